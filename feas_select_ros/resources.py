@@ -1,0 +1,30 @@
+"""Finds the package's msg/, config/ and launch/ files, however it was installed. Needs no ROS."""
+
+from functools import cache
+from pathlib import Path
+
+PACKAGE = "feas_select_ros"
+
+
+def share_path(*parts: str) -> Path:
+    """Return the path of a shipped file or folder, as in ``share_path("config", "robot.yaml")``."""
+    return _share_folder().joinpath(*parts)
+
+
+def install_prefix(inside: Path) -> Path | None:
+    """Return the nearest folder above `inside` into which pip or colcon installed the package."""
+    for folder in inside.parents:
+        if (folder / "share" / PACKAGE / "package.xml").is_file():
+            return folder
+    return None
+
+
+@cache
+def _share_folder() -> Path:
+    sources = Path(__file__).resolve().parent
+    if (sources.parent / "package.xml").is_file() and (sources.parent / "msg").is_dir():
+        return sources.parent
+    prefix = install_prefix(sources)
+    if prefix is None:
+        raise FileNotFoundError(f"no share/{PACKAGE} in any folder above {sources}: reinstall it")
+    return prefix / "share" / PACKAGE
