@@ -1,0 +1,1 @@
+"""Messages as data: recording, replay and reports. Needs no ROS install."""

@@ -1,0 +1,1 @@
+"""The ``feas-select`` command."""

@@ -1,0 +1,47 @@
+"""The ``feas-select`` entry point.
+
+Each command is a module with ``configure(parser)`` and ``run(arguments) -> exit status``, and
+is imported only when it is asked for.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+COMMANDS = {
+    "demo": "run the real nodes and a simulated robot, each a process, over DDS",
+    "sim": "run scenarios through the same control law without ROS",
+    "study": "reproduce the paper's simulations, and compare methods and presets",
+    "bench": "measure speed against peers, in one run",
+    "replay": "run a bag's inputs through the control law offline",
+    "report": "turn a bag into one self-contained HTML page",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="feas-select",
+        description="Keep an optimization-based controller running when its constraints conflict.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in COMMANDS.items():
+            command = commands.add_parser(name, help=summary, description=summary)
+            if words[:1] == [name]:
+                module = importlib.import_module(f"feas_select_ros.cli.{name}")
+                module.configure(command)
+        arguments = parser.parse_args(words)
+        return int(module.run(arguments))
+    except (ValueError, OSError) as error:
+        print(f"feas-select: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("feas-select: interrupted", file=sys.stderr)
+        return INTERRUPTED

@@ -1,0 +1,40 @@
+"""The flags that choose settings, shared by the commands."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from feas_select_ros.control.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS, check_setting
+from feas_select_ros.sim.scenario import load_settings
+from feas_select_ros.sim.textfile import parse_yaml
+
+
+def add_settings_flags(parser: argparse.ArgumentParser, method: bool = True) -> None:
+    """Add --preset, --config, --set and, unless the command has its own, --method."""
+    parser.add_argument("--preset", choices=PRESETS, help=f"default: {DEFAULT_PRESET}")
+    if method:
+        parser.add_argument("--method", help="ica, lcs, exact, ... (default: the preset's)")
+    parser.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="one setting; repeatable"
+    )
+
+
+def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings that the flags give, checked one by one."""
+    values = load_settings(arguments.config) if arguments.config else {}
+    for name in ("preset", "method"):
+        if isinstance(getattr(arguments, name, None), str):
+            values[name] = getattr(arguments, name)
+    values.update(map(parse_assignment, arguments.set))
+    return values
+
+
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    name, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals:
+        raise ValueError(f"--set takes NAME=VALUE, not {assignment!r}")
+    is_text = name in DECLARATIONS and isinstance(DECLARATIONS[name].default, str)
+    return name, check_setting(name, text if is_text else parse_yaml(text, Path("--set")))

@@ -1,0 +1,48 @@
+"""Bringing zones and goals into odometry's frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from feas_select_ros.control.values import Doubt
+from feas_select_ros.control.zones import Array
+
+
+class Transform(NamedTuple):
+    """A point p of the source frame lies at ``rotation @ p + translation`` in the target."""
+
+    rotation: Array  # (2, 2)
+    translation: Array  # (2,)
+
+
+# (target, source, stamp) to a Transform; stamp 0 asks for the latest. It never waits: it raises
+# LookupError with the cause.
+Lookup = Callable[[str, str, int], Transform]
+
+
+def _no_lookup(target: str, source: str, stamp: int) -> Transform:
+    raise LookupError("tf2 is not available")
+
+
+class Frames:
+    """Knows which frames stand still, and asks `lookup` for the rest."""
+
+    def __init__(self, fixed: tuple[str, ...], lookup: Lookup | None) -> None:
+        self._fixed = fixed
+        self._lookup = lookup or _no_lookup
+
+    def is_fixed(self, frame: str) -> bool:
+        """Whether `frame`, with or without a robot's prefix, is attached to the ground."""
+        return frame in self._fixed or frame.rpartition("/")[2] in self._fixed
+
+    def between(self, target: str, source: str, stamp: int, what: str) -> Transform | None:
+        """The transform, or None where none is needed. An empty frame means odometry's."""
+        if not source or source.lstrip("/") == target.lstrip("/"):
+            return None
+        try:
+            return self._lookup(target, source, stamp)
+        except LookupError as error:
+            raise Doubt(
+                f"no transform from frame {source!r} ({what}) to frame {target!r} (odom): {error}"
+            ) from error

@@ -1,0 +1,31 @@
+"""The guide's advice: where the steered point should be, and when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from feas_select_ros.control.values import seconds
+from feas_select_ros.control.zones import Array
+
+_PULL = 2.0  # [1/s] how quickly the robot is drawn back onto the plan
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A timed path. Its message is nav_msgs/Path, with a stamp on each pose."""
+
+    stamp: int  # that of the scene it was made for
+    frame: str
+    stamps: Array  # (k,) int64, rising
+    points: Array  # (k, 2)
+
+    def advice(self, point: Array, stamp: int, period: float) -> Array | None:
+        """The velocity that follows the plan from `point`, or None where the plan has ended."""
+        if len(self.stamps) < 2 or stamp >= self.stamps[-1]:
+            return None
+        times = (self.stamps - self.stamp) / 1e9
+        now = seconds(stamp - self.stamp)
+        here, ahead = np.array([np.interp((now, now + period), times, p) for p in self.points.T]).T
+        return (ahead - here) / period + min(_PULL, 1.0 / period) * (here - point)

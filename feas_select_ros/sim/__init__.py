@@ -1,0 +1,1 @@
+"""Scenarios, the closed loop without ROS, the study, benchmarks and plots."""

@@ -1,0 +1,117 @@
+"""Reading text and YAML as people save it, with errors that give the file, line and cause."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class FileError(ValueError):
+    """A file that cannot be used."""
+
+    def __init__(self, path: Path, line: int | None, cause: object) -> None:
+        super().__init__(f"{path}{f', line {line}' if line else ''}: {cause}")
+
+    def __reduce__(self) -> tuple[type[ValueError], tuple[str]]:
+        return ValueError, (str(self),)
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain newlines, from UTF-8, -16 or -32, with or without a mark."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise FileError(path, None, error.strerror) from error
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return re.sub(r"\r+\n?", "\n", data.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"byte {data[error.start]:#04x} is not valid text; save the file as UTF-8"
+        raise FileError(path, line, cause) from error
+
+
+class Located(dict[Any, Any]):
+    """A YAML mapping that knows where it and its keys stand."""
+
+    path: Path
+    line: int
+    lines: dict[Any, int]
+
+    @contextmanager
+    def at(self, key: object = None) -> Iterator[None]:
+        """Give any ValueError raised inside the file and line of `key`, or of the mapping."""
+        try:
+            yield
+        except FileError:
+            raise
+        except ValueError as error:
+            raise FileError(self.path, self.lines.get(key, self.line), error) from error
+
+
+class _Loader(yaml.SafeLoader):
+    path = Path()
+
+    def construct_located(self, node: yaml.MappingNode) -> Located:
+        located = Located()
+        located.path, located.line, located.lines = self.path, node.start_mark.line + 1, {}
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in located.lines:  # YAML would keep the last, and lose zones
+                    raise FileError(self.path, key.start_mark.line + 1, f"{key.value!r} is repeated")
+                located.lines[key.value] = key.start_mark.line + 1
+        located.update(self.construct_mapping(node, deep=True))
+        return located
+
+    def construct_integer(self, node: yaml.ScalarNode) -> int | str:
+        """YAML 1.1 reads 010 as eight and 1:30 as ninety, which nobody means."""
+        if re.fullmatch(r"[-+]?[0-9]+", node.value):
+            return int(node.value)
+        return str(node.value) if ":" in node.value else self.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:map", _Loader.construct_located)
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_integer)
+_Loader.add_implicit_resolver(  # YAML 1.1 would read 1e-1, -.5 and 08 as text
+    "tag:yaml.org,2002:float",
+    re.compile(r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"),
+    list("-+.0123456789"),
+)
+
+
+def parse_yaml(text: str, path: Path = Path()) -> Any:
+    try:
+        loader = _Loader(text)
+        loader.path = path
+        return loader.get_single_data()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        cause = ", ".join(filter(None, (error.context, error.problem)))
+        raise FileError(path, mark.line + 1 if mark else None, cause) from error
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise FileError(path, line, f"character {error.character:#04x} is not text") from error
+
+
+def read_yaml(path: Path) -> Located:
+    """The mapping that a YAML file holds."""
+    content = parse_yaml(read_text(path), path)
+    if not isinstance(content, Located):
+        cause = "it is empty" if content is None else "it must hold lines of 'key: value'"
+        raise FileError(path, 1, cause)
+    return content
