@@ -69,3 +69,17 @@ def distances(
     return _distances(
         float(x), float(y), *way_out, zones.center, zones.vertex_count, zones.vertices
     )
+
+
+def outline(core: Array, radius: float, sides: int = 32) -> Array:
+    """A zone's rim as (k, 2) points, anticlockwise, for drawing."""
+    middle = core - core.mean(axis=0)
+    if radius == 0:
+        return core[np.argsort(np.arctan2(middle[:, 1], middle[:, 0]))]
+    # In each direction the rim lies `radius` beyond the core's farthest vertex.
+    edges = np.roll(core, -1, axis=0) - core
+    across = np.arctan2(edges[:, 0], -edges[:, 1]) if len(core) > 1 else np.zeros(0)
+    corners = (across[:, None] + [-1e-6, 1e-6, math.pi - 1e-6, math.pi + 1e-6]).ravel()
+    angles = np.sort(np.append(np.linspace(0, math.tau, sides, False), corners % math.tau))
+    directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return core[np.argmax(directions @ middle.T, axis=1)] + radius * directions

@@ -55,7 +55,6 @@ class Tracker:
 
     def hear_goal(self, goal: Goal, now: int) -> None:
         """Restart the deadline, unless this only repeats the goal that is being pursued."""
-        self.see_clock(now)
         if not all(abs(value) < MAX_LENGTH for value in goal.position):
             self._goal_problem = f"goal_pose refused: {goal.position} is not finite"
             return
@@ -73,8 +72,8 @@ class Tracker:
         return replace(goal, stamp=self._goal_start) if goal else None
 
     def recall_goal(self, goal: Goal, arrived: bool, now: int) -> None:
-        """Take up a `remembered_goal` again, unless another has been heard."""
-        if self._asked is None:
+        """Take up a `remembered_goal` again, with its deadline, unless another has been heard."""
+        if self._asked is None or self._asked.position == goal.position:
             self.hear_goal(goal, now)
             self._goal_start, self.arrived = min(goal.stamp, now), arrived
 
@@ -83,7 +82,7 @@ class Tracker:
             self._plan = plan if np.isfinite(plan.points).all() else None
 
     def see_clock(self, now: int) -> None:
-        """Start afresh if the clock has jumped back. Call it before handing zones to `sources`."""
+        """Start afresh if the clock has jumped back. Call it before handing over any input."""
         if self._now is not None and now < self._now:
             self.forget_motion()
             self.sources.restart(now)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,14 @@ from feas_select_ros.control.settings import Settings, check_setting, make_setti
 from feas_select_ros.control.values import Pose
 from feas_select_ros.control.zones import MAX_LENGTH, Zones, make_zones
 from feas_select_ros.sim.textfile import Located, read_yaml
-from feas_select_ros.sim.tracks import Tracks, load_tracks
+from feas_select_ros.sim.tracks import Tracks, read_tracks
 
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = ("version", "start", "goal", "deadline", "dt", "frame", "zones", "tracks", "settings")
 _SHAPES = ("center", "segment", "polygon")
-_ZONE_KEYS = (*_SHAPES, "radius", "velocity", "weight", "priority", "hard", "id", "name")
+_RANK_KEYS = ("hard", "weight", "priority")
+_ZONE_KEYS = (*_SHAPES, *_RANK_KEYS, "radius", "velocity", "id", "name")
+_TRACKS_KEYS = (*_RANK_KEYS, "file", "radius", "start", "frame_rate")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Scenario:
     tracks: Tracks | None = None
     frame: str = ""
     values: Mapping[str, Any] = field(default_factory=dict)
+    has_zones: bool = False  # it speaks of zones, if only to say that there are none
 
     def settings(self, *overrides: Mapping[str, Any]) -> Settings:
         return make_settings(self.values, *overrides)
@@ -51,7 +54,7 @@ def load_scenario(path: Path | str) -> Scenario:
     """Read and check a scenario. A ValueError gives the file, the line and the cause."""
     path = Path(path)
     file = read_yaml(path)
-    check_keys(file, _KEYS, "scenario key")
+    _check_keys(file, _KEYS, "scenario key")
     with file.at("version"):
         if file.get("version", FORMAT) != FORMAT:
             raise ValueError(f"version is {file['version']!r}; this release reads version {FORMAT}")
@@ -68,9 +71,10 @@ def load_scenario(path: Path | str) -> Scenario:
         start,
         (goal[0], goal[1]) if goal else None,
         _zones(file),
-        load_tracks(_mapping(file, "tracks")) if "tracks" in file else None,
+        _tracks(_mapping(file, "tracks")) if "tracks" in file else None,
         str(file.get("frame") or ""),
         values,
+        "zones" in file,
     )
 
 
@@ -79,14 +83,14 @@ def load_settings(path: Path | str) -> dict[str, Any]:
     return _settings_in(read_yaml(Path(path)))
 
 
-def check_keys(mapping: Located, valid: Iterable[str], what: str) -> None:
+def _check_keys(mapping: Located, valid: Iterable[str], what: str) -> None:
     for key in mapping:
         if key not in valid:
             with mapping.at(key):
                 raise unknown(what, key, valid)
 
 
-def number(value: object, label: str) -> float:
+def _number(value: object, label: str) -> float:
     if isinstance(value, bool) or not isinstance(value, (int, float)):
         raise ValueError(f"{label} must be a number, not {value!r}")
     if not abs(value) < MAX_LENGTH:
@@ -116,7 +120,7 @@ def _mapping(parent: Located, key: str) -> Located:
 def _numbers(value: object, label: str, sizes: tuple[int, ...] = (2,)) -> list[float]:
     if not isinstance(value, list) or len(value) not in sizes:
         raise ValueError(f"{label} must be [x, y], not {value!r}")
-    return [number(entry, label) for entry in value]
+    return [_number(entry, label) for entry in value]
 
 
 def _point(mapping: Located, key: str, sizes: tuple[int, ...] = (2,)) -> list[float]:
@@ -131,7 +135,7 @@ def _zones(file: Located) -> Zones:
         if not isinstance(entries, list) or not all(isinstance(e, Located) for e in entries):
             raise ValueError("zones must be a list such as '- {center: [4, 0], radius: 1.5}'")
         for index, entry in enumerate(entries):
-            check_keys(entry, _ZONE_KEYS, "zone key")
+            _check_keys(entry, _ZONE_KEYS, "zone key")
             with entry.at():
                 zone = _zone(entry, index)
                 make_zones(**zone)  # checked alone, so that an error has its line
@@ -146,24 +150,17 @@ def _zone(entry: Located, index: int) -> dict[str, Any]:
     """One zone, as the arrays of a Zones message."""
     center, vertices = _shape(entry)
     vx, vy = _point(entry, "velocity") if "velocity" in entry else (0.0, 0.0)
-    hard, label = entry.get("hard", False), entry.get("id", index)
-    if not isinstance(hard, bool):
-        raise ValueError(f"hard must be true or false, not {hard!r}")
-    priority = number(entry.get("priority", 0), "priority")
-    if priority != math.floor(priority):
-        raise ValueError(f"priority must be an integer, not {priority!r}")
+    label = entry.get("id", index)
     numbered = isinstance(label, int) and abs(label) < 2**63
     return {
         "x": [center[0]],
         "y": [center[1]],
-        "radius": [number(entry.get("radius", 0.0), "radius")],
+        "radius": [_number(entry.get("radius", 0.0), "radius")],
         "vx": [vx],
         "vy": [vy],
         "id": [label if numbered else index],
         "name": [str(entry.get("name", "" if numbered else label))],
-        "hard": [hard],
-        "weight": [number(entry.get("weight", 1.0), "weight")],
-        "priority": [int(priority)],
+        **{key: [value] for key, value in _rank(entry).items()},
         "vertex_count": [len(vertices)],
         "vertex_x": [x - center[0] for x, _ in vertices],
         "vertex_y": [y - center[1] for _, y in vertices],
@@ -186,3 +183,32 @@ def _shape(entry: Located) -> tuple[list[float], list[list[float]]]:
         raise ValueError(f"{shape} must list {wanted} points, not {points!r}")
     vertices = [_numbers(point, f"each point of {shape}") for point in points]
     return np.mean(vertices, axis=0).tolist(), vertices
+
+
+def _rank(entry: Located) -> dict[str, Any]:
+    """How much a zone matters."""
+    hard = entry.get("hard", False)
+    if not isinstance(hard, bool):
+        raise ValueError(f"hard must be true or false, not {hard!r}")
+    priority = _number(entry.get("priority", 0), "priority")
+    if priority != math.floor(priority):
+        raise ValueError(f"priority must be an integer, not {priority!r}")
+    return {"hard": hard, "weight": _positive(entry, "weight", 1.0), "priority": int(priority)}
+
+
+def _positive(entry: Located, key: str, default: float | None = None) -> float:
+    with entry.at(key):
+        value = _number(entry.get(key, default), key)
+        if value <= 0:
+            raise ValueError(f"{key} must be above 0, not {value:g}")
+    return value
+
+
+def _tracks(entry: Located) -> Tracks:
+    _check_keys(entry, _TRACKS_KEYS, "tracks key")
+    with entry.at():
+        if not isinstance(entry.get("file"), str) or "radius" not in entry:
+            raise ValueError("tracks needs a file and a radius")
+        path = entry.path.parent / Path(entry["file"]).expanduser()
+        tracks = read_tracks(path, _positive(entry, "radius"), _positive(entry, "frame_rate", 25.0))
+        return replace(tracks, offset=_number(entry.get("start", 0.0), "start"), **_rank(entry))

@@ -1,0 +1,28 @@
+"""The graph's topics, relative to its namespace, and their types."""
+
+from __future__ import annotations
+
+_OWN = "feas_select_ros/msg"
+
+INPUTS = {
+    "odom": "nav_msgs/msg/Odometry",
+    "zones": f"{_OWN}/Zones",
+    "zone_markers": "visualization_msgs/msg/MarkerArray",
+    "goal_pose": "geometry_msgs/msg/PoseStamped",
+    "clicked_point": "geometry_msgs/msg/PointStamped",
+}
+OUTPUTS = {
+    "scene": f"{_OWN}/Scene",
+    "plan": "nav_msgs/msg/Path",
+    "constraints": f"{_OWN}/Constraints",
+    "selection": f"{_OWN}/Selection",
+    "explanation": f"{_OWN}/Selection",
+    "status": f"{_OWN}/Status",
+    "settings": f"{_OWN}/Settings",
+    "markers": "visualization_msgs/msg/MarkerArray",
+}
+
+
+def twist_type(stamped: bool) -> str:
+    """The type of cmd_vel and cmd_vel_ref."""
+    return "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"
