@@ -1,0 +1,187 @@
+"""The LP of Algorithm 1, in m variables.
+
+The paper minimises (P - 1/2) nu subject to N' nu = N' B and nu >= 0 on the enforced rows. The
+equality says that nu = B - A u for some u, which leaves
+
+    maximise ((P - 1/2) A) u   subject to   A_i u <= B_i  for the enforced rows.
+
+A back end holds one tick's rows, screened once, and answers that LP for any P that keeps the hard
+rows. It also carries the tick's deadline.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from time import perf_counter
+
+import numpy as np
+
+from . import solvers
+from .inputs import refuse_values
+from .kernels import plane, rows
+from .results import Floats, Indices, Mask, Point
+from .tolerances import GIVE, PARALLEL, SWEEP_GIVE, TOLERANCE
+
+_ROWS_WORTH_AN_LP = 200  # below this, rows cost less to keep than to screen with more LPs
+
+
+class Backend(ABC):
+    """One tick's rows. `a @ u <= b` are the unit rows that survive screening, hard ones first."""
+
+    a: Floats
+    b: Floats
+    index: Indices  # the row of A that each unit row came from
+    n_hard: int
+
+    def __init__(self, A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> None:
+        self.A, self.B, self.hard, self.deadline = A, B, hard, deadline
+        self.ran_out = False
+        c, m = A.shape
+        a, b, index = np.empty((c, max(m, 2))), np.empty(c), np.empty(c, np.int64)
+        self.n_hard, n = self._screen(a, b, index)
+        if n == rows.BAD_VALUE:
+            refuse_values(A, B)
+        self.a, self.b, self.index = a[:n], b[:n], index[:n]
+
+    @abstractmethod
+    def _screen(self, a: Floats, b: Floats, index: Indices) -> tuple[int, int]:
+        """Write the unit rows. Return the number of hard ones and of all, or BAD_VALUE twice."""
+
+    @abstractmethod
+    def solve(self, P: Mask) -> Point | None:
+        """Algorithm 1, FC: return the LP's solution, or None if P is infeasible."""
+
+    @abstractmethod
+    def conflict(self, P: Mask) -> Sequence[int]:
+        """Return a few rows of P that conflict, or none if P is feasible."""
+
+    @property
+    def contested(self) -> Indices:
+        """The soft rows that can be in a conflict."""
+        return self.index[self.n_hard :]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """The length of each row of A."""
+        lengths = np.empty(len(self.B))
+        rows.row_lengths(self.A, lengths)
+        return lengths
+
+    @cached_property
+    def _floor(self) -> Floats:
+        return self.lengths * -SWEEP_GIVE
+
+    def met(self, nu: Floats) -> Mask:
+        """Return the paper's `nu >= 0`, to the tolerance."""
+        return nu >= self._floor
+
+    def with_uncontested(self, P: Mask) -> Mask:
+        """Return P and every row that can never conflict."""
+        wider = ~self.hard | P
+        wider[self.contested] = P[self.contested]
+        return wider
+
+    def point_at(self, u: Floats, unbounded: bool = False) -> Point:
+        """Return u with its slacks."""
+        return Point(u, self.B - self.A @ u, unbounded)
+
+    def late(self) -> bool:
+        """Tell whether the budget has run out, and remember it."""
+        if self.deadline is not None and perf_counter() >= self.deadline:
+            self.ran_out = True
+        return self.ran_out
+
+    def time_left(self) -> float | None:
+        """Return the seconds until the deadline, if there is one."""
+        return None if self.deadline is None else max(self.deadline - perf_counter(), 0.0)
+
+    def irreducible(self, conflict: Sequence[int]) -> Indices:
+        """Shrink a conflict until every row in it is needed.
+
+        The result is true of these rows alone, whether or not they include the hard ones.
+        """
+        P = np.zeros(len(self.B), np.bool_)
+        P[list(conflict)] = True
+        for row in sorted(set(conflict)):
+            P[row] = False
+            P[row] = not self.conflict(P)
+        return np.flatnonzero(P)
+
+
+class PlaneBackend(Backend):
+    """One or two inputs, compiled."""
+
+    def _screen(self, a: Floats, b: Floats, index: Indices) -> tuple[int, int]:
+        return plane.screen(self.A, self.B, self.hard, a, b, index)
+
+    def solve(self, P: Mask) -> Point | None:
+        A = self.A
+        u, nu = np.empty(A.shape[1]), np.empty(len(A))
+        verdict = plane.solve(A, self.B, self.a, self.b, self.index, P, u, nu)
+        return None if verdict == plane.INFEASIBLE else Point(u, nu, verdict == plane.UNBOUNDED)
+
+    def conflict(self, P: Mask) -> Sequence[int]:
+        found = plane.conflict(self.a, self.b, self.index, P)
+        return found if found[0] >= 0 else ()
+
+
+class DaqpBackend(Backend):
+    """Three inputs or more, on DAQP."""
+
+    def _screen(self, a: Floats, b: Floats, index: Indices) -> tuple[int, int]:
+        h = rows.unit_rows(self.A, self.B, self.hard, a, b, index)
+        if h == rows.BAD_VALUE:
+            return h, h
+        box = np.empty((a.shape[1], 2))
+        rows.axis_bounds(a[:h], b[:h], box)
+        if h > 0 and len(b) - h > _ROWS_WORTH_AN_LP and np.isinf(box).any():
+            self._close_box(a[:h], b[:h] + TOLERANCE, box)
+        return h, rows.contested_rows(self.A, self.B, self.hard, box, a, b, index, h)
+
+    def _close_box(self, a: Floats, b: Floats, box: Floats) -> None:
+        """Find by LP the bounds that no single hard row gives."""
+        if solvers.project(a, b, np.zeros(len(box)))[0] is None:
+            return
+        for k, side in np.argwhere(np.isinf(box)):
+            sign = 2.0 * side - 1.0
+            u = (
+                None
+                if self.late()
+                else solvers.maximise(sign * solvers.identity(len(box))[k], a, b)
+            )
+            if u is None:
+                return
+            box[k, side] = u[k] + sign * 1e-6 * (1 + abs(u[k]))
+
+    def _project(self, P: Mask) -> tuple[Floats | None, Floats, Indices]:
+        use = P[self.index].nonzero()[0]
+        origin = np.zeros(self.a.shape[1])
+        return (*solvers.project(self.a.take(use, 0), self.b.take(use) + GIVE, origin), use)
+
+    def solve(self, P: Mask) -> Point | None:
+        inside, _, use = self._project(P)
+        if inside is None:
+            return None
+        a, b = self.a.take(use, 0), self.b.take(use)
+        g = (P - 0.5) @ self.A
+        level = np.abs(g).max() <= PARALLEL * self._size
+        u = None if level else solvers.maximise(g, a, b)
+        if u is not None:
+            return self.point_at(u)
+        u = solvers.nearest(a, b, np.zeros(len(g)))
+        return self.point_at(inside if u is None else u, unbounded=not level)
+
+    @cached_property
+    def _size(self) -> float:
+        return float(self.lengths.sum())
+
+    def conflict(self, P: Mask) -> Sequence[int]:
+        inside, multipliers, use = self._project(P)
+        return () if inside is not None else self.index[use[multipliers > 0.0]].tolist()
+
+
+def tuned_backend(A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> Backend:
+    """Return the fastest back end for these rows."""
+    return (PlaneBackend if A.shape[1] <= 2 else DaqpBackend)(A, B, hard, deadline)

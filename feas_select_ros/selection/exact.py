@@ -1,0 +1,140 @@
+"""The feasible subset of greatest merit: a sweep in the plane, and a search for more inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+
+from .backends import Backend
+from .heuristics import add_rows
+from .inputs import refuse_values
+from .kernels import plane, rows
+from .kernels.sweep import FINISHED, sweep
+from .merit import Merit
+from .results import Floats, Mask, Selection, Status
+
+_NOTHING_BEFORE: Mask = np.empty(0, np.bool_)
+_WORK_BETWEEN_CLOCKS = 10_000  # crossings; a tick of the paper's scenario has a few hundred
+_WORK_BETWEEN_SIGNALS = 20_000_000  # with no budget, Ctrl-C is still heard
+_REMEMBERED_CONFLICTS = 2_000
+
+
+def sweep_plane(
+    A: Floats,
+    B: Floats,
+    hard: Mask,
+    weights: Floats,
+    priorities: Floats,
+    before: Mask | None,
+    deadline: float | None,
+) -> Selection | None:
+    """Select exactly for one or two inputs. Return None if the hard rows conflict."""
+    c, m = A.shape
+    P, u, nu = np.empty(c, np.bool_), np.empty(m), np.empty(c)
+    work = _WORK_BETWEEN_SIGNALS if deadline is None else _WORK_BETWEEN_CLOCKS + 4 * c
+    before = _NOTHING_BEFORE if before is None else before
+    line, began = 0, 0.0 if deadline is None else perf_counter()
+    while line != FINISHED:
+        verdict, line, whole = sweep(A, B, hard, weights, priorities, before, line, work, P, u, nu)
+        if verdict == rows.BAD_VALUE:
+            refuse_values(A, B, weights, priorities)
+        if verdict == plane.INFEASIBLE:
+            return None
+        if line != FINISHED and deadline is not None:
+            now = perf_counter()
+            if 2 * now - began >= deadline:  # one more stretch would end too late
+                return Selection(P, nu, u, Status.OUT_OF_TIME, False, verdict == plane.UNBOUNDED)
+            began = now
+    status = Status.FEASIBLE if whole else Status.RELAXED
+    return Selection(P, nu, u, status, True, verdict == plane.UNBOUNDED)
+
+
+def _bits(members: int) -> Iterator[int]:
+    while members:
+        lowest = members & -members
+        yield lowest.bit_length() - 1
+        members ^= lowest
+
+
+class ConflictSearch:
+    """Branch and bound. Every conflict has at most m + 1 rows, and one of them must go.
+
+    Sets of contested rows are the bits of an integer. The cost of dropping a row is an integer
+    too, with the digits of higher priorities above those of lower ones, and the tie rule last.
+    """
+
+    def __init__(self, lp: Backend, merit: Merit, before: Mask | None) -> None:
+        self._lp, self._merit = lp, merit
+        self._rows = lp.contested
+        self._place = {row: j for j, row in enumerate(self._rows.tolist())}
+        self._known: list[int] = []
+        self._level = merit.level[self._rows].tolist()
+        self._worth = merit.worth[self._rows].tolist()
+        self._tie = [0] * len(self._rows) if before is None else before[self._rows].tolist()
+        self._lowest = max(self._level, default=0)
+
+    def improve(self, P: Mask) -> Mask:
+        """Return the best configuration, or the best found before the deadline, given a good P."""
+        best = self._members(~P[self._rows])
+        limit = sum(map(self._cost, _bits(best)))
+        stack = [(0, 0, 0)]  # rows dropped, rows that must stay, and the cost so far
+        while stack and not self._lp.late():
+            dropped, kept, cost = stack.pop()
+            if cost >= limit:
+                continue
+            branch, spare, bound = self._pack(dropped, kept, limit - cost)
+            if cost + bound >= limit or self._lp.ran_out:
+                continue
+            if branch is None:
+                best, limit = dropped, cost
+                continue
+            children = []
+            for j in sorted(_bits(branch), key=self._cost):
+                children.append((dropped | 1 << j, kept, cost + self._cost(j)))
+                kept |= 1 << j
+            stack += reversed(children)
+        P = self._without(best)
+        return add_rows(self._lp, P, self._merit.ranked((~P).nonzero()[0]))[0]  # weightless rows
+
+    def _cost(self, j: int) -> int:
+        return int((self._worth[j] << (64 * (self._lowest - self._level[j]) + 20)) + self._tie[j])
+
+    def _pack(self, dropped: int, kept: int, enough: int) -> tuple[int | None, int, int]:
+        """Gather conflicts with no droppable row in common: each costs at least its cheapest.
+
+        Return the smallest (None if there is no conflict), the rows used up, and the total.
+        """
+        smallest, gone, bound = None, dropped, 0
+        known = sorted((c & ~kept for c in self._known if not c & dropped), key=int.bit_count)
+        for conflict in known:
+            if not conflict & gone:
+                smallest = conflict if smallest is None else smallest
+                gone |= conflict
+                bound += min(map(self._cost, _bits(conflict)), default=enough)
+                if bound >= enough:
+                    return smallest, gone, bound
+        while bound < enough and not self._lp.late():
+            found = self._lp.conflict(self._without(gone))
+            if not found:
+                break
+            whole = sum(1 << self._place[row] for row in set(found) if row in self._place)
+            self._known.append(whole)
+            conflict = whole & ~kept
+            if smallest is None or conflict.bit_count() < smallest.bit_count():
+                smallest = conflict
+            gone |= conflict
+            bound += min(map(self._cost, _bits(conflict)), default=enough)
+        del self._known[:-_REMEMBERED_CONFLICTS]
+        return smallest, gone, bound
+
+    def _members(self, flags: Mask) -> int:
+        return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+    def _without(self, members: int) -> Mask:
+        n = len(self._rows)
+        packed = np.frombuffer(members.to_bytes(n // 8 + 1, "little"), np.uint8)
+        P = np.ones(len(self._lp.B), np.bool_)
+        P[self._rows] = np.unpackbits(packed, count=n, bitorder="little") == 0
+        return P

@@ -1,0 +1,161 @@
+"""Turn what callers pass into the one array type that the kernels are compiled for.
+
+Shapes are checked here. Values are checked by the kernels as they read them, and `refuse_values`
+then finds the words.
+"""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .results import Floats, Mask
+from .tolerances import HUGE, MAX_INPUTS, MAX_ROWS
+
+_FLOAT = np.dtype(np.float64)
+_BOOL = np.dtype(np.bool_)
+_ARRAY = np.ndarray
+
+ABSENT: Floats = np.empty(0)
+"""Stands for weights or priorities that were not given."""
+
+
+def _numbers(value: Any, name: str) -> np.ndarray:
+    if hasattr(value, "toarray"):
+        raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray()")
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill or remove them")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O" and value is not None:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a regular array of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, got {value!r:.80}")
+    return array
+
+
+def _floats(array: np.ndarray) -> Floats:
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def as_rows(A: Any, B: Any) -> tuple[Floats, Floats]:
+    """Return A as (c, m) and B as (c,)."""
+    if (
+        type(A) is _ARRAY
+        and type(B) is _ARRAY
+        and A.dtype is _FLOAT
+        and B.dtype is _FLOAT
+        and A.ndim == 2
+        and B.ndim == 1
+        and A.flags.carray
+        and B.flags.carray
+    ):
+        c, m = A.shape
+        if len(B) == c <= MAX_ROWS and 0 < m <= MAX_INPUTS:
+            return A, B
+    A, B = _numbers(A, "A"), _numbers(B, "B")
+    if B.ndim == 2 and B.shape[1] == 1:
+        B = B[:, 0]
+    _check_shapes(A.shape, B.shape)
+    return _floats(A), _floats(B)
+
+
+def _check_shapes(of_A: tuple[int, ...], of_B: tuple[int, ...]) -> None:
+    if len(of_A) != 2:
+        hint = "; with no rows, pass numpy.empty((0, m))" if of_A == (0,) else ""
+        raise ValueError(f"A must have shape (c, m), one row per constraint, got {of_A}{hint}")
+    if len(of_B) != 1:
+        raise ValueError(f"B must have shape (c,), got {of_B}")
+    c, m = of_A
+    if c != of_B[0]:
+        hint = "; A looks transposed: it needs one row per constraint" if m == of_B[0] else ""
+        raise ValueError(f"A has shape {of_A} but B has shape {of_B}{hint}")
+    if c > MAX_ROWS:
+        raise ValueError(f"A has {c} rows; the limit is {MAX_ROWS}")
+    if not 0 < m <= MAX_INPUTS:
+        raise ValueError(f"A has shape {of_A}, so {m} inputs; the limit is 1 to {MAX_INPUTS}")
+
+
+def as_mask(value: Any, c: int, name: str) -> Mask:
+    """Return one boolean for each of c rows. Zeros and ones will do; indices will not."""
+    if type(value) is _ARRAY and value.dtype is _BOOL and value.shape == (c,):
+        return value if value.flags.carray else value.copy()
+    array = _numbers(value, name)
+    if array.shape != (c,):
+        raise ValueError(f"{name} must have one boolean per row, shape ({c},), got {array.shape}")
+    mask = array.astype(np.bool_)
+    if (mask != array).any():
+        row = int(np.argmax(mask != array))
+        raise ValueError(f"{name} must hold booleans, not indices: row {row} is {array[row]}")
+    return mask
+
+
+def as_enforced(P: Any, c: int) -> Mask:
+    """Return the configuration P, in which None enforces every row."""
+    return np.ones(c, np.bool_) if P is None else as_mask(P, c, "P")
+
+
+def as_vector(value: Any, size: int, name: str) -> Floats:
+    """Return `size` floats."""
+    if type(value) is not _ARRAY or value.dtype.kind not in "iuf":
+        value = _numbers(value, name)
+    if value.shape != (size,):
+        raise ValueError(f"{name} must have shape ({size},), got {value.shape}")
+    return value if value.dtype is _FLOAT and value.flags.carray else _floats(value)
+
+
+def as_reference(u_ref: Any, m: int) -> Floats:
+    """Return a finite reference input; None stands for zero."""
+    if u_ref is None:
+        return np.zeros(m)
+    vector = as_vector(u_ref, m, "u_ref")
+    if not np.abs(vector).max() <= HUGE:
+        raise ValueError(f"u_ref must be finite and at most {HUGE:g}, got {vector.tolist()}")
+    return vector
+
+
+def check_depth(depth: Any) -> int:
+    """Return the depth of LCS, which is a whole number from 1 up."""
+    if isinstance(depth, bool) or not isinstance(depth, Integral) or int(depth) < 1:
+        raise ValueError(f"depth must be an integer of at least 1, got {depth!r}")
+    return int(depth)
+
+
+def check_budget(budget: Any) -> float | None:
+    """Return a time budget in seconds, or None for no limit."""
+    if budget is None or (type(budget) is float and budget >= 0.0):
+        return budget
+    if isinstance(budget, bool) or not isinstance(budget, Real) or not float(budget) >= 0:
+        raise ValueError(f"budget must be None or at least 0 seconds, got {budget!r}")
+    return float(budget)
+
+
+def refuse_name(kind: str, name: Any, valid: Sequence[str]) -> NoReturn:
+    """Raise the error for an unknown name, with the nearest valid one."""
+    nearest = difflib.get_close_matches(str(name).lower(), valid, n=1, cutoff=0.0)[0]
+    raise ValueError(
+        f"unknown {kind} {name!r}; did you mean {nearest!r}? Choose from {', '.join(valid)}"
+    )
+
+
+def refuse_values(
+    A: Floats, B: Floats, weights: Floats = ABSENT, priorities: Floats = ABSENT
+) -> NoReturn:
+    """Raise the error for the first value that a kernel would not accept."""
+    whole = (np.abs(priorities) < 2.0**53) & (priorities == np.floor(priorities))
+    for name, values, good, rule in (
+        ("A", A, (np.abs(A) <= HUGE).all(axis=1), f"finite, and at most {HUGE:g} in size"),
+        ("B", B, -np.inf < B, "a number, or +inf for a row that always holds"),
+        ("weights", weights, (weights >= 0) & (weights <= HUGE), f"from 0 to {HUGE:g}"),
+        ("priorities", priorities, whole, "an integer below 2**53 in size"),
+    ):
+        if not good.all():
+            row = int(np.argmin(good))
+            raise ValueError(f"row {row} of {name} is {values[row].tolist()}; it must be {rule}")
+    raise ValueError("the rows changed while they were being read")
