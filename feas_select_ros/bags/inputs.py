@@ -28,6 +28,7 @@ class Inputs:
         self._markers: dict[str, MarkerZones] = {}
         self._scenario: Scenario | None = None
         self._scenario_start = 0
+        self._goal_heard = False
 
     def load(self, scenario: Scenario, now: int) -> None:
         """Take a scenario's zones, tracks and goal, with its time 0 at `now`."""
@@ -64,6 +65,7 @@ class Inputs:
     def goal_pose(self, message: Any, now: int) -> None:
         self._tracker.see_clock(now)
         self._tracker.hear_goal(wire.read_goal(message), now)
+        self._goal_heard = True
 
     def clicked_point(self, message: Any, now: int) -> None:
         x, y = message.point.x, message.point.y
@@ -93,8 +95,9 @@ class Inputs:
             if zones.source not in self._tracker.sources.names:
                 report = wire.read_report(zones, zones.source)
                 self._tracker.sources.hear(report, min(now, report.stamp))
-        for goal in message.goal:
-            self._tracker.recall_goal(wire.read_goal(goal), message.arrived, now)
+        for goal in map(wire.read_goal, message.goal):
+            if not self._goal_heard or self._tracker.is_goal(goal):
+                self._tracker.recall_goal(goal, message.arrived, now)
 
     def _hear(self, report: Report, now: int) -> None:
         self._tracker.see_clock(now)

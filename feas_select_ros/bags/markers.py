@@ -66,7 +66,7 @@ class Painter:
         ]
         drawn = {(marker["ns"], marker["id"]) for marker in markers}
         if self._drawn is None:
-            gone = [{"header": self._header, "action": DELETE_ALL}]
+            gone = self.wipe()["markers"]
         else:
             gone = [
                 {"header": self._header, "ns": ns, "id": number, "action": DELETE}
@@ -74,6 +74,10 @@ class Painter:
             ]
         self._drawn = drawn
         return {"markers": gone + markers}
+
+    def wipe(self) -> wire.Fields:
+        """An array that deletes everything."""
+        return {"markers": [{"header": self._header, "action": DELETE_ALL}]}
 
     def caption(self, text: str) -> wire.Fields | None:
         """An array that only changes the status line, for when there is no scene to draw."""
@@ -117,7 +121,10 @@ class Painter:
             yield self._line("trail", 0, LINE_STRIP, _ROBOT, self._trail)
         if scene.goal is not None:
             yield self._marker("goal", 0, SPHERE, palette.GOAL, 1.0, (0.35, 0.35, 0.35), scene.goal)
-        for ns, colour, u in (("u_ref", palette.REFERENCE, command.u_ref), ("u", _ROBOT, command.u)):
+        for ns, colour, u in (
+            ("u_ref", palette.REFERENCE, command.u_ref),
+            ("u", _ROBOT, command.u),
+        ):
             if len(u) == to_world.shape[1] and np.abs(to_world @ u).max() > 1e-3:
                 ends = [here, here + to_world @ u]
                 yield self._marker(ns, 0, ARROW, colour, 1.0, (0.05, 0.12, 0.0), points=ends)

@@ -267,7 +267,9 @@ def read_selection(message: Any) -> Selection:
 def read_conflicts(message: Any) -> dict[int, list[int]]:
     """From a Selection on the explanation topic: each disregarded row's conflict."""
     members = np.split(np.asarray(message.conflict_row, int), np.cumsum(message.conflict_size))
-    return {int(row): rows.tolist() for row, rows in zip(message.explained_row, members, strict=False)}
+    return {
+        int(row): rows.tolist() for row, rows in zip(message.explained_row, members, strict=False)
+    }
 
 
 def status_fields(command: Command) -> Fields:

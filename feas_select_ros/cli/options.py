@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
 from feas_select_ros.control.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS, check_setting
+from feas_select_ros.nodes.environment import ensure_messages, loopback_environment
 from feas_select_ros.sim.scenario import load_settings
 from feas_select_ros.sim.textfile import parse_yaml
 
@@ -38,3 +40,12 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
         raise ValueError(f"--set takes NAME=VALUE, not {assignment!r}")
     is_text = name in DECLARATIONS and isinstance(DECLARATIONS[name].default, str)
     return name, check_setting(name, text if is_text else parse_yaml(text, Path("--set")))
+
+
+def enter_private_ros() -> str:
+    """Confine this process and its children to a DDS domain on this host, and return its id."""
+    ensure_messages()
+    environment = loopback_environment()
+    os.environ.clear()
+    os.environ.update(environment)
+    return environment["ROS_DOMAIN_ID"]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from feas_select_ros.control.values import Doubt
 from feas_select_ros.control.zones import Array
 
@@ -19,6 +21,25 @@ class Transform(NamedTuple):
 # (target, source, stamp) to a Transform; stamp 0 asks for the latest. It never waits: it raises
 # LookupError with the cause.
 Lookup = Callable[[str, str, int], Transform]
+
+
+_LEAST_UPRIGHT = 0.96  # the cosine of about 16 degrees
+
+
+def planar_transform(
+    translation: tuple[float, float], quaternion: tuple[float, float, float, float]
+) -> Transform:
+    """The ground-plane part of a rigid transform, whose quaternion is (x, y, z, w).
+
+    The source frame may be upside down, as a lidar's often is. A LookupError if it is tilted.
+    """
+    x, y, z, w = quaternion
+    upright = 1 - 2 * (x * x + y * y)
+    if not (abs(upright) >= _LEAST_UPRIGHT and np.isfinite([*translation, z, w]).all()):
+        raise LookupError("its z axis is not vertical, and zones lie in the ground plane")
+    yaw = np.arctan2(2 * (x * y + z * w), 1 - 2 * (y * y + z * z))
+    cos, sin, flip = np.cos(yaw), np.sin(yaw), np.sign(upright)
+    return Transform(np.array([[cos, -sin * flip], [sin, cos * flip]]), np.array(translation))
 
 
 def _no_lookup(target: str, source: str, stamp: int) -> Transform:

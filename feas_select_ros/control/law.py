@@ -20,6 +20,7 @@ from feas_select_ros.control.values import (
     Pose,
     Scene,
     Selection,
+    Twist,
 )
 from feas_select_ros.control.zones import make_zones
 from feas_select_ros.selection import warm_up
@@ -70,13 +71,17 @@ def stop_rows(reason: str, stamp: int, frame: str, tick: int) -> Constraints:
     return Constraints(stamp, frame, tick, state=STOPPED, reason=reason)
 
 
-def rehearse(settings: Settings) -> None:
-    """Run a conflicting tick through throw-away stages, so that no real tick compiles or imports."""
-    warm_up()
-    aggregator = Aggregator(settings)
+def rehearse_rows(settings: Settings) -> Constraints:
+    """Rows that conflict, from a throw-away aggregator, so that no real tick compiles."""
     zones = make_zones([0.1, 0.0], [0.0, 0.1], [1.0, 1.0], vx=[-9.0, 9.0], vy=[0.0, 0.0])
     scene = Scene(0, "", 1, settings.dt, Pose(0.0, 0.0), zones, goal=zones.center[0] * 50)
     scene.time_left = 1.0
-    rows = aggregator.rows(scene)
-    controller = Controller(settings)
+    return Aggregator(settings).rows(scene)
+
+
+def rehearse(settings: Settings) -> None:
+    """Run a whole tick through throw-away stages, so that no real tick compiles or imports."""
+    warm_up()
+    rows, controller = rehearse_rows(settings), Controller(settings)
+    controller.hear_reference(Twist(), 0)
     controller.command(rows, Chooser(settings).select(rows), 0)

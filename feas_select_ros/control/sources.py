@@ -59,7 +59,7 @@ class Sources:
         if source is None:
             source = self._sources[report.source] = _Source(len(self._sources), report, now)
             self.revision += 1
-        elif not report.zones.has_velocity or not report.zones.velocity.any():
+        elif not source.moving:
             self.revision += not _same(report.zones, source.report.zones)
         source.report, source.heard, source.problem, source.unsettled = report, now, "", True
         if not len(report.zones):  # an empty list also clears the source's children
@@ -85,6 +85,14 @@ class Sources:
                 self.hear(replace(source.report, stamp=now), now)
             elif source.moving:
                 source.problem = f"zones from {name!r} have not come since the clock jumped back"
+
+    def is_stale(self, family: str, now: int) -> bool:
+        """Whether moving zones from the source `family`, or from a child of it, are overdue."""
+        return any(
+            source.moving and seconds(now - source.heard) > self._settings.zone_timeout
+            for name, source in self._sources.items()
+            if f"{name}/".startswith(f"{family}/")
+        )
 
     def check(self, now: int) -> None:
         """Raise a Doubt if a source is missing, refused or stale."""

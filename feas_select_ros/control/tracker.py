@@ -46,7 +46,7 @@ class Tracker:
         self._asked: Goal | None = None  # as it was heard
         self._goal: Goal | None = None  # pinned to the ground
         self._goal_problem = ""
-        self._goal_start = 0
+        self._goal_start: int | None = None  # the first tick that saw the goal
         self._plan: Plan | None = None
         self._odom_heard: int | None = None
         self._odom_stamp: int | None = None
@@ -59,26 +59,32 @@ class Tracker:
             self._goal_problem = f"goal_pose refused: {goal.position} is not finite"
             return
         self._goal_problem = ""
-        asked = self._asked
-        repeated = asked and (asked.frame, asked.position) == (goal.frame, goal.position)
-        if repeated and not self.arrived and self._time_left(now) > 0:
+        if self.is_goal(goal) and not self.arrived and self._time_left(now) > 0:
             return
-        self._asked, self._goal, self._goal_start = goal, None, now
+        self._asked, self._goal, self._goal_start = goal, None, None
         self.arrived, self._plan = False, None
 
+    def is_goal(self, goal: Goal) -> bool:
+        """Whether `goal` is the present one. One in a frame that moves never is."""
+        present = self._goal or self._asked
+        return (
+            present is not None
+            and present.position == goal.position
+            and goal.frame in (present.frame, "")
+        )
+
     def remembered_goal(self) -> Goal | None:
-        """The goal, stamped with the start of its deadline."""
+        """The goal, stamped with the start of its deadline, or with 0 before that."""
         goal = self._goal or self._asked
-        return replace(goal, stamp=self._goal_start) if goal else None
+        return replace(goal, stamp=self._goal_start or 0) if goal else None
 
     def recall_goal(self, goal: Goal, arrived: bool, now: int) -> None:
-        """Take up a `remembered_goal` again, with its deadline, unless another has been heard."""
-        if self._asked is None or self._asked.position == goal.position:
-            self.hear_goal(goal, now)
-            self._goal_start, self.arrived = min(goal.stamp, now), arrived
+        """Take up a `remembered_goal` again, with what is left of its deadline."""
+        self.hear_goal(goal, now)
+        self._goal_start, self.arrived = min(goal.stamp, now) or None, arrived
 
     def hear_plan(self, plan: Plan) -> None:
-        if self._settings.guide and plan.stamp >= self._goal_start:
+        if self._settings.guide and self._goal_start is not None and plan.stamp >= self._goal_start:
             self._plan = plan if np.isfinite(plan.points).all() else None
 
     def see_clock(self, now: int) -> None:
@@ -86,7 +92,7 @@ class Tracker:
         if self._now is not None and now < self._now:
             self.forget_motion()
             self.sources.restart(now)
-            self._goal_start, self.arrived, self._jumped = now, False, now
+            self._goal_start, self.arrived, self._jumped = None, False, now
         self._now = now
 
     def forget_motion(self) -> None:
@@ -135,8 +141,8 @@ class Tracker:
             raise Doubt(f"odom is stale: it arrives {age:.2f} s old (odom_timeout)")
 
     def _time_left(self, stamp: int) -> float:
-        deadline = self._settings.deadline
-        return deadline - seconds(stamp - self._goal_start) if deadline else math.inf
+        spent = 0.0 if self._goal_start is None else seconds(stamp - self._goal_start)
+        return self._settings.deadline - spent if self._settings.deadline else math.inf
 
     def _add_goal(self, scene: Scene) -> None:
         if self._goal_problem:
@@ -144,12 +150,10 @@ class Tracker:
         if self._asked is None:
             return
         if self._goal is None:
-            self._goal = asked = self._asked
-            if not self._frames.is_fixed(asked.frame):
-                self._goal = None  # and so it stays, should there be no transform yet
-                x, y = self._place(asked, scene.frame, asked.stamp).tolist()
-                self._goal = Goal(asked.stamp, scene.frame, (x, y))
+            self._goal = self._pinned(self._asked, scene.frame)
         scene.goal = self._place(self._goal, scene.frame, 0)
+        if self._goal_start is None:
+            self._goal_start = scene.stamp
         if math.dist(scene.goal.tolist(), scene.pose[:2]) <= self._settings.goal_tolerance:
             self.arrived = True
         scene.arrived, scene.time_left = self.arrived, self._time_left(scene.stamp)
@@ -157,6 +161,12 @@ class Tracker:
         age = seconds(scene.stamp - plan.stamp) if plan else math.inf
         if plan and plan.frame == scene.frame and 0 <= age <= self._settings.plan_timeout:
             scene.guidance = plan.advice(self._model.point(scene.pose), scene.stamp, scene.period)
+
+    def _pinned(self, goal: Goal, frame: str) -> Goal:
+        if self._frames.is_fixed(goal.frame):
+            return goal
+        x, y = self._place(goal, frame, goal.stamp).tolist()
+        return Goal(goal.stamp, frame, (x, y))
 
     def _place(self, goal: Goal, frame: str, stamp: int) -> Array:
         position = np.array(goal.position, float)

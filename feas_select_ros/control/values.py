@@ -26,7 +26,7 @@ def seconds(duration: int) -> float:
     return duration / 1e9
 
 
-class Doubt(Exception):  # noqa: N818
+class Doubt(Exception):
     """A reason to stop the robot. Its text names the cause and, where there is one, the cure."""
 
 

@@ -34,6 +34,8 @@ class Step:
 
 def patience(scenario: Scenario, settings: Settings) -> float:
     """How long a run may last before it counts as not arriving [s]."""
+    if settings.mode != "goal":
+        raise ValueError("a simulation needs mode 'goal': nothing here sends cmd_vel_ref")
     start, goal = scenario.task()
     straight = math.dist(start[:2], goal) / settings.max_speed
     return max(_LEAST_PATIENCE, _OVERTIME * max(settings.deadline, 2 * straight))
@@ -49,8 +51,6 @@ def world_reports(scenario: Scenario, t: float, stamp: int, frame: str) -> list[
 
 def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
     """Each tick, from the start to the arrival or the end of `patience`."""
-    if settings.mode != "goal":
-        raise ValueError("a simulation needs mode 'goal': nothing here sends cmd_vel_ref")
     pose, target = scenario.task()
     law = ControlLaw(settings, time.perf_counter)
     guide = Guide(settings) if settings.guide else None

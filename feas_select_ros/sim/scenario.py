@@ -18,6 +18,7 @@ from feas_select_ros.control.zones import MAX_LENGTH, Zones, make_zones
 from feas_select_ros.sim.textfile import Located, read_yaml
 from feas_select_ros.sim.tracks import Tracks, read_tracks
 
+DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = ("version", "start", "goal", "deadline", "dt", "frame", "zones", "tracks", "settings")
 _SHAPES = ("center", "segment", "polygon")

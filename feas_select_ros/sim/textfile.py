@@ -73,7 +73,9 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in located.lines:  # YAML would keep the last, and lose zones
-                    raise FileError(self.path, key.start_mark.line + 1, f"{key.value!r} is repeated")
+                    raise FileError(
+                        self.path, key.start_mark.line + 1, f"{key.value!r} is repeated"
+                    )
                 located.lines[key.value] = key.start_mark.line + 1
         located.update(self.construct_mapping(node, deep=True))
         return located

@@ -1,0 +1,84 @@
+"""``feas-select demo``: the real nodes and a simulated robot, each a process, over DDS."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from feas_select_ros.cli.options import add_settings_flags, enter_private_ros, overrides
+from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
+from feas_select_ros.control.guide import Guide
+from feas_select_ros.control.law import Tick, rehearse
+from feas_select_ros.sim.loop import patience
+from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.sim.summary import Summary
+
+_BAR = "{percentage:3.0f}% |{bar:24}| {elapsed}{postfix}"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", nargs="?", metavar="SCENARIO", help="default: a world of 100 zones")
+    add(
+        "--out", type=Path, default=Path("out"), metavar="DIR", help="for the picture; default: out"
+    )
+    add_settings_flags(parser)
+    add("--json", action="store_true", help="print the summary as JSON")
+    add("--bag", type=Path, metavar="PATH", help="record the run as a new rosbag2")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path = find_scenario(arguments.scenario)
+    scenario = load_scenario(path)
+    settings = scenario.settings(overrides(arguments))
+    limit = patience(scenario, settings)
+    if arguments.bag and arguments.bag.exists():
+        raise ValueError(f"{arguments.bag} exists, and a bag is never overwritten")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    domain = enter_private_ros()
+    _say(
+        f"loading the solvers (the first run compiles them); ROS_DOMAIN_ID={domain}, this host only"
+    )
+    rehearse(settings)  # once here, rather than in every node at the same time
+    if settings.guide:
+        Guide(settings).warm_up()
+
+    from feas_select_ros.nodes.demo import live_ticks
+    from feas_select_ros.sim.plots import save_picture
+
+    summary, ticks = Summary(), list[Tick]()
+    start, goal = scenario.task()
+    journey = max(math.dist(start[:2], goal), 1e-9)
+    with (
+        closing(live_ticks(path, settings, limit, arguments.bag, _say)) as stream,
+        tqdm(total=1.0, bar_format=_BAR, delay=1e-3, mininterval=_refresh(), miniters=0) as bar,
+    ):
+        for tick in stream:
+            summary.add(tick)
+            ticks.append(tick)
+            if tick.scene:
+                left = 0.0 if summary.arrived else math.dist(tick.scene.pose[:2], goal)
+                dropped = len(tick.command.disregarded)
+                bar.set_postfix_str(f"{left:.1f} m to go, {dropped} disregarded", refresh=False)
+                bar.update(max(0.0, 1 - left / journey - bar.n))
+    picture = arguments.out / f"{scenario.name}-demo.png"
+    save_picture(ticks, picture, title(scenario, settings))
+    result = outcome(scenario, settings, summary, [picture, *filter(None, [arguments.bag])])
+    print(json.dumps(result) if arguments.json else describe(result))
+    return 0 if summary.arrived else 1
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _refresh() -> float:
+    return 0.1 if sys.stderr.isatty() else 5.0

@@ -1,0 +1,60 @@
+"""What `demo` and `sim` share: finding a scenario, and saying how its run went."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from feas_select_ros.control.settings import Settings
+from feas_select_ros.resources import share_path
+from feas_select_ros.sim.scenario import DEMO_SCENARIO, Scenario
+from feas_select_ros.sim.summary import Summary
+
+
+def find_scenario(name: str | None) -> Path:
+    """The file called `name`; failing that, the bundled scenario of that name."""
+    if name is None:
+        return share_path(DEMO_SCENARIO)
+    bundled = {path.stem: path for path in share_path(DEMO_SCENARIO).parent.glob("*.yaml")}
+    if Path(name).is_file() or Path(name).suffix:
+        return Path(name)
+    if name not in bundled:
+        raise ValueError(f"{name}: no such file, nor one of {', '.join(sorted(bundled))}")
+    return bundled[name]
+
+
+def title(scenario: Scenario, settings: Settings) -> str:
+    return f"{scenario.name}: {settings.preset} preset, {settings.method}"
+
+
+def outcome(
+    scenario: Scenario, settings: Settings, summary: Summary, files: Sequence[Path]
+) -> dict[str, Any]:
+    return {
+        "scenario": scenario.name,
+        "preset": settings.preset,
+        "method": settings.method,
+        **summary.as_dict(),
+        "files": [str(file) for file in files],
+    }
+
+
+def describe(result: dict[str, Any]) -> str:
+    if result["arrived"]:
+        verdict = f"arrived {'on time' if result['on_time'] else 'late'}"
+    else:
+        verdict = "did not arrive"
+    lines = [
+        f"{result['scenario']} ({result['preset']}, {result['method']}): {verdict}, "
+        f"after {result['duration']:.1f} s and {result['ticks']} ticks",
+        f"  disregarded  {result['mean_disregarded']:.2f} zones a tick, "
+        f"at most {result['max_disregarded']}",
+        f"  inside       {result['zones_entered']} zones, "
+        f"for {result['zone_seconds']:.1f} zone-seconds",
+    ]
+    if result["goal_gave_way_ticks"]:
+        lines.append(f"  the goal gave way to a hard zone on {result['goal_gave_way_ticks']} ticks")
+    if result["stopped_ticks"]:
+        lines.append(f"  stopped on {result['stopped_ticks']} ticks: {result['last_stop']}")
+    return "\n".join(lines + [f"  wrote        {file}" for file in result["files"]])

@@ -1,0 +1,107 @@
+"""``feas-select sim``: scenarios through the control law, without ROS."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from feas_select_ros.cli.options import add_settings_flags, overrides
+from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
+from feas_select_ros.control.law import Tick, rehearse
+from feas_select_ros.control.settings import PRESETS, Settings
+from feas_select_ros.sim.loop import simulate
+from feas_select_ros.sim.scenario import Scenario, load_scenario
+from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, tick_row
+from feas_select_ros.sim.summary import Summary
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenarios", nargs="*", metavar="SCENARIO", help="a YAML file, or a bundled one by name")
+    add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    add_settings_flags(parser)
+    add("--json", action="store_true", help="print each summary as a line of JSON")
+    add("--picture", action="store_true", help="also save DIR/NAME.png")
+    add("--animation", action="store_true", help="also save DIR/NAME.gif")
+    add("--compare", action="store_true", help="also save both presets as DIR/NAME-presets.png")
+    add("--bag", type=Path, metavar="PATH", help="record the run as a new rosbag2")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = overrides(arguments)
+    scenarios = [load_scenario(find_scenario(name)) for name in arguments.scenarios or [None]]
+    runs = [(scenario, scenario.settings(given)) for scenario in scenarios]
+    _check(scenarios, arguments)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    arrived = True
+    for scenario, settings in runs:
+        result = _run(scenario, settings, arguments)
+        if arguments.compare:
+            result["files"].append(_compare(scenario, given, arguments.out))
+        print(json.dumps(result) if arguments.json else describe(result), flush=True)
+        arrived &= result["arrived"]
+    return 0 if arrived else 1
+
+
+def _check(scenarios: list[Scenario], arguments: argparse.Namespace) -> None:
+    """Refuse now what would fail, or destroy a file, halfway."""
+    if arguments.bag and len(scenarios) > 1:
+        raise ValueError("--bag records one scenario at a time")
+    for name, count in Counter(scenario.name for scenario in scenarios).items():
+        if count > 1:
+            raise ValueError(f"{count} scenarios are called {name!r}, and would share {name}.csv")
+    for scenario in scenarios:
+        scenario.task()
+        target = arguments.out / f"{scenario.name}.csv"
+        if target.is_file() and not target.read_bytes().startswith(b"t,x,y,"):
+            raise ValueError(f"{target} is not from an earlier run; choose another --out")
+
+
+def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) -> dict[str, Any]:
+    rehearse(settings)
+    summary, files = Summary(), [arguments.out / f"{scenario.name}.csv"]
+    ticks: list[Tick] = []
+    with ExitStack() as stack:
+        recording = None
+        if arguments.bag:
+            from feas_select_ros.bags.recording import SimRecording
+
+            recording = stack.enter_context(SimRecording(arguments.bag, settings))
+            files.append(arguments.bag)
+        table = csv.writer(stack.enter_context(files[0].open("w", newline="", encoding="utf-8")))
+        table.writerow(TICK_COLUMNS)
+        for step in simulate(scenario, settings):
+            summary.add(step.tick)
+            table.writerow(tick_row(step.t, step.odometry.pose, step.tick))
+            if recording:
+                recording.add(step)
+            if arguments.picture or arguments.animation:
+                ticks.append(step.tick)
+    if ticks:
+        from feas_select_ros.sim import plots
+
+        for wanted, save, suffix in (
+            (arguments.picture, plots.save_picture, "png"),
+            (arguments.animation, plots.save_animation, "gif"),
+        ):
+            if wanted:
+                files.append(arguments.out / f"{scenario.name}.{suffix}")
+                save(ticks, files[-1], title(scenario, settings))
+    return outcome(scenario, settings, summary, files)
+
+
+def _compare(scenario: Scenario, given: dict[str, Any], folder: Path) -> str:
+    from feas_select_ros.sim.plots import save_comparison
+
+    runs = {}
+    for preset in reversed(PRESETS):
+        settings = scenario.settings(given, {"preset": preset})
+        runs[f"{preset}, {settings.method}"] = [step.tick for step in simulate(scenario, settings)]
+    path = folder / f"{scenario.name}-presets.png"
+    save_comparison(runs, path)
+    return str(path)

@@ -1,0 +1,145 @@
+"""What all nodes share: settings, health, a watchdog, and a main loop that ends cleanly."""
+
+from __future__ import annotations
+
+import gc
+import signal
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.topics import INPUTS, OUTPUTS
+from feas_select_ros.control.settings import values_for
+from feas_select_ros.nodes import parameters, qos
+from feas_select_ros.nodes.convert import fill, message_class
+from feas_select_ros.nodes.health import Health
+
+WATCH_PERIOD = 0.05  # [s]
+BAD_INPUT = 2
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Outlet:
+    """A publisher that takes the fields of `bags.wire`. Its type defaults to the topic's."""
+
+    def __init__(
+        self, node: Node, topic: str, kind: str = "", profile: QoSProfile = qos.STREAM
+    ) -> None:
+        self._class = message_class(kind or {**INPUTS, **OUTPUTS}[topic])
+        self.publisher = node.create_publisher(self._class, topic, profile)
+        self._blank = self._class()
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self.publisher.get_subscription_count())
+
+    def send(self, fields: wire.Fields) -> None:
+        self.publisher.publish(fill(self._blank, fields))
+        self._blank = self._class()  # made now, while nobody waits for it
+
+
+class ControlNode(Node):
+    """A node with `settings`, `options` (its other parameters, by name) and `health`."""
+
+    def __init__(self, name: str, options: Mapping[str, Any] | None = None) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.role = name
+        self.finished = False  # set it to end the process
+        self.settings, self.options = parameters.declare(self, name, options or {})
+        self.health = Health(self)
+        self._settings_outlet = Outlet(self, "settings", profile=qos.LATCHED)
+        self.announce_settings()
+
+    def now(self) -> int:
+        """The node's clock in nanoseconds: simulated under use_sim_time."""
+        return int(self.get_clock().now().nanoseconds)
+
+    def announce_settings(self) -> None:
+        if values := values_for(self.settings, self.role):
+            self._settings_outlet.send(wire.settings_fields(self.role, values, self.now()))
+
+    def subscribe(
+        self,
+        topic: str,
+        callback: Callable[[Any], None],
+        profile: QoSProfile = qos.STREAM,
+        kind: str = "",
+    ) -> Any:
+        kind = kind or {**INPUTS, **OUTPUTS}[topic]
+        return self.create_subscription(message_class(kind), topic, callback, profile)
+
+    def every(self, period: float, callback: Callable[[], None]) -> Any:
+        """A timer that goes on while simulated time stands still."""
+        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def watch(self) -> None:
+        """Called every WATCH_PERIOD."""
+
+    def close(self) -> None:
+        """Called once before the process ends, however it ends, while publishing still works."""
+
+
+def make_executor() -> Any:
+    """rclpy's events executor where there is one: it wakes several times sooner."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def run(*makers: Callable[[], ControlNode]) -> None:
+    """Spin nodes until SIGINT or SIGTERM, or until one has finished."""
+    signals: list[int] = []
+    # rclpy's own handlers would shut it down before a last command could be sent.
+    for number in _SIGNALS:
+        signal.signal(number, lambda received, _: signals.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    nodes: list[ControlNode] = []
+    try:
+        try:
+            nodes.extend(make() for make in makers)
+        except ValueError as error:
+            get_logger("feas_select_ros").fatal(str(error))
+            sys.exit(BAD_INPUT)
+        _spin(nodes, signals)
+    finally:
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        for node in reversed(nodes):
+            node.close()
+        for node in nodes:
+            node.destroy_node()
+        rclpy.try_shutdown()
+
+
+def _spin(nodes: list[ControlNode], signals: list[int]) -> None:
+    executor, done = make_executor(), Future()
+
+    def watch() -> None:
+        for node in nodes:
+            node.watch()
+            node.health.beat()
+        if (signals or any(node.finished for node in nodes)) and not done.done():
+            done.set_result(None)
+
+    nodes[0].every(WATCH_PERIOD, watch)
+    for node in nodes:
+        executor.add_node(node)
+        node.get_logger().info("ready")
+    gc.collect()
+    gc.freeze()  # or a full collection would walk all of numba's objects in the middle of a tick
+    try:
+        executor.spin_until_future_complete(done)
+    finally:
+        executor.shutdown()

@@ -1,0 +1,115 @@
+"""odom, zones, goal_pose -> constraints. Each odometry message is one tick."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.inputs import Inputs
+from feas_select_ros.bags.topics import INPUTS
+from feas_select_ros.control.aggregator import Aggregator
+from feas_select_ros.control.law import rehearse_rows, stop_rows
+from feas_select_ros.control.settings import AGGREGATOR
+from feas_select_ros.control.tracker import Tracker
+from feas_select_ros.control.values import Constraints, Doubt
+from feas_select_ros.nodes import qos
+from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.nodes.convert import message_class
+from feas_select_ros.nodes.health import ERROR, OK
+from feas_select_ros.nodes.listener import Listener
+from feas_select_ros.nodes.memory import Memory
+from feas_select_ros.nodes.transforms import Tf2Lookup
+from feas_select_ros.nodes.zone_topics import ZoneTopic
+from feas_select_ros.sim.scenario import load_scenario
+
+
+class AggregatorNode(ControlNode):
+    """`forward` hands each tick's rows to later stages in this process, before they are sent."""
+
+    def __init__(self, forward: Callable[[Constraints], None] | None = None) -> None:
+        super().__init__(AGGREGATOR)
+        settings, self._forward = self.settings, forward
+        self._file = load_scenario(settings.zones_file) if settings.zones_file else None
+        self._aggregator = Aggregator(settings)
+        rehearse_rows(settings)
+        self._tracker = tracker = Tracker(settings, Tf2Lookup(self))
+        self._inputs = inputs = Inputs(tracker, settings, self.health.warn)
+        self._memory = Memory(self, tracker, inputs)
+        self._frame = ""
+        self._clock_seen = (self.now(), time.monotonic())
+        self._constraints, self._scene = Outlet(self, "constraints"), Outlet(self, "scene")
+        self._listeners = [
+            ZoneTopic(self, "zones", tracker.sources, inputs.zones).listener,
+            ZoneTopic(self, "zone_markers", tracker.sources, inputs.zone_markers).listener,
+            self._listen("goal_pose", inputs.goal_pose),
+            self._listen("clicked_point", inputs.clicked_point),
+        ]
+        self.subscribe("plan", lambda message: inputs.plan(message, self.now()), qos.NEWEST)
+        self.subscribe("odom", self._tick, qos.SENSOR)
+
+    def watch(self) -> None:
+        for listener in self._listeners:
+            listener.poll()
+        self._memory.save()
+        now = self.now()
+        try:
+            self._check_clock(now)
+            self._tracker.check(now)
+        except Doubt as doubt:
+            self._stop(doubt, now)
+
+    def close(self) -> None:
+        self._stop(Doubt("constraint_aggregator has shut down"), self.now())
+
+    def _listen(self, topic: str, deliver: Callable[[Any, int], None]) -> Listener:
+        kind = message_class(INPUTS[topic])
+        return Listener(self, kind, topic, lambda message, _: deliver(message, self.now()))
+
+    def _tick(self, message: Any) -> None:
+        now, odometry = self.now(), wire.read_odometry(message)
+        self._frame = odometry.frame
+        try:
+            self._check_clock(now)
+            self._memory.recall(now)
+            if self._file is not None:  # only now, since a simulated clock starts at 0
+                self._inputs.load(self._file, now)
+                self._file = None
+            self._inputs.advance(now)
+            scene = self._tracker.tick(odometry, now)
+        except Doubt as doubt:
+            self._stop(doubt, now)
+            return
+        self._send(self._aggregator.rows(scene))
+        if self._scene.wanted:
+            self._scene.send(wire.scene_fields(scene))
+        self.health.set(OK, "running")
+
+    def _stop(self, doubt: Doubt, now: int) -> None:
+        self._tracker.ticks += 1
+        self._send(stop_rows(str(doubt), now, self._frame, self._tracker.ticks))
+        self.health.set(ERROR, str(doubt))
+
+    def _send(self, rows: Constraints) -> None:
+        if self._forward:
+            self._forward(rows)
+        if not self._forward or self._constraints.wanted:
+            self._constraints.send(wire.constraints_fields(rows))
+
+    def _check_clock(self, now: int) -> None:
+        if now == 0:
+            raise Doubt("use_sim_time is true, but nothing has come on /clock")
+        if now != self._clock_seen[0]:
+            self._clock_seen = (now, time.monotonic())
+        elif time.monotonic() - self._clock_seen[1] > self.settings.odom_timeout:
+            self._tracker.forget_motion()
+            raise Doubt("the clock is paused, so the state was reset: /clock under use_sim_time")
+
+
+def main() -> None:
+    run(AggregatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""scene, constraints, explanation, status -> markers, while someone subscribes to those."""
+
+from __future__ import annotations
+
+import os
+import time
+from typing import Any
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.markers import Painter
+from feas_select_ros.control.values import STOPPED
+from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.nodes.collector import Collector
+
+_FRAME_PERIOD = 0.09  # [s] at least, between two drawings
+_DRAWING_SHARE = 0.25  # of one core, at most
+
+
+class MarkerNode(ControlNode):
+    def __init__(self) -> None:
+        super().__init__("markers")
+        self._painter = Painter()
+        self._markers = Outlet(self, "markers")
+        self._collector: Collector | None = None
+        self._viewers = 0
+        self._next_frame = 0.0
+        self._caption = ""
+        self._explanation: Any = None
+        self._extras: list[Any] = []
+
+    def watch(self) -> None:
+        viewers = self._markers.publisher.get_subscription_count()
+        if viewers > self._viewers:
+            self._painter.start_afresh()
+        self._viewers = viewers
+        if viewers and self._collector is None:
+            self._collector = Collector(self, ("scene", "constraints", "status"), self._draw)
+            self._extras = [
+                self.subscribe("explanation", self._hear_explanation),
+                self.subscribe("status", self._hear_status),
+            ]
+        elif not viewers and self._collector is not None:
+            self._collector.close()
+            self._collector = None
+            for subscription in self._extras:
+                self.destroy_subscription(subscription)
+
+    def close(self) -> None:
+        self._markers.send(self._painter.wipe())
+
+    def _hear_explanation(self, message: Any) -> None:
+        self._explanation = message
+
+    def _hear_status(self, message: Any) -> None:
+        caption = message.reason if message.state == STOPPED else ""
+        if caption and caption != self._caption and (fields := self._painter.caption(caption)):
+            self._markers.send(fields)
+        self._caption = caption
+
+    def _draw(self, parts: dict[str, Any]) -> None:
+        start = time.monotonic()
+        if "scene" not in parts or start < self._next_frame:
+            return
+        scene, rows = wire.read_scene(parts["scene"]), wire.read_constraints(parts["constraints"])
+        command = wire.read_status(parts["status"])
+        self._markers.send(self._painter.paint(scene, rows, command, self._conflicts(rows)))
+        self._next_frame = start + max(_FRAME_PERIOD, (time.monotonic() - start) / _DRAWING_SHARE)
+
+    def _conflicts(self, rows: Any) -> dict[int, list[int]]:
+        """The latest explanation may be a tick behind: it serves if it is about the same rows."""
+        message = self._explanation
+        if message is None or len(message.p) != len(rows.id):
+            return {}
+        same = rows.id[~wire.read_selection(message).P].tolist() == list(message.disregarded)
+        return wire.read_conflicts(message) if same else {}
+
+
+def main() -> None:
+    os.nice(10)  # where cores are few, ticks come first
+    run(MarkerNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""constraints + selection (+ cmd_vel_ref) -> cmd_vel and status.
+
+Its timeouts run on the steady clock, so they hold while simulated time stands still.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from rclpy.duration import Duration
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.topics import twist_type
+from feas_select_ros.control.controller import Controller
+from feas_select_ros.control.law import rehearse
+from feas_select_ros.control.pairing import Pair, Pairing
+from feas_select_ros.control.settings import CONTROLLER
+from feas_select_ros.control.values import (
+    ACTIVE,
+    STOPPED,
+    Command,
+    Constraints,
+    Selection,
+    nanoseconds,
+)
+from feas_select_ros.nodes import qos
+from feas_select_ros.nodes.base import WATCH_PERIOD, ControlNode, Outlet, run
+from feas_select_ros.nodes.health import ERROR, OK, WARN
+from feas_select_ros.nodes.memory import keep_copy
+
+_FAREWELL = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
+
+
+class ControllerNode(ControlNode):
+    """With `in_process`, ticks come through `control` and not from topics."""
+
+    def __init__(self, in_process: bool = False) -> None:
+        super().__init__(CONTROLLER)
+        settings = self.settings
+        rehearse(settings)
+        self._controller = Controller(settings)
+        self._pairing = Pairing(settings.command_timeout)
+        self._twist_type = twist_type(settings.enable_stamped_cmd_vel)
+        self._cmd_vel, self._status = (
+            Outlet(self, "cmd_vel", self._twist_type),
+            Outlet(self, "status"),
+        )
+        self._last = Command(0, "", 0, STOPPED)
+        self._last_active = time.monotonic()
+        self.health.details = self._details
+        keep_copy(self)
+        self.every(1.0, self._check_types)
+        if settings.mode == "filter":
+            self.subscribe("cmd_vel_ref", self._hear_reference, qos.SENSOR, self._twist_type)
+        if not in_process:
+            self.subscribe("constraints", self._hear_constraints)
+            self.subscribe("selection", self._hear_selection)
+
+    def control(self, rows: Constraints, selection: Selection) -> None:
+        now = time.monotonic_ns()
+        self._act(self._pairing.hear_constraints(rows, now), now)
+        self._act(self._pairing.hear_selection(selection, now), now)
+
+    def watch(self) -> None:
+        # Look one period ahead, so that the zero is out within the timeout and not after it.
+        soon = time.monotonic_ns() + nanoseconds(WATCH_PERIOD)
+        reason = self._pairing.problem(soon)
+        if not reason and self._last.state == ACTIVE:
+            reason = self._controller.reference_problem(soon)
+        if reason:
+            self._send(Command(self.now(), self._last.frame, 0, STOPPED, reason))
+
+    def close(self) -> None:
+        self._send(Command(self.now(), self._last.frame, 0, STOPPED, "qp_controller has shut down"))
+        self._cmd_vel.publisher.wait_for_all_acked(_FAREWELL)
+
+    def _hear_reference(self, message: Any) -> None:
+        self._controller.hear_reference(wire.read_twist(message), time.monotonic_ns())
+
+    def _hear_constraints(self, message: Any) -> None:
+        now = time.monotonic_ns()
+        self._act(self._pairing.hear_constraints(wire.read_constraints(message), now), now)
+
+    def _hear_selection(self, message: Any) -> None:
+        now = time.monotonic_ns()
+        self._act(self._pairing.hear_selection(wire.read_selection(message), now), now)
+
+    def _act(self, pair: Pair | None, now: int) -> None:
+        if pair is not None:
+            self._send(self._controller.command(*pair, now + nanoseconds(WATCH_PERIOD)))
+
+    def _send(self, command: Command) -> None:
+        settings, now = self.settings, time.monotonic()
+        if ACTIVE in (command.state, self._last.state):
+            self._last_active = now
+        if not settings.stop_duration or now - self._last_active <= settings.stop_duration:
+            fields = wire.twist_fields(command.twist)
+            if settings.enable_stamped_cmd_vel:
+                fields = {"header": wire.header_fields(self.now(), "base_link"), "twist": fields}
+            self._cmd_vel.send(fields)
+        self._last = command
+        if self._status.wanted:
+            self._status.send(wire.status_fields(command))
+        self.health.set(*_verdict(command))
+
+    def _details(self) -> dict[str, object]:
+        last = self._last
+        return {
+            "state": last.state,
+            "disregarded": len(last.disregarded),
+            "inside": len(last.inside),
+            "late": last.late,
+            "goal_gave_way": last.goal_gave_way,
+        }
+
+    def _check_types(self) -> None:
+        """DDS connects nothing across types, and says nothing."""
+        peers = [
+            ("cmd_vel", self.get_subscriptions_info_by_topic),
+            ("cmd_vel_ref", self.get_publishers_info_by_topic),
+        ]
+        for topic, look_up in peers:
+            for peer in look_up(self.resolve_topic_name(topic)):
+                if peer.topic_type != self._twist_type:
+                    flipped = str(not self.settings.enable_stamped_cmd_vel).lower()
+                    self.health.warn(
+                        f"{peer.node_name} uses {peer.topic_type} on {topic}, but this node uses "
+                        f"{self._twist_type}: set enable_stamped_cmd_vel to {flipped}"
+                    )
+
+
+def _verdict(command: Command) -> tuple[bytes, str]:
+    if command.state != ACTIVE:
+        return ERROR if command.state == STOPPED else OK, f"{command.state}: {command.reason}"
+    troubles = {
+        "late: the deadline cannot be met": command.late,
+        "the goal gave way to a hard zone": command.goal_gave_way,
+        "inside a zone": len(command.inside),
+    }
+    text = "; ".join(trouble for trouble, present in troubles.items() if present)
+    return (WARN, text) if text else (OK, "driving")
+
+
+def main() -> None:
+    run(ControllerNode)
+
+
+if __name__ == "__main__":
+    main()

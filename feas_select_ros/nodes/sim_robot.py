@@ -1,0 +1,87 @@
+"""A simulated robot in a scenario's world: cmd_vel -> odom, zones, goal_pose and /clock.
+
+The world stands still, and the goal is held back, until the controller has run a whole tick.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.topics import twist_type
+from feas_select_ros.control.models import make_model
+from feas_select_ros.control.settings import SIM_ROBOT
+from feas_select_ros.control.tracker import Goal, Odometry
+from feas_select_ros.control.values import STOPPED, Pose, Twist, nanoseconds, seconds
+from feas_select_ros.nodes import qos
+from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.resources import share_path
+from feas_select_ros.sim.loop import EPOCH, FRAME, world_reports
+from feas_select_ros.sim.scenario import DEMO_SCENARIO, load_scenario
+
+_COMMAND_LIFE = 1.0  # [s] like a real base, it halts when commands stop coming
+_GUIDE_PATIENCE = 15.0  # [s] that the start waits for a guide
+
+
+class SimRobotNode(ControlNode):
+    def __init__(self) -> None:
+        super().__init__(SIM_ROBOT, {"scenario": str(share_path(DEMO_SCENARIO))})
+        self._scenario = load_scenario(self.options["scenario"])
+        self._model = make_model(self.settings)
+        self._pose = self._scenario.start or Pose(0.0, 0.0)
+        self._twist = Twist()
+        self._clock_outlet = None
+        if self.get_parameter("use_sim_time").value:
+            self._clock_outlet = Outlet(self, "/clock", "rosgraph_msgs/msg/Clock")
+        self._time = self._commanded = EPOCH if self._clock_outlet else self.now()
+        self._born = time.monotonic()
+        self._ready = False
+        self._start: int | None = None
+        self._odom, self._zones = Outlet(self, "odom"), Outlet(self, "zones")
+        self._goal = Outlet(self, "goal_pose", profile=qos.LATCHED)
+        kind = twist_type(self.settings.enable_stamped_cmd_vel)
+        self.subscribe("cmd_vel", self._hear_command, qos.NEWEST, kind)
+        self._status = self.subscribe("status", self._hear_status, qos.NEWEST)
+        self.every(self.settings.dt, self._step)
+
+    def _hear_status(self, message: Any) -> None:
+        unguided = self.settings.guide and not self.count_publishers(
+            self.resolve_topic_name("plan")
+        )
+        waiting = unguided and time.monotonic() - self._born < _GUIDE_PATIENCE
+        self._ready = message.state != STOPPED and not waiting
+
+    def _hear_command(self, message: Any) -> None:
+        if not self._clock_outlet:
+            self._move_to(self.now())
+        self._twist, self._commanded = wire.read_twist(message), self._time
+
+    def _move_to(self, now: int) -> None:
+        if seconds(now - self._commanded) > _COMMAND_LIFE + self.settings.dt:
+            self._twist = Twist()
+        self._pose = self._model.advance(self._pose, self._twist, seconds(now - self._time))
+        self._time = now
+
+    def _step(self) -> None:
+        now = self._time + nanoseconds(self.settings.dt) if self._clock_outlet else self.now()
+        self._move_to(now)
+        if self._clock_outlet:
+            self._clock_outlet.send({"clock": wire.time_fields(now)})
+        if self._start is None and self._ready:
+            self._start = now
+            self.destroy_subscription(self._status)
+            if self._scenario.goal is not None:
+                self._goal.send(wire.goal_fields(Goal(now, FRAME, self._scenario.goal)))
+        t = 0.0 if self._start is None else seconds(now - self._start)
+        for report in world_reports(self._scenario, t, now, FRAME):
+            self._zones.send(wire.report_fields(report))
+        self._odom.send(wire.odometry_fields(Odometry(now, FRAME, self._pose), self._twist))
+
+
+def main() -> None:
+    run(SimRobotNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""The aggregator's subscriptions to zones, from any number of publishers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from feas_select_ros.bags.topics import INPUTS
+from feas_select_ros.control.sources import Sources
+from feas_select_ros.control.speakers import Speakers
+from feas_select_ros.nodes.base import ControlNode
+from feas_select_ros.nodes.convert import message_class
+from feas_select_ros.nodes.listener import Listener
+
+
+class ZoneTopic:
+    """Calls `deliver(message, now, speaker)`, where `speaker` tells publishers apart."""
+
+    def __init__(
+        self,
+        node: ControlNode,
+        topic: str,
+        sources: Sources,
+        deliver: Callable[[Any, int, str], None],
+    ) -> None:
+        self._node, self._topic, self._deliver = node, topic, deliver
+        self._speakers = Speakers(lambda speaker: sources.is_stale(topic + speaker, node.now()))
+        self.listener = Listener(node, message_class(INPUTS[topic]), topic, self._hear)
+
+    def _hear(self, message: Any, sequence: int | None) -> None:
+        now, speaker = self._node.now(), ""
+        if source := getattr(message, "source", ""):
+            self._speakers.notice(source, self._publishers)
+        elif sequence is not None:
+            speaker = self._speakers.name(sequence, self._publishers(), now)
+        elif len(self._publishers()) > 1:
+            self._node.health.warn(
+                f"{self._topic} has several publishers that this middleware cannot tell apart: "
+                "give each its own source (Zones) or namespace (markers)"
+            )
+        self._deliver(message, now, speaker)
+
+    def _publishers(self) -> frozenset[bytes]:
+        return frozenset(bytes(info.endpoint_gid) for info in self.listener.publishers())
