@@ -1,0 +1,155 @@
+"""Replay from the raw inputs, through the Tracker and the guide, on the odometry's stamps."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter, deque
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.audit import Agreement, Gaps
+from feas_select_ros.bags.inputs import Inputs
+from feas_select_ros.bags.layout import Layout
+from feas_select_ros.bags.marker_zones import CYLINDER, SPHERE
+from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_ticks import WINDOW, RecordedTick, recorded_ticks
+from feas_select_ros.bags.timeline import timeline
+from feas_select_ros.bags.transforms import Transforms
+from feas_select_ros.control.guide import Guide
+from feas_select_ros.control.law import ControlLaw, Tick
+from feas_select_ros.control.settings import Settings
+from feas_select_ros.control.tracker import Odometry
+from feas_select_ros.control.values import Pose
+from feas_select_ros.control.zones import make_zones
+from feas_select_ros.sim.scenario import Scenario
+
+_MOST_WARNINGS = 10
+
+
+def has_zones(bag: Bag, layout: Layout) -> bool:
+    """Whether any message on the zone topics holds a zone."""
+    for _, _, message in bag.messages(layout.parts("zones", "zone_markers")):
+        markers = getattr(message, "markers", ())
+        if len(getattr(message, "x", ())) or any(m.type in (SPHERE, CYLINDER) for m in markers):
+            return True
+    return False
+
+
+def supplement(
+    bag: Bag, layout: Layout, scenario: Scenario | None, settings: Settings
+) -> tuple[Scenario, list[str]]:
+    """The part of `scenario` that the bag lacks, and notes that say what that is."""
+    if settings.zones_file:
+        if scenario is None:
+            raise ValueError(
+                f"the recorded run loaded zones from {settings.zones_file!r}, which is not among "
+                "the bag's inputs: give that file with --scenario"
+            )
+        return scenario, ["the scenario stands in for the recorded zones_file"]
+    given = scenario or Scenario("")
+    offered, notes = len(given.zones) or given.tracks is not None, []
+    if has_zones(bag, layout):
+        notes += ["the bag has zones, so those of the scenario were left out"] * bool(offered)
+        given = replace(given, zones=make_zones(), tracks=None, has_zones=False)
+    else:
+        source = "the scenario's were used" if offered else "none were used (--scenario adds some)"
+        notes.append(f"the bag has no zones, so {source}")
+        given = replace(given, has_zones=bool(offered) or layout.find("zones") is None)
+    if layout.find("goal_pose") is not None:
+        notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)
+        given = replace(given, goal=None)
+    elif settings.mode == "goal":
+        source = (
+            "the scenario's was used" if given.goal else "the robot idles (--scenario adds one)"
+        )
+        notes.append(f"the bag has no goal, so {source}")
+    return given, notes
+
+
+class FromInputs:
+    """One pass over a bag. Each odometry message is a tick."""
+
+    def __init__(
+        self, bag: Bag, layout: Layout, settings: Settings, scenario: Scenario | None
+    ) -> None:
+        self._bag, self._layout = bag, layout
+        self._parts = layout.inputs()
+        supplied, self._notes = supplement(bag, layout, scenario, settings)
+        self._unloaded: Scenario | None = supplied
+        self._warnings: list[str] = []
+        if settings.mode == "filter" and "cmd_vel_ref" not in self._parts.values():
+            for topic in layout.parts("cmd_vel"):
+                self._parts[topic] = "cmd_vel_ref"
+                self._notes.append(f"the bag has no cmd_vel_ref, so {topic.name} was filtered")
+        self._transforms = Transforms(settings.transform_timeout)
+        self._law = ControlLaw(settings, time.perf_counter, self._transforms.lookup)
+        self._inputs = Inputs(self._law.tracker, settings, self._warn)
+        self._guide = Guide(settings) if settings.guide else None
+        self.agreement = Agreement()
+        self.gaps = Gaps(layout.odometry().name, settings.odom_timeout)
+        self.pose: Pose | None = None
+
+    def ticks(self) -> Iterator[Tick]:
+        recording = _Recording(self._bag, self._layout)
+        for now, name, record in timeline(self._bag, self._parts):
+            if (message := self._bag.decode(record)) is None:
+                continue
+            self._transforms.now = now
+            if self._unloaded is not None:
+                self._inputs.load(self._unloaded, now)
+                self._unloaded = None
+            if name != "odom":
+                self._hear(name, message, now)
+                continue
+            tick = self._tick(wire.read_odometry(message), now)
+            if recorded := recording.tick_at(tick.rows.stamp, record.time):
+                self.agreement.add(tick, recorded)
+            yield tick
+
+    def notes(self) -> list[str]:
+        return [*self._notes, *self._warnings]
+
+    def _tick(self, odometry: Odometry, now: int) -> Tick:
+        if not odometry.stamp:
+            self._warn("odometry with a stamp of 0 was given the time of its recording")
+        self.pose = odometry.pose
+        self.gaps.add(odometry.stamp or now)
+        self._inputs.advance(now)
+        tick = self._law.tick(odometry, now)
+        if self._guide and tick.scene and (plan := self._guide.advise(tick.scene)):
+            tick.plan = plan
+            self._law.tracker.hear_plan(plan)
+        return tick
+
+    def _hear(self, name: str, message: Any, now: int) -> None:
+        if name in ("tf", "tf_static"):
+            self._transforms.hear(message, static=name == "tf_static")
+        elif name == "cmd_vel_ref":
+            self._law.controller.hear_reference(wire.read_twist(message), now)
+        else:
+            getattr(self._inputs, name)(message, now)
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
+            self._warnings.append(text)
+
+
+class _Recording:
+    """What the bag's own nodes decided, read alongside the inputs and found by stamp."""
+
+    def __init__(self, bag: Bag, layout: Layout) -> None:
+        self._ticks = recorded_ticks(bag, layout, Counter(), ("selection", "status"))
+        self._near: deque[RecordedTick] = deque()
+
+    def tick_at(self, stamp: int, recorded_at: int) -> RecordedTick | None:
+        near = self._near
+        while not near or near[-1].time <= recorded_at + WINDOW:
+            if (tick := next(self._ticks, None)) is None:
+                break
+            near.append(tick)
+            if near[0].time < recorded_at - WINDOW:
+                near.popleft()
+        alike = (tick for tick in near if tick.stamp == stamp)
+        return min(alike, key=lambda tick: abs(tick.time - recorded_at), default=None)

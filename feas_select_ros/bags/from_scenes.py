@@ -1,0 +1,157 @@
+"""Replay from the recorded scenes: the inputs just as the aggregator had resolved them.
+
+Which message reached which node first is a race, and only the scenes know how it went.
+"""
+
+from __future__ import annotations
+
+import copy
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from feas_select_ros.bags.audit import Agreement, Gaps, counted
+from feas_select_ros.bags.layout import Layout
+from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_settings import RecordedSettings
+from feas_select_ros.bags.recorded_ticks import RecordedTick, recorded_ticks
+from feas_select_ros.control.aggregator import Aggregator
+from feas_select_ros.control.chooser import Chooser
+from feas_select_ros.control.controller import Controller
+from feas_select_ros.control.law import Tick
+from feas_select_ros.control.settings import AGGREGATOR, DECLARATIONS, Settings
+from feas_select_ros.control.values import STOPPED, Command, Constraints, Pose, Selection
+from feas_select_ros.selection import METHODS, Status
+
+_NOTES = {
+    "late": "{} took P from the bag: the live selector ran out of time",
+    "unknown start": "{} took P from the bag: the warm start came from a tick that is not in it",
+    "unknown method": "{} took P from the bag: the method is not known, or not repeated by you",
+    "no selection": "{} had no recorded selection: the selector skipped, or the recorder lost it",
+    "no scene": "{} had no recorded scene, so the recorded constraints were used",
+    "no rows": "{} had neither a recorded scene nor constraints, and could not be replayed",
+    "malformed": "{} had a malformed message, which was left out",
+}
+
+
+class FromScenes:
+    """One pass over a bag. `asked` holds the settings that the user has given."""
+
+    def __init__(
+        self, bag: Bag, layout: Layout, recorded: RecordedSettings, asked: Mapping[str, Any]
+    ) -> None:
+        self._bag, self._layout, self._recorded, self._asked = bag, layout, recorded, asked
+        self._changes = 0
+        self._configure()
+        self._chooser = Chooser(self._settings)
+        self._choice = (self._settings.method, self._settings.depth)
+        # While the rows and the method are the recorded ones, so is each tick's warm start.
+        changed = recorded.changed(self._settings)
+        self._following = layout.find("selection") is not None and not any(
+            AGGREGATOR in DECLARATIONS[name].nodes for name in changed
+        )
+        self._tally: Counter[str] = Counter()
+        self.agreement = Agreement()
+        self.gaps = Gaps("the recorded ticks", self._settings.odom_timeout)
+        self.pose: Pose | None = None
+
+    def ticks(self) -> Iterator[Tick]:
+        changes = self._recorded.changes
+        for recorded in recorded_ticks(self._bag, self._layout, self._tally):
+            while self._changes < len(changes) and changes[self._changes][0] <= recorded.time:
+                self._changes += 1
+                self._configure()
+            if (rows := self._rows(recorded)) is None:
+                continue
+            selection = self._selection(rows, recorded.selection)
+            command = self._command(rows, selection, recorded.status)
+            tick = Tick(recorded.scene, rows, selection, command, recorded.plan)
+            self.agreement.add(tick, recorded)
+            yield tick
+
+    def notes(self) -> list[str]:
+        tally = self._tally
+        notes = [text.format(counted(tally[k], "tick")) for k, text in _NOTES.items() if tally[k]]
+        if tally["tickless"]:
+            stops = counted(tally["tickless"], "stop")
+            notes.append(f"the live controller sent {stops} between ticks; they are not replayed")
+        return notes
+
+    def _configure(self) -> None:
+        self._settings: Settings = self._recorded.settings(self._asked, self._changes)
+        self._aggregator = Aggregator(self._settings)
+        self._controller = Controller(self._settings)
+
+    def _rows(self, recorded: RecordedTick) -> Constraints | None:
+        if recorded.scene is not None:
+            self.pose = recorded.scene.pose
+            rows = self._aggregator.rows(recorded.scene)
+        elif recorded.constraints is not None:
+            rows = recorded.constraints
+            self._tally["no scene"] += rows.state != STOPPED
+        else:
+            self._tally["no rows"] += 1
+            return None
+        if rows.state != STOPPED:
+            self.gaps.add(rows.stamp)
+        return rows
+
+    def _selection(self, rows: Constraints, recorded: Selection | None) -> Selection:
+        if recorded is None:
+            if not self._following:
+                return _timed(self._chooser, rows)
+            # The next recorded tick did not start from this one, or we cannot know how it did.
+            self._tally["no selection"] += rows.state != STOPPED
+            return _timed(copy.deepcopy(self._chooser), rows)
+        used = (recorded.method, recorded.depth)
+        choice = (self._asked.get("method", used[0]), self._asked.get("depth", used[1]))
+        if "preset" in self._recorded.changed(self._settings):
+            choice = self._choice
+        self._following &= choice == used
+        known = self._choose_by(*choice)
+        if not self._following or len(recorded.P) not in (0, len(rows.B)):
+            return _timed(self._chooser, rows)
+        if not recorded.previous_tick:
+            self._chooser.reset()
+        if len(recorded.P) and (obstacle := self._obstacle(recorded, known)):
+            self._tally[obstacle] += 1
+            self._chooser.resume(rows, recorded)
+            return recorded
+        selection = self._chooser.select(rows)
+        selection.solve_time = recorded.solve_time
+        return selection
+
+    def _choose_by(self, method: str, depth: int) -> bool:
+        """Take up a method and depth, if they may be used."""
+        if method not in (*METHODS, self._asked.get("method")) or not 1 <= depth <= 1000:
+            return False
+        if (method, depth) != self._choice:
+            self._choice = (method, depth)
+            self._chooser.configure(replace(self._settings, method=method, depth=depth))
+        return True
+
+    def _obstacle(self, recorded: Selection, known_method: bool) -> str:
+        """Why this selection cannot be made again, as a key of _NOTES; or nothing."""
+        if recorded.status == Status.OUT_OF_TIME.value:
+            return "late"
+        if not known_method:
+            return "unknown method"
+        return "unknown start" if recorded.previous_tick != self._chooser.previous_tick else ""
+
+    def _command(self, rows: Constraints, selection: Selection, status: Command | None) -> Command:
+        if status is not None and status.reference is not None:
+            self._controller.hear_reference(status.reference, rows.stamp)
+        elif status is not None and status.state == STOPPED and self._settings.mode == "filter":
+            # It had no reference to filter, and its reason says why.
+            stopped = replace(rows, state=STOPPED, reason=status.reason)
+            return self._controller.command(stopped, selection, rows.stamp)
+        return self._controller.command(rows, selection, rows.stamp)
+
+
+def _timed(chooser: Chooser, rows: Constraints) -> Selection:
+    start = time.perf_counter()
+    selection = chooser.select(rows)
+    selection.solve_time = time.perf_counter() - start
+    return selection

@@ -1,0 +1,104 @@
+"""Which of a bag's topics plays which part in the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from feas_select_ros.bags import topics
+from feas_select_ros.bags.salvage import Topic
+
+TRANSFORMS = "tf2_msgs/msg/TFMessage"
+LATCHED = ("settings", "goal_pose", "tf_static")  # a player offers these to latecomers
+TWISTS = (topics.twist_type(False), topics.twist_type(True))
+_KINDS: dict[str, tuple[str, ...]] = {
+    **{name: (kind,) for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items()},
+    "cmd_vel": TWISTS,
+    "cmd_vel_ref": TWISTS,
+    "tf": (TRANSFORMS,),
+    "tf_static": (TRANSFORMS,),
+}
+
+
+class Layout:
+    """One robot's topics, by their names in the graph. `odom` names its odometry topic."""
+
+    def __init__(self, present: Iterable[Topic], odom: str | None = None) -> None:
+        self._present = sorted(present)
+        self._odometries = [t for t in self._present if t.kind == topics.INPUTS["odom"]]
+        self._chosen = self._named_odometry(odom) if odom else None
+        own = {topics.OUTPUTS[name] for name in ("scene", "constraints")}
+        graphs = sorted({_parent(topic) for topic in self._present if topic.kind in own})
+        self._alone = len(self._odometries) <= 1 and len(graphs) <= 1
+        if len(graphs) == 1 and (self._chosen is None or self._alone):
+            self.namespace = graphs[0]
+        else:
+            home = _parent(self.odometry())
+            self.namespace = max((g for g in graphs if _holds(g, home)), key=len, default=home)
+
+    def odometry(self) -> Topic:
+        """The odometry topic, or a ValueError that lists the choices."""
+        if self._chosen is not None:
+            return self._chosen
+        if len(self._odometries) == 1:
+            return self._odometries[0]
+        if self._odometries:
+            raise ValueError(
+                f"the bag has several odometry topics: {_names(self._odometries)}; "
+                "choose one with --odom"
+            )
+        raise ValueError(
+            f"the bag has no nav_msgs/msg/Odometry; its topics are {_names(self._present)}"
+        )
+
+    @property
+    def other_odometry(self) -> bool:
+        """Whether the user has chosen another odometry topic than the graph's own."""
+        return (
+            not self._alone
+            and self._chosen is not None
+            and (self._chosen.name != f"{self.namespace}/odom")
+        )
+
+    def find(self, name: str) -> Topic | None:
+        """The topic in the robot's namespace; for an input, also in one above it.
+
+        Where the bag knows only one robot, the only input of that name will do, wherever it is.
+        """
+        typed = [topic for topic in self._present if topic.kind in _KINDS[name]]
+        named = [topic for topic in typed if topic.name.rpartition("/")[2] == name]
+        if name in topics.OUTPUTS:
+            return next((t for t in named if _parent(t) == self.namespace), None)
+        if near := [topic for topic in named if _holds(_parent(topic), self.namespace)]:
+            return max(near, key=lambda topic: len(topic.name))
+        others = typed if name == "zones" and not named else named  # that type has no other use
+        return others[0] if self._alone and len(others) == 1 else None
+
+    def parts(self, *names: str) -> dict[Topic, str]:
+        """Those of `names` that the bag has, by their topics."""
+        return {topic: name for name in names if (topic := self.find(name))}
+
+    def inputs(self) -> dict[Topic, str]:
+        """All that the graph listens to."""
+        others = [name for name in topics.INPUTS if name != "odom"]
+        return {self.odometry(): "odom", **self.parts(*others, "cmd_vel_ref", "tf", "tf_static")}
+
+    def _named_odometry(self, name: str) -> Topic:
+        for topic in self._odometries:
+            if topic.name.strip("/") == name.strip("/"):
+                return topic
+        raise ValueError(
+            f"the bag has no odometry on {name}; its odometry topics are "
+            f"{_names(self._odometries) or 'none'}"
+        )
+
+
+def _parent(topic: Topic) -> str:
+    return topic.name.rpartition("/")[0]
+
+
+def _holds(outer: str, inner: str) -> bool:
+    return f"{inner}/".startswith(f"{outer}/")
+
+
+def _names(listed: list[Topic]) -> str:
+    return ", ".join(topic.name for topic in listed)

@@ -1,0 +1,94 @@
+"""A simulated run as a bag, with the topics that the nodes would have published."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from feas_select_ros.bags import topics, wire
+from feas_select_ros.bags.layout import LATCHED
+from feas_select_ros.bags.markers import Painter
+from feas_select_ros.bags.writer import BagWriter, uninterrupted
+from feas_select_ros.control.law import Tick
+from feas_select_ros.control.settings import (
+    AGGREGATOR,
+    CONTROLLER,
+    GUIDE,
+    SELECTOR,
+    Settings,
+    values_for,
+)
+from feas_select_ros.control.values import ARRIVED, Twist, nanoseconds
+from feas_select_ros.selection import explain
+
+if TYPE_CHECKING:
+    from feas_select_ros.sim.loop import Step
+
+_MARKER_PERIOD = nanoseconds(0.5)  # a picture costs more than all else in a tick
+
+
+class SimRecording:
+    """A context manager that writes each Step it is given. It never overwrites.
+
+    However the block ends, Ctrl-C included, the bag is complete up to the last whole step.
+    """
+
+    def __init__(self, path: Path | str, settings: Settings) -> None:
+        self._settings = settings
+        cmd_vel = topics.twist_type(settings.enable_stamped_cmd_vel)
+        self._types = {**topics.INPUTS, **topics.OUTPUTS, "cmd_vel": cmd_vel}
+        self._painter = Painter()
+        self._painted: int | None = None
+        self._now: int | None = None
+        self._twist = Twist()
+        self._bag = BagWriter(path)
+
+    def __enter__(self) -> SimRecording:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._bag.close()
+
+    def add(self, step: Step) -> None:
+        with uninterrupted():
+            first, self._now = self._now is None, step.odometry.stamp
+            for node in (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE) if first else ():
+                values = values_for(self._settings, node)
+                self._write("settings", wire.settings_fields(node, values, self._now))
+            for report in step.reports:
+                self._write("zones", wire.report_fields(report))
+            if step.goal is not None:
+                self._write("goal_pose", wire.goal_fields(step.goal))
+            self._write("odom", wire.odometry_fields(step.odometry, self._twist))
+            self._add_outputs(step.tick)
+            self._add_markers(step.tick)
+
+    def _add_outputs(self, tick: Tick) -> None:
+        if tick.scene is not None:
+            self._write("scene", wire.scene_fields(tick.scene))
+        self._write("constraints", wire.constraints_fields(tick.rows))
+        self._write("selection", wire.selection_fields(tick.selection))
+        self._write("status", wire.status_fields(tick.command))
+        self._twist = tick.command.twist
+        command = wire.twist_fields(self._twist)
+        if self._settings.enable_stamped_cmd_vel:
+            command = {"header": wire.header_fields(tick.rows.stamp, "base_link"), "twist": command}
+        self._write("cmd_vel", command)
+        if tick.plan is not None:
+            self._write("plan", wire.plan_fields(tick.plan))
+
+    def _add_markers(self, tick: Tick) -> None:
+        rows, selection = tick.rows, tick.selection
+        due = self._painted is None or rows.stamp - self._painted >= _MARKER_PERIOD
+        if tick.scene is None or not (due or tick.command.state == ARRIVED):
+            return
+        self._painted = rows.stamp
+        why = explain(rows.A, rows.B, selection.P) if len(selection.disregarded) else []
+        if why:
+            self._write("explanation", wire.selection_fields(selection, why))
+        conflicts = {conflict.row: conflict.rows.tolist() for conflict in why}
+        self._painter.start_afresh()  # so that a viewer may seek to any picture
+        self._write("markers", self._painter.paint(tick.scene, rows, tick.command, conflicts))
+
+    def _write(self, name: str, fields: wire.Fields) -> None:
+        self._bag.write(f"/{name}", self._types[name], self._now or 0, fields, name in LATCHED)

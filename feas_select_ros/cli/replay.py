@@ -1,0 +1,139 @@
+"""``feas-select replay``: a bag through the control law, offline."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
+
+from feas_select_ros.cli.options import add_settings_flags, overrides
+from feas_select_ros.cli.outcome import find_scenario
+from feas_select_ros.control.law import rehearse
+from feas_select_ros.control.values import seconds
+from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, tick_row
+from feas_select_ros.sim.summary import Summary
+
+if TYPE_CHECKING:
+    from feas_select_ros.bags.replay import Replay
+
+OPEN_LOOP = "open loop: the robot moves as it was recorded, whatever is chosen here"
+_COLUMNS = (*TICK_COLUMNS, "stamp")
+_NOWHERE: Any = ("", "", "")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("bag", type=Path, metavar="BAG", help="a rosbag2 folder, or a bare .mcap or .db3 file")
+    add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    add(
+        "--method",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="what these would have chosen, each in a CSV of its own (default: the recorded one)",
+    )
+    add_settings_flags(parser, method=False)
+    add("--scenario", metavar="FILE", help="zones and a goal, where the bag has none")
+    add("--odom", metavar="TOPIC", help="the odometry topic, where the bag has several")
+    add("--json", action="store_true", help="print the summary as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from feas_select_ros.bags.reader import Bag
+    from feas_select_ros.bags.replay import Replay
+
+    given = overrides(arguments)
+    scenario = load_scenario(find_scenario(arguments.scenario)) if arguments.scenario else None
+    bag = Bag(arguments.bag)
+    methods = dict.fromkeys(name for word in arguments.method for name in word.split(",") if name)
+    replays = {
+        _target(arguments.out, bag.name, method): Replay(
+            bag, {**given, "method": method} if method else given, scenario, arguments.odom
+        )
+        for method in methods or [""]
+    }
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    runs = [_write(replay, target) for target, replay in replays.items()]
+    if arguments.json:
+        print(json.dumps({"bag": str(arguments.bag), **runs[0], "runs": runs}))
+    else:
+        print(_describe(bag.name, runs))
+    return 0
+
+
+def _target(folder: Path, name: str, method: str) -> Path:
+    """Where a run's CSV goes. Only the CSV of an earlier replay is ever replaced."""
+    suffix = re.sub(r"[^\w.-]", "_", f"-{method}") if method else ""
+    target = folder / f"{name}{suffix}.csv"
+    if target.exists():
+        with target.open("rb") as file:
+            if file.readline(1000).strip() != ",".join(_COLUMNS).encode():
+                raise ValueError(f"{target} is not from an earlier replay; choose another --out")
+    return target
+
+
+def _write(replay: Replay, target: Path) -> dict[str, Any]:
+    rehearse(replay.settings)
+    summary, first = Summary(), None
+    with target.open("w", newline="", encoding="utf-8") as file:
+        table = csv.writer(file)
+        table.writerow(_COLUMNS)
+        for tick in tqdm(replay.ticks(), target.stem, unit=" ticks", leave=False, disable=None):
+            stamp = tick.rows.stamp
+            first = stamp if first is None else first
+            row = tick_row(seconds(stamp - first), replay.pose or _NOWHERE, tick)
+            table.writerow([*row, f"{stamp // 10**9}.{stamp % 10**9:09d}"])
+            summary.add(tick)
+    return {
+        "preset": replay.settings.preset,
+        "method": replay.settings.method,
+        "open_loop": True,
+        "source": replay.source,
+        "changed": replay.changed,
+        **summary.as_dict(),
+        **replay.agreement.as_dict(),
+        "gaps": replay.gaps,
+        "notes": replay.notes,
+        "files": [str(target)],
+    }
+
+
+def _describe(name: str, runs: list[dict[str, Any]]) -> str:
+    lines = [f"{name}, {OPEN_LOOP}"]
+    for result in runs:
+        changed = ", ".join(f"{key}={value}" for key, value in result["changed"].items())
+        lines += [
+            f"{result['method']} ({changed or 'no setting changed'}): "
+            f"{result['ticks']} ticks, from the recorded {result['source']}",
+            f"  disregarded  {result['mean_disregarded']:.2f} zones a tick, "
+            f"at most {result['max_disregarded']}; the set changed {result['switches']} times",
+            *_comparison(result),
+        ]
+        if result["stopped_ticks"]:
+            lines.append(f"  stopped      {result['stopped_ticks']} ticks: {result['last_stop']}")
+        lines.append(f"  wrote        {result['files'][0]}")
+    notes = dict.fromkeys(note for result in runs for note in result["notes"])
+    lines += [f"note: {note}" for note in notes]
+    # Names and reasons come from the bag, and must not steer the terminal.
+    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
+def _comparison(result: dict[str, Any]) -> list[str]:
+    lines = []
+    for symbol, key in (("P", "p"), ("u", "u")):
+        compared, different = result[f"{key}_compared_ticks"], result[f"{key}_different_ticks"]
+        if different:
+            lines.append(
+                f"  {symbol:<13}differs from the recording on {different} of {compared} ticks"
+            )
+        elif compared:
+            lines.append(f"  {symbol:<13}matches the recording on all {compared} ticks compared")
+    if result["u_compared_ticks"]:
+        lines[-1] += f"; the largest difference is {result['max_u_difference']:.2g}"
+    return lines

@@ -1,0 +1,142 @@
+"""A bag -> the graph's inputs and /clock. It publishes no output of the bag, and so no cmd_vel."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.layout import LATCHED, Layout
+from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.timeline import timeline
+from feas_select_ros.control.values import nanoseconds
+from feas_select_ros.nodes import qos
+from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.nodes.convert import message_class
+from feas_select_ros.nodes.health import OK, WARN
+
+_STEP = 0.005  # [s] between looks at what is due, and between messages on /clock
+_LEAD_IN = 0.5  # [s] of real time in which the clock runs before the first input
+_LINGER = 0.3  # [s] of real time after the last
+_LONGEST_WAIT = nanoseconds(5.0)  # a longer gap in the stamps is cut to this
+_GUIDE_PATIENCE = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
+_DEPTH = 100
+
+
+class PlayerNode(ControlNode):
+    """The clock follows the odometry's stamps, so that inputs are as fresh as they were."""
+
+    def __init__(self) -> None:
+        super().__init__("bag_player", {"bag": "", "rate": 1.0, "loop": False, "odom": ""})
+        self._rate = self.options["rate"]
+        if not self.options["bag"]:
+            raise ValueError("the parameter bag must name the bag to play")
+        if not 0 < self._rate < math.inf:
+            raise ValueError(f"rate must be a number above 0, not {self._rate!r}")
+        self._bag = Bag(self.options["bag"])
+        self._parts = Layout(self._bag.counts, self.options["odom"] or None).inputs()
+        self._outlets = self._advertise()
+        has_zones = {"zones", "zone_markers"} & self._outlets.keys()
+        self._no_zones = None if has_zones else Outlet(self, "zones")
+        self._clock_outlet = Outlet(self, "/clock", "rosgraph_msgs/msg/Clock", qos.NEWEST)
+        self._graph_seen: float | None = None
+        self._playing = False
+        self._rewind()
+        for note in self._bag.notes:
+            self.get_logger().warning(note)
+        self.every(_STEP, self._step)
+
+    def watch(self) -> None:
+        if self._playing:
+            return
+        if missing := self._missing():
+            self.health.set(WARN if self._graph_seen is None else OK, f"waiting for {missing}")
+            return
+        self._playing, self._stepped = True, time.monotonic()
+        self.health.set(OK, f"playing {self._bag.path}")
+        if self._no_zones is not None:
+            self.get_logger().info("the bag has no zones, so an empty list is sent")
+            self._no_zones.send({"source": self.role})
+
+    def _advertise(self) -> dict[str, Any]:
+        publishers = {}
+        for topic, name in list(self._parts.items()):
+            try:
+                kind = message_class(topic.kind)
+            except ImportError:
+                self.get_logger().warning(f"{topic.name} is left out: {topic.kind} is missing")
+                del self._parts[topic]
+                continue
+            profile = QoSProfile(depth=_DEPTH)
+            if name in LATCHED:
+                profile.durability = DurabilityPolicy.TRANSIENT_LOCAL
+            target = f"/{name}" if name.startswith("tf") else name
+            publishers[name] = self.create_publisher(kind, target, profile)
+        return publishers
+
+    def _missing(self) -> str:
+        """What the graph still lacks. Each node makes these endpoints when it is ready."""
+        for name in ("constraints", "selection", "status"):
+            if not self.count_publishers(self.resolve_topic_name(name)):
+                return f"a publisher of {name}"
+        needed = {**self._outlets, "clock": self._clock_outlet.publisher}
+        if self._no_zones is not None:
+            needed["zones"] = self._no_zones.publisher
+        for name in ("odom", "zones", "zone_markers", "goal_pose", "clock"):
+            if name in needed and not needed[name].get_subscription_count():
+                return f"a subscriber to {name}"
+        self._graph_seen = self._graph_seen or time.monotonic()
+        patient = self.settings.guide and time.monotonic() - self._graph_seen < _GUIDE_PATIENCE
+        if patient and not self.count_publishers(self.resolve_topic_name("plan")):
+            return "a publisher of plan"
+        return ""
+
+    def _rewind(self) -> None:
+        self._inputs = timeline(self._bag, self._parts)
+        self._next = next(self._inputs, None)
+        self._sent = self._next.now if self._next else 0  # the time of the last input
+        self._time = self._sent - nanoseconds(_LEAD_IN * self._rate)
+        self._stepped = time.monotonic()
+
+    def _step(self) -> None:
+        """Move the clock on, but never past an input: on a slow machine, play slows down."""
+        if not self._playing:
+            return
+        before, self._stepped = self._stepped, time.monotonic()
+        self._time += nanoseconds((self._stepped - before) * self._rate)
+        if self._next is not None and self._next.now - self._sent > _LONGEST_WAIT:
+            self._time = max(self._time, self._next.now - _LONGEST_WAIT)
+        while self._next is not None and self._next.now <= self._time:
+            due, self._next = self._next, next(self._inputs, None)
+            if due.now < self._sent or due.name == "odom":
+                late = self._time - due.now > nanoseconds(2 * _STEP * self._rate)
+                self._time = due.now if late else self._time
+                self._send_clock()
+            self._sent = due.now
+            self._outlets[due.name].publish(due.record.data)
+            if due.name == "odom":
+                return
+        self._send_clock()
+        if self._next is None and self._time - self._sent > nanoseconds(_LINGER * self._rate):
+            self._end()
+
+    def _send_clock(self) -> None:
+        self._clock_outlet.send({"clock": wire.time_fields(max(1, self._time))})
+
+    def _end(self) -> None:
+        if self.options["loop"]:
+            self._rewind()
+        else:
+            self.health.set(OK, "the bag has ended")
+            self.finished = True
+
+
+def main() -> None:
+    run(PlayerNode)
+
+
+if __name__ == "__main__":
+    main()
