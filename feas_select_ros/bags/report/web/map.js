@@ -1,0 +1,228 @@
+// The map: zones coloured by P, the trail, the plan, the goal and the robot.
+
+const LEAST_ZONE_PIXELS = 2;
+const MOST_NAMES = 20; // with more disregarded zones than this, their names would hide them
+
+/** Distance from a point to a zone's rim, negative inside. */
+function zoneDistance({ core, radius }, [x, y]) {
+  let [nearest, left, right] = [Infinity, false, false];
+  core.forEach(([ax, ay], i) => {
+    const [bx, by] = core[(i + 1) % core.length];
+    const [ex, ey] = [bx - ax, by - ay];
+    const along = clamp(((x - ax) * ex + (y - ay) * ey) / (ex * ex + ey * ey) || 0, 0, 1);
+    nearest = Math.min(nearest, Math.hypot(x - ax - along * ex, y - ay - along * ey));
+    const side = ex * (y - ay) - ey * (x - ax);
+    [left, right] = [left || side > 0, right || side < 0];
+  });
+  return (core.length > 2 && !(left && right) ? -nearest : nearest) - radius;
+}
+
+/** The rim of all points within `radius` of a convex core: an arc round each corner. */
+function traceRim(pen, core, radius) {
+  const corners = core.filter(([x, y], i) => x !== core.at(i - 1)[0] || y !== core.at(i - 1)[1]);
+  if (corners.length < 2) return traceCircle(pen, core[0], radius);
+  const turn = (sum, [x, y], i) => sum + corners.at(i - 1)[0] * y - corners.at(i - 1)[1] * x;
+  if (corners.reduce(turn, 0) < 0) corners.reverse();
+  const outward = (from, to) => Math.atan2(from[0] - to[0], to[1] - from[1]);
+  pen.beginPath();
+  corners.forEach((corner, i) => {
+    const start = outward(corners.at(i - 1), corner);
+    const end = outward(corner, corners[(i + 1) % corners.length]);
+    const sweep = (end - start + 4 * Math.PI) % (2 * Math.PI);
+    // At a corner on a straight edge, rounding can turn no sweep into a whole turn.
+    pen.arc(...corner, radius, start, start + (sweep > 1.5 * Math.PI ? 0 : sweep));
+  });
+  pen.closePath();
+}
+
+function hatching(pen) {
+  const tile = Object.assign(element("canvas"), { width: 7, height: 7 });
+  const tilePen = tile.getContext("2d");
+  trace(tilePen, [[0, 7], [7, 0]]);
+  stroke(tilePen, COLOUR.inside);
+  return pen.createPattern(tile, "repeat");
+}
+
+class MapView extends Viewport {
+  constructor(run, landmarks, select) {
+    super(byId("map"), byId("map-zoom"), "the map", select);
+    this.run = run;
+    this.home = homeBox(run.series, landmarks);
+    this.hatching = hatching(this.canvas.getContext("2d"));
+    this.follow = byId("follow");
+    this.follow.onchange = () => this.redraw();
+  }
+
+  /** The zones are those of `seen`, the latest tick with a scene. */
+  show(tick, seen, focus) {
+    Object.assign(this, { tick, seen, focus });
+    this.redraw();
+  }
+
+  panTo(center) {
+    this.follow.checked = false;
+    super.panTo(center);
+  }
+
+  fit() {
+    this.follow.checked = false;
+    super.fit();
+  }
+
+  /** Of the zones under a pixel, a disregarded one comes first, then the one with the nearest centre. */
+  rowAt(pixel) {
+    const point = this.toPlane(pixel);
+    const away = ({ center }) => Math.hypot(center[0] - point[0], center[1] - point[1]);
+    return this.seen.zones
+      .filter((zone) => zoneDistance(zone, point) * this.scale < DRAG_PIXELS)
+      .sort((a, b) => a.enforced - b.enforced || away(a) - away(b))[0];
+  }
+
+  draw(pen) {
+    const { tick, seen } = this;
+    const located = tick.position.every(Number.isFinite);
+    if (this.follow.checked && located) this.center = tick.position;
+    const grid = this.gridLines();
+    this.drawGrid(pen, grid);
+    pen.globalAlpha = seen === tick ? 1 : 0.35;
+    this.drawZones(pen);
+    pen.globalAlpha = 1;
+    this.drawTrail(pen, tick.index, this.run.length - 1, "#0003", 1);
+    this.drawTrail(pen, 0, tick.index, COLOUR.robot, 1.5);
+    trace(pen, tick.plan.map((point) => this.toPixel(point)));
+    stroke(pen, COLOUR.plan, 3);
+    this.drawGoal(pen);
+    if (tick.scene) this.drawFocus(pen);
+    this.drawNames(pen);
+    if (located) this.drawRobot(pen);
+    this.drawScales(pen, grid);
+  }
+
+  traceZone(pen, { core, radius }) {
+    const least = core.length > 2 ? 0 : LEAST_ZONE_PIXELS;
+    traceRim(pen, core.map((point) => this.toPixel(point)), Math.max(radius * this.scale, least));
+  }
+
+  drawZones(pen) {
+    const layer = (zone) => 4 * zone.inside + 2 * !zone.enforced + zone.hard;
+    const reach = Math.hypot(this.width, this.height) / 2 / this.scale;
+    const zones = this.seen.zones.filter((zone) => zoneDistance(zone, this.center) < reach);
+    for (const zone of zones.sort((a, b) => layer(a) - layer(b))) {
+      const colour = rowColour(zone);
+      this.traceZone(pen, zone);
+      fill(pen, colour + (zone.hard ? "80" : zone.enforced ? "1c" : "73"));
+      if (zone.inside) {
+        fill(pen, this.hatching);
+        stroke(pen, COLOUR.inside, 3);
+      } else if (zone.enforced) stroke(pen, colour + "99");
+      else stroke(pen, "#a87400", 1.5, [5, 3]);
+      if (zone.velocity.some(Boolean)) this.drawArrow(pen, zone.center, zone.velocity, colour + "99", 1);
+    }
+  }
+
+  /** An arrow as long as half a second's travel. */
+  drawArrow(pen, from, velocity, colour, width) {
+    const [x, y] = this.toPixel([from[0] + velocity[0] / 2, from[1] + velocity[1] / 2]);
+    const angle = Math.atan2(-velocity[1], velocity[0]);
+    const size = Math.min(3 + 2 * width, (Math.hypot(...velocity) * this.scale) / 4);
+    const barb = (turn) => [x - size * Math.cos(angle + turn), y - size * Math.sin(angle + turn)];
+    trace(pen, [this.toPixel(from), [x, y], barb(0.5), [x, y], barb(-0.5)]);
+    stroke(pen, colour, width);
+  }
+
+  /** The path between two ticks, without the points that would fall on the same few pixels. */
+  drawTrail(pen, first, last, colour, width) {
+    const { x, y, jump } = this.run.series;
+    const near = 3 / this.scale;
+    let [lastX, lastY, broken] = [NaN, NaN, true];
+    pen.beginPath();
+    for (let i = first; i <= last; i++) {
+      broken ||= jump[i] === 1;
+      const close = Math.abs(x[i] - lastX) + Math.abs(y[i] - lastY) < near;
+      if (Number.isNaN(x[i]) || (close && !broken && i < last)) continue;
+      pen[broken ? "moveTo" : "lineTo"](...this.toPixel([x[i], y[i]]));
+      [lastX, lastY, broken] = [x[i], y[i], false];
+    }
+    stroke(pen, colour, width);
+  }
+
+  drawGoal(pen) {
+    const goal = this.seen.scene?.goal;
+    if (!goal) return;
+    const radius = Math.max(6, this.run.setting("goal_tolerance") * this.scale);
+    traceCircle(pen, this.toPixel(goal), radius);
+    fill(pen, COLOUR.goal);
+    stroke(pen, "#fff", 1.5);
+  }
+
+  /** Where a row lies on the map: an input limit belongs to the robot. */
+  placeOf(row) {
+    const { scene, position } = this.tick;
+    return this.toPixel(row.center ?? ((row.entry.kind === "goal" && scene.goal) || position));
+  }
+
+  drawFocus(pen) {
+    const { row, rivals } = this.focus;
+    for (const rival of rivals) {
+      trace(pen, row ? [this.placeOf(row), this.placeOf(rival)] : []);
+      stroke(pen, COLOUR.ink, 1, [2, 3]);
+      if (rival.core) this.traceZone(pen, rival);
+      else traceCircle(pen, this.placeOf(rival), 10);
+      stroke(pen, rowColour(rival), 2.5);
+    }
+    if (row?.core) {
+      this.traceZone(pen, row);
+      stroke(pen, COLOUR.ink, 2.5);
+    }
+  }
+
+  drawNames(pen) {
+    const { row, rivals } = this.focus;
+    const notable = this.tick.zones.filter((zone) => !zone.enforced || zone.inside);
+    const few = this.tick.zones.length <= MOST_NAMES / 2 ? this.tick.zones : notable;
+    const named = row ? [...rivals, row] : few.length <= MOST_NAMES ? few : [];
+    for (const zone of named.filter(({ core }) => core)) {
+      const [x, y] = this.placeOf(zone);
+      caption(pen, shorten(zone.entry.label, 24), [x, y - 8]);
+    }
+  }
+
+  drawRobot(pen) {
+    const { position, twist, heading } = this.tick;
+    const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+    const velocity = [cos * twist[0] - sin * twist[1], sin * twist[0] + cos * twist[1]];
+    const [x, y] = this.toPixel(position);
+    const radius = Math.max(5.5, this.run.setting("robot_radius") * this.scale);
+    this.drawArrow(pen, position, velocity, COLOUR.robot, 2);
+    traceCircle(pen, [x, y], radius);
+    fill(pen, COLOUR.robot);
+    stroke(pen, "#fff", 1.5);
+    trace(pen, [[x, y], [x + radius * cos, y - radius * sin]]);
+    stroke(pen, "#fff", 1.5);
+  }
+}
+
+/** A box round the whole trail, the goals, and the zones that lie near them. */
+function homeBox({ x, y }, ticks) {
+  const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
+  const include = (point, radius = 0) => {
+    for (const k of [0, 1]) {
+      if (point[k] - radius < low[k]) low[k] = point[k] - radius;
+      if (point[k] + radius > high[k]) high[k] = point[k] + radius;
+    }
+  };
+  const size = () => Math.max(high[0] - low[0], high[1] - low[1], 1);
+  x.forEach((_, i) => include([x[i], y[i]]));
+  for (const { scene } of ticks) if (scene?.goal) include(scene.goal);
+  if (low[0] === Infinity) include([0, 0]);
+  const reach = Math.max(3, size() / 4);
+  const [floor, ceiling] = [low.map((v) => v - reach), high.map((v) => v + reach)];
+  for (const { core, radius } of ticks.find(({ zones }) => zones.length)?.zones ?? []) {
+    for (const point of core) include(point, radius);
+  }
+  const pad = size() / 20;
+  return {
+    low: low.map((v, k) => Math.max(v - Math.max(pad, 0.5), floor[k])),
+    high: high.map((v, k) => Math.min(v + Math.max(pad, 0.5), ceiling[k])),
+  };
+}
