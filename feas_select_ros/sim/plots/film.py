@@ -64,7 +64,7 @@ def _frames(figure: Figure, show: Show, times: list[float]) -> Iterator[Image.Im
 def _write_gif(frames: Iterator[Image.Image], rate: int, path: Path) -> None:
     """With one palette for all frames, pixels that do not change are not stored again."""
     images = list(frames)
-    sample = Image.fromarray(np.vstack(images[:: -(-len(images) // 4)]))
+    sample = Image.fromarray(np.vstack(list(map(np.asarray, images[:: -(-len(images) // 4)]))))
     palette = sample.quantize(_COLOURS, _OCTREE)
     first, *rest = (image.quantize(palette=palette, dither=_NO_DITHER) for image in images)
     pauses = [1000 // rate] * len(rest) + [_LAST_FRAME]

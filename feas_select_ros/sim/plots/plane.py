@@ -73,7 +73,10 @@ class PlaneView:
         self._half = x, y = _ROOM * np.where(half > 0, half, 1.0)
         m = max(tick.rows.A.shape[1] for tick in history.ticks)
         axes.set(xlim=(-x, x), ylim=(-y, y), box_aspect=1, xlabel="$u_1$")
-        axes.set(**({"yticks": []} if m == 1 else {"ylabel": "$u_2$"}))
+        if m == 1:
+            axes.set_yticks([])
+        else:
+            axes.set_ylabel("$u_2$")
         axes.set_title("inputs" if m <= 2 else f"inputs: a slice of {m} through u")
         self._polygon = PolyCollection(
             [], facecolors=_FEASIBLE, edgecolors=palette.GOAL, linewidths=2.5, zorder=3

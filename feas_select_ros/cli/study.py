@@ -1,0 +1,125 @@
+"""``feas-select study``: the paper's simulations, and comparisons of methods and presets."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from feas_select_ros.cli.options import overrides
+from feas_select_ros.control.settings import PRESETS
+from feas_select_ros.selection import MAX_ROWS, METHODS
+from feas_select_ros.sim.study.contenders import line_up
+from feas_select_ros.sim.study.design import Study
+from feas_select_ros.sim.study.places import given_places, random_places
+from feas_select_ros.sim.study.runner import run_all
+from feas_select_ros.sim.study.statistics import summarise
+from feas_select_ros.sim.study.store import open_store
+
+_QUICK = (range(20, 101, 20), 5)  # sizes, and worlds of each
+_FULL = (range(2, 101, 2), 50)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    def several(flag: str, metavar: str, help: str, kind: Callable[[str], object] = str) -> None:
+        parser.add_argument(
+            flag, nargs="+", action="extend", default=[], type=kind, metavar=metavar, help=help
+        )
+
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("study"), metavar="DIR", help="default: study")
+    add("--full", action="store_true", help="the paper's sizes, 2:100:2, and its 50 worlds")
+    several("--sizes", "N", "numbers of zones, or FIRST:LAST:STEP (default: 20:100:20)", _sizes)
+    add("--worlds", type=_whole(1), metavar="N", help="per size, or start times (default: 5)")
+    add("--seed", type=_whole(0), default=0, metavar="N", help="of the random worlds (default: 0)")
+    several("--scenario", "FILE", "scenario files, in place of random worlds", Path)
+    several("--crowd", "FILE", "files of tracks to cross, in place of random worlds", Path)
+    several("--preset", "NAME", f"{', '.join(PRESETS)} (default: paper)")
+    several("--methods", "NAME", f"{', '.join(METHODS)}, or your own as package.module:name")
+    several("--depths", "D", "of lcs, at the largest size (the paper's: 1 5 10)", _whole(1))
+    add("--config", type=Path, metavar="FILE", help="a YAML file of settings for every run")
+    several("--set", "NAME=VALUE", "settings for every run")
+    add("--best-path", action="store_true", help="also report the least possible zone-seconds")
+    workers = parser.add_mutually_exclusive_group().add_argument
+    workers("--jobs", type=_whole(1), metavar="N", help="processes (default: one for each core)")
+    workers("--scheduler", metavar="ADDRESS", help="send the runs to this Dask cluster")
+    add("--redo", action="store_true", help="repeat runs stored with other settings or code")
+    add("--json", action="store_true", help="print the summary as JSON, not as Markdown")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from feas_select_ros.sim.study.report import REPORT, summary_rows, write_report
+
+    study, folder = _study(arguments), arguments.out
+    runs = study.runs()
+    with open_store(folder) as store:
+        missing = store.missing(runs, arguments.redo)
+        if done := len(runs) - len(missing):
+            print(f"{done} of {len(runs)} runs are already in {folder}", file=sys.stderr)
+        try:
+            run_all(missing, store, done, arguments.jobs, arguments.scheduler)
+        except KeyboardInterrupt:
+            print(f"Finished runs are kept in {folder}: run the same again.", file=sys.stderr)
+            raise
+        entries = summarise(study, [(each, store.result(each) or {}) for each in runs])
+        markdown = write_report(study, entries, folder, _command(arguments))
+    if arguments.json:
+        print(json.dumps({"runs": len(runs), "summary": summary_rows(entries)}))
+    else:
+        print(markdown, end="")
+    print(f"The report is {folder / REPORT}", file=sys.stderr)
+    return 0
+
+
+def _study(arguments: argparse.Namespace) -> Study:
+    values = overrides(arguments)
+    usual_sizes, usual_worlds = _FULL if arguments.full else _QUICK
+    worlds = arguments.worlds or usual_worlds
+    contenders = line_up(arguments.preset, arguments.methods, arguments.depths, values)
+    given = given_places(arguments.scenario, arguments.crowd, worlds, values)
+    sizes = [size for group in arguments.sizes for size in group]
+    places = random_places(sizes if sizes or given else usual_sizes, worlds, arguments.seed) + given
+    for place in given:
+        if [other.name for other in places].count(place.name) > 1:
+            raise ValueError(f"two sets of worlds are called {place.name!r}; rename the file")
+    return Study(places, contenders, values, arguments.best_path)
+
+
+def _command(arguments: argparse.Namespace) -> str:
+    """The flags that decide the results, as a command line."""
+    words = ["feas-select", "study"]
+    for name, value in vars(arguments).items():
+        flag = f"--{name.replace('_', '-')}"
+        if not value or name in ("command", "out", "jobs", "scheduler", "redo", "json"):
+            continue
+        items = value if isinstance(value, list) else [] if value is True else [value]
+        words += (flag, *map(_word, items))
+    return shlex.join(words)
+
+
+def _word(value: object) -> str:
+    if isinstance(value, range):
+        return f"{value[0]}:{value[-1]}:{value.step}" if len(value) > 1 else str(value[0])
+    return str(value)
+
+
+def _whole(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.strip().isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least}")
+        return int(text)
+
+    return parse
+
+
+def _sizes(text: str) -> range:
+    numbers = [_whole(0)(part) for part in text.split(":")]
+    first, last, step = (*numbers, *numbers, 1) if len(numbers) == 1 else (*numbers, 1)[:3]
+    if len(numbers) > 3 or not first <= last <= MAX_ROWS or step < 1:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number up to {MAX_ROWS}, or a rising FIRST:LAST:STEP"
+        )
+    return range(first, last + 1, step)
