@@ -2,12 +2,16 @@
 
 import importlib.util
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 from unittest import mock
 
 import pytest
 
 from feas_select_ros.nodes.environment import ensure_messages, loopback_environment
+from feas_select_ros.nodes.interfaces import build_environment
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -32,3 +36,33 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip(f"no recorded data in {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def clone(tmp_path_factory):
+    """A copy of the repository's sources, with nothing built in it."""
+    folder = tmp_path_factory.mktemp("sources") / "feas_select_ros"
+    built = ("__pycache__", ".*", "*.egg-info", "build", "dist", "install", "log")
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(*built))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def workspace(ros, clone, tmp_path_factory):
+    """The variables that sourcing a plain `colcon build` of the sources changes."""
+    if importlib.util.find_spec("colcon_core") is None:
+        pytest.skip("colcon is not installed")
+    folder = tmp_path_factory.mktemp("workspace")
+    env = {**build_environment(), "PYTHONPATH": _without_checkout(os.environ.get("PYTHONPATH", ""))}
+    build = [sys.executable, "-m", "colcon", "build", "--base-paths", clone]
+    done = subprocess.run(build, cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    listing = subprocess.check_output(
+        ["bash", "-c", "source install/local_setup.bash && env -0"], cwd=folder, env=env, text=True
+    )
+    sourced = dict(line.split("=", 1) for line in listing.split("\0") if line)
+    return {name: value for name, value in sourced.items() if name.endswith("PATH")}
+
+
+def _without_checkout(search_path):
+    return os.pathsep.join(part for part in search_path.split(os.pathsep) if part != str(ROOT))

@@ -96,7 +96,7 @@ def _cached(rclpy_file: Path) -> Path:
 
 def _generate(prefix: Path) -> None:
     """Build msg/ with CMake. `prefix` appears only once it is complete."""
-    env = _build_environment()
+    env = build_environment()
     _require_tools(env)
     print(f"Generating the ROS messages, once, into {prefix}", file=sys.stderr, flush=True)
     log = prefix.with_suffix(".log")
@@ -121,7 +121,7 @@ def _generate(prefix: Path) -> None:
         staged.rename(prefix)
 
 
-def _build_environment() -> dict[str, str]:
+def build_environment() -> dict[str, str]:
     """Let CMake see the wheels and their tools, whether or not their environment is activated."""
     env = dict(os.environ)
     first = {"PATH": sysconfig.get_path("scripts")}

@@ -1,0 +1,11 @@
+# The robot of world.sdf.
+/**:
+  ros__parameters:
+    model: diff_drive
+    max_speed: 0.5
+    max_turn_rate: 2.0
+    axle_offset: 0.15
+    robot_radius: 0.25
+    safety_margin: 0.1
+    dt: 0.05
+    gain: 2.0

@@ -1,0 +1,84 @@
+"""turtlesim's turtle1/pose -> odom, and scene, status -> zones drawn on its canvas."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import Any
+
+from feas_select_ros.bags import wire
+from feas_select_ros.control.tracker import Odometry
+from feas_select_ros.control.values import Pose, Twist, nanoseconds
+from feas_select_ros.nodes import qos
+from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.nodes.health import OK, WARN
+from feas_select_ros.nodes.turtlesim_canvas import Canvas, strokes
+from feas_select_ros.sim.loop import FRAME
+from feas_select_ros.sim.scenario import load_scenario
+
+_POSE_PERIOD = 0.016  # [s] turtlesim's frame time
+_STAGE_OUTPUTS = ("selection", "status")
+
+
+class TurtlesimBridge(ControlNode):
+    """Odometry goes out every dt, once the turtle stands at the scenario's start."""
+
+    def __init__(self) -> None:
+        super().__init__("turtlesim_bridge")
+        messages, services = _turtlesim_interfaces()
+        scenario = self.options["scenario"]
+        self._canvas = Canvas(self, services, load_scenario(scenario).start if scenario else None)
+        self._started = False
+        self._sent = 0
+        self._latest: dict[str, Any] = {}
+        self._odom = Outlet(self, "odom")
+        self.create_subscription(messages.Pose, "turtle1/pose", self._hear_pose, qos.SENSOR)
+        self.subscribe("scene", lambda message: self._latest.update(scene=message), qos.NEWEST)
+        self.subscribe("status", lambda message: self._latest.update(status=message), qos.NEWEST)
+
+    def watch(self) -> None:
+        if not self._started:
+            missing = self._missing()
+            self._started = not missing
+            self.health.set(WARN if missing else OK, missing or "running")
+        if self._canvas.idle() and len(self._latest) == 2:
+            scene, status = self._latest["scene"], self._latest["status"]
+            self._canvas.show(strokes(wire.read_scene(scene), wire.read_status(status)))
+
+    def _missing(self) -> str:
+        """The first odometry starts the deadline, so it waits until the turtle can be driven."""
+        if not self._canvas.prepared:
+            return "waiting for turtlesim"
+        if not all(self.count_publishers(self.resolve_topic_name(t)) for t in _STAGE_OUTPUTS):
+            return "waiting for the selector and the controller"
+        return ""
+
+    def _hear_pose(self, pose: Any) -> None:
+        now = self.now()
+        early = 0 <= now - self._sent < nanoseconds(self.settings.dt - _POSE_PERIOD / 2)
+        if early or not self._started:
+            return
+        self._sent = now
+        odometry = Odometry(now, FRAME, Pose(pose.x, pose.y, pose.theta))
+        # turtlesim reports a speed, but not its direction.
+        twist = Twist(forward=pose.linear_velocity, turn=pose.angular_velocity)
+        self._odom.send(wire.odometry_fields(odometry, twist))
+
+
+def _turtlesim_interfaces() -> tuple[ModuleType, ModuleType]:
+    """Its messages and services, which moved to a package of their own after Jazzy."""
+    for package in ("turtlesim_msgs", "turtlesim"):
+        try:
+            messages = importlib.import_module(f"{package}.msg")
+            return messages, importlib.import_module(f"{package}.srv")
+        except ImportError:
+            continue
+    raise ValueError("turtlesim is not installed: apt install ros-$ROS_DISTRO-turtlesim")
+
+
+def main() -> None:
+    run(TurtlesimBridge)
+
+
+if __name__ == "__main__":
+    main()

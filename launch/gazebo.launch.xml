@@ -1,0 +1,33 @@
+<launch>
+  <!-- The controller steers a differential-drive robot in Gazebo. Needs ros_gz. -->
+  <arg name="scenario" default="$(find-pkg-share feas_select_ros)/config/scenarios/gazebo.yaml"
+       description="The goal, zones and settings."/>
+  <arg name="world" default="$(find-pkg-share feas_select_ros)/config/gazebo/world.sdf"
+       description="The Gazebo world, with the robot in it."/>
+  <arg name="gui" default="true" description="Open Gazebo's window."/>
+  <arg name="use_sim_time" default="true" description="Follow Gazebo's clock."/>
+  <arg name="bag" default="" description="Where record:=true writes. Empty: a new, dated folder here."/>
+  <arg name="domain_id" default="" description="The ROS domain, on this host only. Empty: an unused one."/>
+
+  <group>
+    <include file="$(find-pkg-share feas_select_ros)/launch/include/isolate.launch.py"/>
+    <set_env name="GZ_IP" value="127.0.0.1"/>
+    <set_env name="GZ_PARTITION" value="feas_select_$(env ROS_DOMAIN_ID)"/>
+
+    <let name="gz_flags" value="-r" if="$(var gui)"/>
+    <let name="gz_flags" value="-r -s" unless="$(var gui)"/>
+    <include file="$(find-pkg-share ros_gz_sim)/launch/gz_sim.launch.py">
+      <arg name="gz_args" value="$(var gz_flags) &quot;$(var world)&quot;"/>
+      <arg name="on_exit_shutdown" value="true"/>
+    </include>
+
+    <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
+      <arg name="base_params_file" value="$(find-pkg-share feas_select_ros)/config/gazebo/params.yaml"/>
+      <arg name="zones_file" value="$(var scenario)"/>
+      <arg name="record_to" value="$(var bag)"/>
+    </include>
+    <node pkg="ros_gz_bridge" exec="parameter_bridge" output="screen">
+      <param name="config_file" value="$(find-pkg-share feas_select_ros)/config/gazebo/bridge.yaml"/>
+    </node>
+  </group>
+</launch>

@@ -1,0 +1,45 @@
+"""Makes the settings recorded in `bag` the defaults of the nodes that replay it."""
+
+import json
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import LogInfo, OpaqueFunction, SetLaunchConfiguration
+from launch.logging import launch_config
+
+from feas_select_ros.bags.layout import Layout
+from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_settings import RecordedSettings
+from feas_select_ros.sim.scenario import load_scenario, load_settings
+
+
+def asked_for(given: dict[str, str]) -> dict:
+    asked = {}
+    if "scenario" in given:
+        asked |= load_scenario(Path(given["scenario"]).expanduser()).values
+    if "params_file" in given:
+        asked |= load_settings(Path(given["params_file"]).expanduser())
+    return asked | {name: given[name] for name in ("preset", "method") if name in given}
+
+
+def use_recorded_settings(context: LaunchContext) -> list:
+    given = {name: value for name, value in context.launch_configurations.items() if value}
+    path = Path(given.get("bag", "")).expanduser().absolute()
+    bag = Bag(path)
+    recorded = RecordedSettings(bag, Layout(bag.counts, given.get("odom")))
+    values = dict(vars(recorded.settings(asked_for(given))))
+    notes = list(recorded.notes)
+    if (zones_file := values.pop("zones_file")) and "scenario" not in given:
+        notes.append(f"its zones came from {zones_file}: name that file with scenario:=")
+    file = Path(launch_config.log_dir, "recorded_settings.yaml")
+    parameters = {name: value for name, value in values.items() if value != ()}
+    file.write_text(json.dumps({"/**": {"ros__parameters": parameters}}))
+    return [
+        *(LogInfo(msg=f"{path.name}: {note}") for note in notes),
+        SetLaunchConfiguration("bag", str(path)),
+        SetLaunchConfiguration("base_params_file", str(file)),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([OpaqueFunction(function=use_recorded_settings)])

@@ -1,0 +1,94 @@
+"""The Gazebo world, its bridge, its parameters and its scenario describe one robot."""
+
+import math
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import yaml
+
+from feas_select_ros.control.values import ARRIVED
+from feas_select_ros.resources import share_path
+from feas_select_ros.sim.loop import simulate
+from feas_select_ros.sim.scenario import load_scenario, load_settings
+
+WORLD_FILE = share_path("config", "gazebo", "world.sdf")
+WORLD = ElementTree.parse(WORLD_FILE).find("world")
+ROBOT = WORLD.find("model[@name='robot']")
+DRIVE = ROBOT.find("plugin")
+SCENARIO = load_scenario(share_path("config", "scenarios", "gazebo.yaml"))
+PARAMETERS = load_settings(share_path("config", "gazebo", "params.yaml"))
+
+
+def numbers(element, path):
+    return [float(word) for word in element.findtext(path).split()]
+
+
+def drive(name):
+    return float(DRIVE.findtext(name))
+
+
+def test_the_world_is_valid_sdf():
+    tool = shutil.which("gz") or shutil.which("ign")
+    if tool is None:
+        pytest.skip("neither gz nor ign is installed")
+    done = subprocess.run([tool, "sdf", "--check", WORLD_FILE], capture_output=True, text=True)
+    assert "Valid." in done.stdout, done.stdout + done.stderr
+
+
+def test_the_bridge_joins_the_drives_topics_to_ours():
+    entries = yaml.safe_load(share_path("config", "gazebo", "bridge.yaml").read_text())
+    assert {e["ros_topic_name"]: (e["gz_topic_name"], e["direction"]) for e in entries} == {
+        "/clock": ("/clock", "GZ_TO_ROS"),
+        "odom": (DRIVE.findtext("odom_topic"), "GZ_TO_ROS"),
+        "/tf": (DRIVE.findtext("tf_topic"), "GZ_TO_ROS"),
+        "cmd_vel": (DRIVE.findtext("topic"), "ROS_TO_GZ"),
+    }
+
+
+def test_the_drive_describes_the_wheels():
+    for side, sign in (("left", 1), ("right", -1)):
+        joint = ROBOT.find(f"joint[@name='{DRIVE.findtext(f'{side}_joint')}']")
+        wheel = ROBOT.find(f"link[@name='{joint.findtext('child')}']")
+        radius = drive("wheel_radius")
+        assert numbers(wheel, "pose")[:3] == [0, sign * drive("wheel_separation") / 2, radius]
+        assert numbers(wheel, "collision/geometry/sphere/radius") == [radius]
+
+
+def test_the_parameters_describe_the_robot():
+    settings = SCENARIO.settings(PARAMETERS)
+    assert settings.max_speed == drive("max_linear_velocity") == -drive("min_linear_velocity")
+    assert settings.max_turn_rate == drive("max_angular_velocity") == -drive("min_angular_velocity")
+    assert settings.dt == 1 / drive("odom_publish_frequency")
+    length, width, _ = numbers(ROBOT, "link/collision/geometry/box/size")
+    wheel_reach = drive("wheel_separation") / 2 + drive("wheel_radius")
+    assert settings.robot_radius >= max(math.hypot(length, width) / 2, wheel_reach)
+    braking = settings.max_speed**2 / (2 * drive("max_linear_acceleration"))
+    assert settings.safety_margin >= braking + settings.max_speed * settings.dt
+
+
+def test_each_zone_stands_in_the_world_and_the_hard_ones_are_solid():
+    zones = SCENARIO.zones
+    models = {model.get("name"): model for model in WORLD.findall("model")}
+    assert models.keys() - {"floor", "robot"} == set(zones.name)
+    for name, center, radius, hard in zip(zones.name, zones.center, zones.radius, zones.hard):
+        assert numbers(models[name], "pose")[:2] == center.tolist()
+        assert numbers(models[name], "link/visual/geometry/cylinder/radius") == [radius]
+        assert (models[name].find("link/collision") is not None) == hard
+
+
+@pytest.mark.parametrize("preset", ["lookahead", "paper"])
+def test_our_simulated_drive_arrives_with_these_parameters(preset):
+    settings = SCENARIO.settings(PARAMETERS, {"preset": preset})
+    steps = list(simulate(SCENARIO, settings))
+    assert steps[-1].tick.command.state == ARRIVED
+    assert steps[-1].t <= settings.deadline
+    twists = np.abs([step.tick.command.twist for step in steps])
+    assert (twists <= np.array([settings.max_speed, 0, settings.max_turn_rate]) + 1e-6).all()
+    path = np.array([step.odometry.pose[:2] for step in steps])
+    zones = SCENARIO.zones
+    gaps = np.linalg.norm(path[:, None] - zones.center, axis=2) - zones.radius
+    avoided = zones.hard if preset == "paper" else slice(None)
+    assert gaps[:, avoided].min() >= settings.robot_radius

@@ -1,0 +1,257 @@
+"""The launch files under the real `ros2 launch`, from a colcon build. Skipped where it is absent."""
+
+import contextlib
+import json
+import math
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from collections import defaultdict
+
+import pytest
+
+from feas_select_ros.bags import wire
+from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.topics import INPUTS, OUTPUTS, twist_type
+from feas_select_ros.control.geometry import distances
+from feas_select_ros.control.tracker import Odometry
+from feas_select_ros.control.values import Pose, Twist
+from feas_select_ros.nodes.environment import loopback_environment
+from feas_select_ros.resources import share_path
+from feas_select_ros.sim.scenario import load_scenario
+
+pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not here")
+
+PATIENCE = 300.0  # [s] the first start compiles every kernel
+NEAR = "start: [0, 0]\ngoal: [2, {y}]\nzones: [{{center: [1, 3], radius: 0.5}}]\n"
+
+
+class Launch:
+    """One `ros2 launch`. Leaving it is a Ctrl-C, after which no process may remain."""
+
+    def __init__(self, name, arguments, env, log):
+        self._log = log
+        command = ["ros2", "launch", "feas_select_ros", f"{name}.launch.xml"]
+        command += [f"{key}:={value}" for key, value in arguments.items()]
+        with log.open("w") as output:
+            self.process = subprocess.Popen(
+                command,
+                cwd=log.parent,
+                env=env,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def wait(self, condition, step=lambda: time.sleep(0.05)):
+        end = time.monotonic() + PATIENCE
+        while not (result := condition()):
+            alive = self.process.poll() is None and "process has died" not in self.output
+            assert alive and time.monotonic() < end, self.output
+            step()
+        return result
+
+    def domain(self):
+        return int(self.wait(lambda: re.search(r"ROS_DOMAIN_ID=(\d+)", self.output))[1])
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, failure, *_):
+        try:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGINT)
+            self.process.wait(60)
+            if failure is None:
+                assert "Traceback" not in self.output, self.output
+                with pytest.raises(ProcessLookupError):
+                    os.killpg(self.process.pid, 0)
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+
+
+class Onlooker:
+    """A node in a launch's domain that keeps what it hears."""
+
+    def __init__(self, domain):
+        import rclpy
+        from rclpy.executors import SingleThreadedExecutor
+
+        self.context = rclpy.Context()
+        self.context.init(domain_id=domain)
+        self.node = rclpy.create_node("onlooker", context=self.context)
+        self._executor = SingleThreadedExecutor(context=self.context)
+        self._executor.add_node(self.node)
+        self.heard = defaultdict(list)
+
+    def listen(self, topic, kind=None):
+        from feas_select_ros.nodes import qos
+        from feas_select_ros.nodes.convert import message_class
+
+        name = topic.rpartition("/")[2]
+        kind = message_class(kind or {**INPUTS, **OUTPUTS}[name])
+        latched = type(qos.LATCHED)(depth=20, durability=qos.LATCHED.durability)
+        profile = latched if name == "settings" else qos.STREAM
+        self.node.create_subscription(kind, topic, self.heard[topic].append, profile)
+        return self.heard[topic]
+
+    def spin(self):
+        self._executor.spin_once(timeout_sec=0.05)
+
+    def close(self):
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self.context.shutdown()
+
+
+@pytest.fixture
+def launch(workspace, tmp_path):
+    def start(name, /, **arguments):
+        env = {**os.environ, **workspace, "QT_QPA_PLATFORM": "offscreen"}
+        env |= {"ROS_LOG_DIR": str(tmp_path / "log"), "PYTHONUNBUFFERED": "1"}
+        return Launch(name, arguments, env, tmp_path / f"{name}_{time.monotonic_ns()}.txt")
+
+    return start
+
+
+@pytest.fixture
+def look(ros):
+    with contextlib.ExitStack() as stack:
+        yield lambda domain: stack.enter_context(contextlib.closing(Onlooker(domain)))
+
+
+def own_domain():
+    return int(os.environ["ROS_DOMAIN_ID"])
+
+
+def arrived(statuses):
+    return any(status.state == "arrived" for status in statuses)
+
+
+def announced(settings, node):
+    return next((json.loads(message.json) for message in settings if message.node == node), None)
+
+
+def position(odometry):
+    return wire.read_odometry(odometry[-1]).pose[:2]
+
+
+def test_the_demo_arrives_in_a_domain_of_its_own(launch, look):
+    with launch("demo") as demo:
+        assert demo.domain() != own_domain()
+        onlooker = look(demo.domain())
+        status, odom, plan = map(onlooker.listen, ("status", "odom", "plan"))
+        demo.wait(lambda: arrived(status), onlooker.spin)
+    goal = load_scenario(share_path("config", "scenarios", "paper_100.yaml")).goal
+    assert math.dist(position(odom), goal) < 0.2
+    assert plan
+
+
+def test_two_robots_in_two_namespaces_reach_their_own_goals(launch, look, tmp_path):
+    domain = int(loopback_environment()["ROS_DOMAIN_ID"])
+    for name, y in (("left", 1), ("right", -1)):
+        (tmp_path / f"{name}.yaml").write_text(NEAR.format(y=y))
+    onlooker = look(domain)
+    heard = {
+        f"{n}/{t}": onlooker.listen(f"{n}/{t}") for n in ("a", "b") for t in ("status", "odom")
+    }
+    shared = {"domain_id": domain, "single_process": True}
+    with (
+        launch("demo", namespace="a", scenario="left.yaml", **shared) as first,
+        launch("demo", namespace="b", scenario="right.yaml", **shared) as second,
+    ):
+        first.wait(lambda: arrived(heard["a/status"]), onlooker.spin)
+        second.wait(lambda: arrived(heard["b/status"]), onlooker.spin)
+        assert onlooker.node.count_publishers("/cmd_vel") == 0
+    assert math.dist(position(heard["a/odom"]), (2, 1)) < 0.2
+    assert math.dist(position(heard["b/odom"]), (2, -1)) < 0.2
+
+
+def test_arguments_win_over_the_parameter_file_and_that_over_the_scenario(launch, look, tmp_path):
+    chosen = "settings: {preset: paper, method: exact, depth: 2, budget: 0.03}\n"
+    (tmp_path / "my: #1.yaml").write_text(NEAR.format(y=0) + chosen)
+    (tmp_path / "params.yaml").write_text("/**: {ros__parameters: {method: lcs, depth: 3}}")
+    arguments = {"scenario": "my: #1.yaml", "params_file": "params.yaml", "method": "ica"}
+    with launch("demo", **arguments) as demo:
+        onlooker = look(demo.domain())
+        settings = onlooker.listen("settings")
+        found = demo.wait(lambda: announced(settings, "selector"), onlooker.spin)
+        demo.wait(lambda: demo.output.count("]: ready") >= 6)
+    assert [found[n] for n in ("method", "depth", "budget", "preset")] == ["ica", 3, 0.03, "paper"]
+
+
+@pytest.mark.parametrize("argument", ["params_file", "scenario"])
+def test_a_missing_file_is_refused_before_any_node_starts(launch, argument):
+    with launch("robot", **{argument: "absent.yaml"}) as robot:
+        assert robot.process.wait(PATIENCE) != 0
+    assert f"{argument}:=absent.yaml names no file" in robot.output
+    assert "process started" not in robot.output
+
+
+def test_the_robot_is_driven_on_the_topics_that_it_names(launch, look, tmp_path):
+    from feas_select_ros.nodes.base import Outlet
+
+    (tmp_path / "room.yaml").write_text(NEAR.format(y=0))
+    onlooker = look(own_domain())
+    commands = onlooker.listen("/base/drive", twist_type(False))
+    odom = Outlet(onlooker.node, "/base/wheels", INPUTS["odom"])
+
+    def stand_still():
+        now = onlooker.node.get_clock().now().nanoseconds
+        odom.send(wire.odometry_fields(Odometry(now, "odom", Pose(0.0, 0.0)), Twist()))
+
+    onlooker.node.create_timer(0.05, stand_still)
+    topics = {"odom_topic": "/base/wheels", "cmd_vel_topic": "/base/drive"}
+    with launch("robot", scenario="room.yaml", **topics) as robot:
+        robot.wait(lambda: commands and commands[-1].linear.x > 0, onlooker.spin)
+        robot.wait(lambda: robot.output.count("]: ready") >= 5, onlooker.spin)
+    assert max(command.linear.x for command in commands) <= 0.2 + 1e-6  # config/robot.yaml
+
+
+def test_a_recorded_run_replays_with_its_settings_and_reaches_no_robot(launch, look, tmp_path):
+    (tmp_path / "near.yaml").write_text(NEAR.format(y=0) + "settings: {model: diff_drive}\n")
+    recording = {"record": True, "bag": "run", "use_sim_time": True}
+    with launch("demo", scenario="near.yaml", **recording) as demo:
+        onlooker = look(demo.domain())
+        status = onlooker.listen("status")
+        demo.wait(lambda: arrived(status) and "recording to" in demo.output, onlooker.spin)
+    recorded = {topic.name for topic, count in Bag(tmp_path / "run").counts.items() if count}
+    assert {"/odom", "/zones", "/goal_pose", "/selection", "/cmd_vel", "/settings"} <= recorded
+
+    robot = look(own_domain())
+    towards_the_robot = {"domain_id": own_domain(), "use_sim_time": False}
+    with launch("replay", bag="run", rviz=False, loop=True, **towards_the_robot) as replay:
+        assert replay.domain() != own_domain()
+        onlooker = look(replay.domain())
+        commands = onlooker.listen("replayed_cmd_vel", twist_type(False))
+        settings = onlooker.listen("settings")
+        replay.wait(lambda: any(command.linear.x > 0 for command in commands), onlooker.spin)
+        found = replay.wait(lambda: announced(settings, "constraint_aggregator"), onlooker.spin)
+        assert onlooker.node.count_publishers("/cmd_vel") == 0
+        assert [robot.node.count_publishers(t) for t in ("/clock", "/odom", "/cmd_vel")] == [0] * 3
+    assert found["model"] == "diff_drive"
+
+
+def test_the_real_turtlesim_is_driven_around_the_zones_to_its_goal(launch, look):
+    if subprocess.run(["ros2", "pkg", "prefix", "turtlesim"], capture_output=True).returncode:
+        pytest.skip("turtlesim is not installed")
+    scenario = load_scenario(share_path("config", "scenarios", "turtlesim.yaml"))
+    onlooker = look(own_domain())
+    status, odom = map(onlooker.listen, ("turtlesim/status", "turtlesim/odom"))
+    with launch("turtlesim") as turtlesim:
+        turtlesim.wait(lambda: arrived(status), onlooker.spin)
+    path = [wire.read_odometry(message).pose[:2] for message in odom]
+    assert path[0] == pytest.approx(scenario.start[:2], abs=0.01)
+    assert math.dist(path[-1], scenario.goal) < 0.5  # the steered point is 0.3 m ahead
+    zones = scenario.zones
+    assert all((distances(zones, x, y)[0] > zones.radius)[zones.hard].all() for x, y in path)
+    assert "hit the wall" not in turtlesim.output
