@@ -30,6 +30,7 @@ _TRAIL_STEP = 0.1  # [m]
 _LINE = 0.04  # [m]
 _ROBOT = "#FFFFFF"  # RViz draws on a dark ground
 _Key = tuple[str, int]
+_Point = Sequence[float] | Array
 
 
 class Painter:
@@ -154,11 +155,11 @@ class Painter:
             yield self._text("conflict_names", row, at, text, palette.DISREGARDED)
 
     def _line(
-        self, ns: str, number: int, kind: int, colour: str, points: Iterable[Array], width: int = 1
+        self, ns: str, number: int, kind: int, colour: str, points: Iterable[_Point], width: int = 1
     ) -> wire.Fields:
         return self._marker(ns, number, kind, colour, 1.0, (width * _LINE, 0, 0), points=points)
 
-    def _text(self, ns: str, number: int, at: Array, text: str, colour: str) -> wire.Fields:
+    def _text(self, ns: str, number: int, at: _Point, text: str, colour: str) -> wire.Fields:
         marker = self._marker(ns, number, TEXT, colour, 1.0, (0, 0, 0.3), at)
         marker["pose"]["position"]["z"], marker["text"] = 0.5, text
         return marker
@@ -171,8 +172,8 @@ class Painter:
         colour: str,
         alpha: float,
         scale: Sequence[float],
-        at: Sequence[float] | Array = (0.0, 0.0),
-        points: Iterable[Array] = (),
+        at: _Point = (0.0, 0.0),
+        points: Iterable[_Point] = (),
     ) -> wire.Fields:
         return {
             "header": self._header,

@@ -82,7 +82,7 @@ class Chooser:
             P, nu = np.zeros(len(kept), bool), rows.B - rows.A @ result.u
             P[kept], nu[kept] = result.P, result.nu
         selection.status, selection.optimal = result.status.value, bool(result.optimal)
-        selection.P, selection.nu, selection.u = P, nu, result.u
+        selection.P, selection.nu, selection.u = P, nu, np.asarray(result.u)
         selection.disregarded = rows.id[~P]
         selection.margin = float(margin(rows.A, rows.B, P))
         self.previous_tick = rows.tick

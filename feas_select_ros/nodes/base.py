@@ -140,6 +140,7 @@ def _spin(nodes: list[ControlNode], signals: list[int]) -> None:
     gc.collect()
     gc.freeze()  # or a full collection would walk all of numba's objects in the middle of a tick
     try:
-        executor.spin_until_future_complete(done)
+        while not done.done():  # with no timeout, the events executor of rclpy 7.1 never sleeps
+            executor.spin_until_future_complete(done, timeout_sec=1.0)
     finally:
         executor.shutdown()
