@@ -1,39 +1,170 @@
-"""The guide: it plans ahead, and advises the controller."""
+"""The guide: it plans over space and time, and its plan becomes the controller's u_ref.
+
+It only advises. Selection and the QP still decide every command.
+"""
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
+from feas_select_ros.control.deadline import pace, time_allowed
+from feas_select_ros.control.geometry import distances
+from feas_select_ros.control.hazards import exposure, find_hazards, make_table
+from feas_select_ros.control.lattice import MAX_STEPS, Lattice, fit_lattice
 from feas_select_ros.control.models import make_model
 from feas_select_ros.control.plan import Plan
+from feas_select_ros.control.route import Route, Terrain, Trip, find_route
+from feas_select_ros.control.search import REACH, Node
 from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.values import Scene, nanoseconds
+from feas_select_ros.control.values import Pose, Scene, nanoseconds
+from feas_select_ros.control.zones import Array, Zones, make_zones
+
+MAX_POSES = 100
+_LEAST_PERIOD = 0.1  # [s] between plans for one goal, however often the zones spoil them
+_WATCH = 2.0  # [s] of a plan, beyond the next regular one, is checked against each scene
+_SAME_GOAL = 0.05  # [m] a goal in another frame trembles with its transform
+_JITTER = 0.1  # of plan_period: a scene this early counts as on time
+
+
+@dataclass(frozen=True)
+class _Made:
+    """A plan, and what it was made from."""
+
+    plan: Plan
+    goal: Array
+    time_left: float
+    lattice: Lattice
+    exposure: Array  # for each pose, the zones that it was known to be in
 
 
 class Guide:
-    """Turns scenes into plans. It reads no clock."""
+    """Turns scenes into plans. It reads no clock, and remembers only its last plan."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._model = make_model(settings)
-        self._stamp: int | None = None
+        self._reach = settings.robot_radius + settings.safety_margin + abs(self._model.offset)
+        self._last: _Made | None = None
+        self.work = 0  # of the last plan, in nodes searched and painted
 
     def warm_up(self) -> None:
         """Compile all that a plan needs."""
+        zones = make_zones([0.5], [0.0], [0.1], vx=[0.0], vy=[1.0])
+        scene = Scene(0, "", 1, self._settings.dt, Pose(0.0, 0.0), zones)
+        self._make(scene, np.array([1.0, 0.0]), None)
 
     def advise(self, scene: Scene) -> Plan | None:
-        """A new plan if one is due."""
-        period = nanoseconds(self._settings.plan_period)
-        if self._stamp is not None and 0 <= scene.stamp - self._stamp < period:
-            return None
+        """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""
+        last = self._relevant(scene)
+        if last is not None:
+            age = (scene.stamp - last.plan.stamp) / 1e9
+            if age < (1 - _JITTER) * self._settings.plan_period and (
+                age < (1 - _JITTER) * _LEAST_PERIOD or not self._is_spoilt(last, scene)
+            ):
+                return None
         return self.plan(scene)
 
     def plan(self, scene: Scene) -> Plan | None:
-        """A plan, or None where there is no goal to drive to."""
+        """A plan for the steered point, or None where there is no goal to drive to."""
         if scene.goal is None or scene.arrived or self._settings.mode != "goal":
+            self._last = None
             return None
-        self._stamp = scene.stamp
-        points = np.array([self._model.point(scene.pose), scene.goal])
-        duration = float(np.hypot(*(points[1] - points[0]))) / self._model.sure_speed
-        stamps = np.array([scene.stamp, scene.stamp + 1 + nanoseconds(duration)])
-        return Plan(scene.stamp, scene.frame, stamps, points)
+        self._last = self._make(scene, scene.goal, self._relevant(scene))
+        return self._last.plan
+
+    def _relevant(self, scene: Scene) -> _Made | None:
+        """The last plan, if it was made earlier in the same journey."""
+        last = self._last
+        if last is None or scene.goal is None or scene.arrived:
+            return None
+        same = (
+            scene.frame == last.plan.frame
+            and scene.stamp >= last.plan.stamp
+            and scene.time_left <= last.time_left  # it grows only when the deadline restarts
+            and math.dist(scene.goal, last.goal) < _SAME_GOAL
+        )
+        return last if same else None
+
+    def _is_spoilt(self, last: _Made, scene: Scene) -> bool:
+        """Whether the plan will soon be in a zone that it was not known to be in."""
+        times = last.plan.times(scene.stamp)
+        soon = (times > 0) & (times < self._settings.plan_period + _WATCH)
+        return bool((self._exposure(last.plan, last.lattice, scene) > last.exposure)[soon].any())
+
+    def _exposure(self, plan: Plan, lattice: Lattice, scene: Scene) -> Array:
+        table, vertices = make_table(scene.zones, lattice, self._reach, scene.zones.weight)
+        times = plan.times(scene.stamp) / lattice.step
+        return exposure(lattice.to_cells(plan.points), times, table, vertices)
+
+    def _make(self, scene: Scene, goal: Array, last: _Made | None) -> _Made:
+        model, zones = self._model, scene.zones
+        point, target = model.point(scene.pose), self._target(scene.pose, goal)
+        lattice = fit_lattice(model, scene.pose, goal)
+        gaps, _ = self._gaps(zones, point)
+        terrain = Terrain(lattice, find_hazards(zones, lattice, self._reach, gaps))
+        start = self._node_for(point, zones, terrain)
+        assert start is not None  # the lattice was laid around it
+        trip = Trip(
+            start,
+            self._node_for(target, zones, terrain),
+            target,
+            time_allowed(scene, pace(model, scene.pose).turning),
+            _nodes_of(last.plan, lattice, scene.stamp) if last else np.zeros((0, 2), int),
+        )
+        route = find_route(terrain, trip)
+        self.work = route.work
+        plan = _timed(route, lattice, point, target, scene)
+        return _Made(plan, goal, scene.time_left, lattice, self._exposure(plan, lattice, scene))
+
+    def _target(self, pose: Pose, goal: Array) -> Array:
+        """Where the steered point should end: on the last stretch, past the goal by its offset."""
+        offset, distance = self._model.offset, math.dist(goal, pose[:2])
+        stretch = 3 * abs(offset) + pace(self._model, pose).speed * self._settings.plan_period
+        return goal + offset / distance * (goal - pose[:2]) if 0 < distance < stretch else goal
+
+    def _gaps(self, zones: Zones, point: Array) -> tuple[Array, Array]:
+        """The distances from `point` to the rims that the barriers guard, and outward normals."""
+        distance, normal = distances(zones, point[0], point[1])
+        return distance - zones.radius - self._reach, normal
+
+    def _node_for(self, point: Array, zones: Zones, terrain: Terrain) -> Node | None:
+        """The nearest node to `point` that is on its side of every wall, and no less clear."""
+        lattice = terrain.lattice
+        nodes = lattice.nodes_near(point)
+        if not len(nodes):
+            return None
+        gaps, normals = self._gaps(zones, point)
+        near = gaps < 2 * REACH * lattice.cell
+        # A zone is convex, so a point beyond its tangent is reached without crossing it.
+        outward = (lattice.to_points(nodes) - point) @ normals[near].T
+        crossed = ((gaps[near] + outward < 0) & (gaps[near] > -1e-3)).any(axis=1)
+        inside = (gaps < -1e-3).any()
+        cost = terrain.still[nodes[:, 0], nodes[:, 1]]
+        i, j = nodes[np.lexsort((np.isinf(cost) if inside else cost, crossed))[0]].tolist()
+        return i, j
+
+
+def _nodes_of(plan: Plan, lattice: Lattice, stamp: int) -> Array:
+    """Where `plan` is at each step from `stamp` on."""
+    times = np.arange(MAX_STEPS + 1) * lattice.step
+    points = plan.at(stamp, times[times <= plan.times(stamp)[-1]])
+    return np.round(lattice.to_cells(points)).astype(np.int64)
+
+
+def _timed(route: Route, lattice: Lattice, point: Array, target: Array, scene: Scene) -> Plan:
+    """The route as a plan from `point`, with its corners rounded and no leg beyond the limits."""
+    points = lattice.to_points(route.nodes)
+    points[0] = point
+    if route.arrives:
+        points = np.vstack([points[: max(len(points) - 1, 1)], target])
+    points[1:-1] = (points[:-2] + 2 * points[1:-1] + points[2:]) / 4
+    legs = np.diff(lattice.to_cells(points), axis=0)
+    durations = lattice.step * np.maximum(lattice.steps_for(legs), 1.0)
+    stamps = scene.stamp + np.cumsum([0, *map(nanoseconds, durations.tolist())], dtype=np.int64)
+    # Only the start is ever followed, so it is the end that loses every other pose.
+    surplus = max(len(points) - MAX_POSES, 0)
+    dropped = len(points) - 2 - 2 * np.arange(surplus)
+    return Plan(scene.stamp, scene.frame, np.delete(stamps, dropped), np.delete(points, dropped, 0))
