@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from feas_select_ros.sim.study.report import REPORT, summary_rows, write_report
 
-    study, folder = _study(arguments), arguments.out
+    study, folder = design(arguments), arguments.out
     runs = study.runs()
     with open_store(folder) as store:
         missing = store.missing(runs, arguments.redo)
@@ -74,7 +74,8 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _study(arguments: argparse.Namespace) -> Study:
+def design(arguments: argparse.Namespace) -> Study:
+    """The study that the flags ask for."""
     values = overrides(arguments)
     usual_sizes, usual_worlds = _FULL if arguments.full else _QUICK
     worlds = arguments.worlds or usual_worlds

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from feas_select_ros.sim import palette
 from feas_select_ros.sim.plots.canvas import add_key, house_style, new_figure, plain, save_still
@@ -58,6 +58,10 @@ def save_figures(study: Study, entries: Sequence[Entry], folder: Path) -> list[P
     return [against_size, histograms, inside]
 
 
+def _whole_numbers(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
 def _against_size(entries: Sequence[Entry]) -> Figure:
     series: dict[str, dict[int, Entry]] = {}
     for entry in entries:
@@ -73,8 +77,14 @@ def _against_size(entries: Sequence[Entry]) -> Figure:
             axes.plot(sizes, value, color=colour, marker=mark, ms=3, lw=1, label=plain(label, 30))
             axes.fill_between(sizes, low, high, color=colour, alpha=0.1, linewidth=0)
         axes.set(title=title, xlabel="zones", ylabel=unit)
-        axes.set(**({"yscale": "log"} if unit == "ms" else {"ylim": (0, None)}))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        if unit == "ms":
+            axes.set_yscale("log")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter("")
+        else:
+            axes.set_ylim(0, None)
+        _whole_numbers(axes)
         axes.grid(alpha=0.25)
     add_key(figure, list(panels[0].lines), 7 if max(map(len, series)) < 17 else 4)
     return figure
@@ -94,6 +104,7 @@ def _histograms(groups: Sequence[Sequence[Entry]]) -> Figure:
         axes.tick_params(labelbottom=True)
     for axes in panels[len(entries) :]:
         axes.set_visible(False)
+    _whole_numbers(panels[0])
     panels[0].set_ylim(0.7, max(10.0, panels[0].get_ylim()[1]))
     panels[0].set_xlim(-1.0, max(5.0, panels[0].get_xlim()[1]))
     if len(groups) == 1:
