@@ -5,23 +5,23 @@ from __future__ import annotations
 import gc
 import signal
 import sys
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
-from rclpy.task import Future
 
 from feas_select_ros.bags import wire
 from feas_select_ros.bags.topics import INPUTS, OUTPUTS
 from feas_select_ros.control.settings import values_for
 from feas_select_ros.nodes import parameters, qos
 from feas_select_ros.nodes.convert import fill, message_class
+from feas_select_ros.nodes.executor import LeanExecutor
 from feas_select_ros.nodes.health import Health
 
 WATCH_PERIOD = 0.05  # [s]
@@ -89,15 +89,6 @@ class ControlNode(Node):
         """Called once before the process ends, however it ends, while publishing still works."""
 
 
-def make_executor() -> Any:
-    """rclpy's events executor where there is one: it wakes several times sooner."""
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
-    return EventsExecutor()
-
-
 def run(*makers: Callable[[], ControlNode]) -> None:
     """Spin nodes until SIGINT or SIGTERM, or until one has finished."""
     signals: list[int] = []
@@ -124,23 +115,21 @@ def run(*makers: Callable[[], ControlNode]) -> None:
 
 
 def _spin(nodes: list[ControlNode], signals: list[int]) -> None:
-    executor, done = make_executor(), Future()
-
-    def watch() -> None:
-        for node in nodes:
-            node.watch()
-            node.health.beat()
-        if (signals or any(node.finished for node in nodes)) and not done.done():
-            done.set_result(None)
-
-    nodes[0].every(WATCH_PERIOD, watch)
-    for node in nodes:
-        executor.add_node(node)
-        node.get_logger().info("ready")
+    executor = LeanExecutor(nodes)
+    nodes[0].every(1.0, lambda: None)  # a wait set may not be empty
     gc.collect()
     gc.freeze()  # or a full collection would walk all of numba's objects in the middle of a tick
+    for node in nodes:
+        node.get_logger().info("ready")
+    next_watch = time.monotonic()
     try:
-        while not done.done():  # with no timeout, the events executor of rclpy 7.1 never sleeps
-            executor.spin_until_future_complete(done, timeout_sec=1.0)
+        while not signals and not any(node.finished for node in nodes):
+            executor.spin_once(next_watch - time.monotonic())
+            if time.monotonic() >= next_watch:
+                next_watch = time.monotonic() + WATCH_PERIOD
+                executor.serve()
+                for node in nodes:
+                    node.watch()
+                    node.health.beat()
     finally:
         executor.shutdown()
