@@ -1,4 +1,4 @@
-"""The launch files under the real `ros2 launch`, from a colcon build. Skipped where it is absent."""
+"""The launch files under the real `ros2 launch`, where there is one, from a colcon build."""
 
 import contextlib
 import json

@@ -11,8 +11,8 @@ from feas_select_ros.resources import share_path
 ROOT = share_path()
 DISTRIBUTIONS = {"yaml": "pyyaml", "distributed": "dask", "PIL": "pillow"}
 WITHOUT_ROSDEP_KEY = {"daqp", "osqp", "dask", "distributed"}
-# The first two are found by name at run time; rosbags requires the others.
-PROVIDED = {"turtlesim", "turtlesim_msgs", "zstandard", "lz4"}
+# rosbags requires lz4 and backports.zstd, which stands in for a later Python's compression.
+PROVIDED = {"backports", "compression", "lz4"}
 
 
 def imported():
