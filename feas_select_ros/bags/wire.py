@@ -113,7 +113,7 @@ def report_fields(report: Report) -> Fields:
         "x": zones.center[:, 0],
         "y": zones.center[:, 1],
         "radius": zones.radius,
-        "id": zones.id,
+        "id": zones.id if zones.has_ids else zones.id[:0],
         "name": list(zones.name),
     }
     if zones.has_velocity or zones.velocity.any():
@@ -141,6 +141,7 @@ def read_report(message: Any, source: str) -> Report:
 
 
 def scene_fields(scene: Scene) -> Fields:
+    zones = report_fields(Report("", scene.zones, scene.stamp, scene.frame))
     return {
         "header": header_fields(scene.stamp, scene.frame),
         "tick": scene.tick,
@@ -150,7 +151,7 @@ def scene_fields(scene: Scene) -> Fields:
         "time_left": float(scene.time_left),
         "arrived": scene.arrived,
         "guidance": _or_empty(scene.guidance),
-        "zones": report_fields(Report("", scene.zones, scene.stamp, scene.frame)),
+        "zones": {**zones, "id": scene.zones.id},
         "sources": list(scene.sources),
     }
 

@@ -159,7 +159,9 @@ class Sources:
         old, n = source.settled, len(new.zones)
         velocity, measured = np.zeros((n, 2)), np.zeros(n, bool)
         elapsed = seconds(new.stamp - old.stamp) if old else math.inf
-        if old and old.frame == new.frame and 0 <= elapsed <= self._settings.zone_timeout:
+        # Without ids, places in the list mean the same zones only while their number stays.
+        comparable = old and old.frame == new.frame and (new.zones.has_ids or len(old.zones) == n)
+        if old and comparable and 0 <= elapsed <= self._settings.zone_timeout:
             _, i, j = np.intersect1d(new.zones.id, old.zones.id, True, return_indices=True)
             known = np.ones(len(j), bool) if source.estimated is None else source.estimated[j]
             velocity[i], measured[i] = old.zones.velocity[j], known

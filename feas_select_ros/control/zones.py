@@ -33,6 +33,7 @@ class Zones:
     vertices: Array  # (sum of the counts, 2), each relative to its zone's centre
     name: tuple[str, ...] = ()  # none, or n
     has_velocity: bool = True  # false where the source gave none, and `velocity` is zero
+    has_ids: bool = True  # false where the source gave none, and `id` counts from 0
 
     def __len__(self) -> int:
         return len(self.radius)
@@ -110,6 +111,7 @@ def make_zones(
         vertices=_pairs(vertex_x, vertex_y),
         name=tuple(name),
         has_velocity=len(vx) == n,
+        has_ids=len(id) == n,
     )
     if checked:
         _check(zones)

@@ -1,0 +1,47 @@
+"""Settings are checked against their one declaration."""
+
+import pytest
+
+from feas_select_ros.control.models import make_model
+from feas_select_ros.control.settings import DECLARATIONS, PRESETS, make_settings
+
+
+def test_later_layers_win_and_the_preset_lies_under_all():
+    settings = make_settings({"gain": 1, "deadline": 5}, {"preset": "paper", "deadline": 7})
+    assert (settings.gain, settings.deadline, settings.barrier) == (1.0, 7.0, "squared")
+
+
+def test_every_default_and_preset_value_is_valid():
+    for values in ({n: d.default for n, d in DECLARATIONS.items()}, *PRESETS.values()):
+        assert all(DECLARATIONS[name].accept(name, v) == v for name, v in values.items())
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"robot_raduis": 1}, "nearest valid name is 'robot_radius'"),
+        ({"solver": "OSPQ"}, "nearest valid name is 'osqp'"),
+        ({"gain": "fast"}, "gain must be a number above 0, not 'fast'"),
+        ({"gain": True}, "not True"),
+        ({"deadline": float("nan")}, "not nan"),
+        ({"depth": 2.5}, "an integer"),
+        ({"soften": "yes"}, "true or false"),
+        ({"dt": 0.5}, "set gain to at most 2, or dt to at most 0.2"),
+    ],
+)
+def test_a_bad_setting_is_refused_with_its_cause(values, cause):
+    with pytest.raises(ValueError, match=cause):
+        make_settings(values)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("diffdrive", "'diff_drive'"),
+        ("pathlib:Path", "not a subclass"),
+        ("feas_select_ros.control:RobotModel", "must set lower"),
+    ],
+)
+def test_a_bad_model_is_refused(name, cause):
+    with pytest.raises(ValueError, match=cause):
+        make_model(make_settings({"model": name}))

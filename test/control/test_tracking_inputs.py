@@ -1,0 +1,143 @@
+"""The tracker: time, frames, sources and the telling apart of publishers."""
+
+import numpy as np
+import pytest
+
+from feas_select_ros.control.frames import Transform
+from feas_select_ros.control.plan import Plan
+from feas_select_ros.control.settings import make_settings
+from feas_select_ros.control.sources import Report
+from feas_select_ros.control.speakers import Speakers
+from feas_select_ros.control.tracker import Goal, Odometry, Tracker
+from feas_select_ros.control.values import Doubt, Pose
+from feas_select_ros.control.zones import make_zones
+
+
+def at(t):
+    return round((100 + t) * 1e9)
+
+
+def tick(tracker, t, x=0.0):
+    return tracker.tick(Odometry(at(t), "odom", Pose(x, 0.0)), at(t))
+
+
+def tell(tracker, t, source, x, frame="", **more):
+    zones = make_zones(x, [0] * len(x), [1] * len(x), **more)
+    tracker.sources.hear(Report(source, zones, at(t), frame), at(t))
+
+
+@pytest.fixture
+def tracker():
+    return Tracker(make_settings())
+
+
+def test_zones_are_carried_forward_to_the_tick_and_go_stale_at_the_timeout(tracker):
+    tell(tracker, 0, "a", [5], vx=[2], vy=[0])
+    assert tick(tracker, 1.0).zones.center.tolist() == [[7, 0]]
+    with pytest.raises(Doubt, match="zone_timeout"):
+        tick(tracker, 1.001)
+
+
+def test_odometry_is_overdue_at_its_timeout(tracker):
+    tell(tracker, 0, "a", [])
+    tick(tracker, 0)
+    tracker.check(at(0.5))
+    with pytest.raises(Doubt, match="odom_timeout"):
+        tracker.check(at(0.501))
+
+
+def test_sources_add_up_under_ids_that_stay(tracker):
+    tell(tracker, 0, "a", [1, 2], id=[7, 8])
+    tell(tracker, 0, "b", [3], id=[7])
+    first = tick(tracker, 0)
+    tell(tracker, 0.1, "a", [2], id=[8])
+    second = tick(tracker, 0.1)
+    assert len(set(first.zones.id)) == 3
+    assert second.zones.id.tolist() == first.zones.id[1:].tolist()
+    assert [second.label(i) for i in range(2)] == ["a/8", "b/7"]
+
+
+def test_a_required_source_is_waited_for():
+    tracker = Tracker(make_settings({"required_sources": ["people"]}))
+    tell(tracker, 0, "map", [1])
+    with pytest.raises(Doubt, match="'people'"):
+        tick(tracker, 0)
+    tell(tracker, 0, "people", [])
+    assert len(tick(tracker, 0.1).zones) == 1
+
+
+def test_velocity_is_estimated_by_id_and_not_across_a_jump(tracker):
+    tell(tracker, 0, "a", [1, 5, 9], id=[1, 2, 3])
+    tick(tracker, 0)
+    tell(tracker, 0.1, "a", [4.9, 1.2, 50, 7], id=[2, 1, 3, 4])
+    assert tick(tracker, 0.1).zones.velocity[:, 0] == pytest.approx([-1, 2, 0, 0])
+
+
+def test_zones_without_ids_get_no_velocity_when_their_number_changes(tracker):
+    tell(tracker, 0, "a", [1, 1.5])
+    tick(tracker, 0)
+    tell(tracker, 0.1, "a", [1.5])
+    assert not tick(tracker, 0.1).zones.velocity.any()
+
+
+def test_a_map_zone_follows_relocalisation_but_a_sensed_one_stays_where_it_was_seen():
+    shift = {"map": 0.0, "laser": 0.0}
+
+    def lookup(target, source, stamp):
+        return Transform(np.eye(2), np.array([shift[source], 0.0]))
+
+    tracker = Tracker(make_settings(), lookup)
+    tell(tracker, 0, "walls", [5], "map")
+    tell(tracker, 0, "scan", [3], "laser")
+    tracker.hear_goal(Goal(0, "laser", (9.0, 0.0)), at(0))
+    tick(tracker, 0)
+    shift.update(map=0.5, laser=1.0)
+    scene = tick(tracker, 0.1)
+    assert (scene.zones.center[:, 0].tolist(), scene.goal[0]) == ([5.5, 3], 9)
+
+
+def test_a_repeated_goal_keeps_its_deadline_and_a_new_one_restarts_it(tracker):
+    tell(tracker, 0, "a", [])
+    for t, x, time_left in [(0, 5.0, 30), (4, 5.0, 26), (6, 7.0, 30)]:
+        tracker.hear_goal(Goal(at(t), "odom", (x, 0.0)), at(t))
+        assert tick(tracker, t).time_left == time_left
+    assert tick(tracker, 7, x=6.95).arrived
+    assert tick(tracker, 8, x=6.0).arrived
+
+
+def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(tracker):
+    tell(tracker, 0, "a", [])
+    tracker.hear_goal(Goal(0, "", (9.0, 0.0)), at(0))
+    tick(tracker, 0)
+    plan = Plan(at(0), "odom", np.array([at(0), at(9)]), np.array([[0.0, 0], [9, 0]]))
+    tracker.hear_plan(plan)
+    assert tick(tracker, 1, x=1.0).guidance == pytest.approx([1, 0])
+    assert tick(tracker, 2.1).guidance is None
+    tracker.hear_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
+    tick(tracker, 2.2)
+    tracker.hear_plan(Plan(at(2.1), "odom", plan.stamps, plan.points))
+    assert tick(tracker, 2.3).guidance is None
+
+
+def names(messages, stale=()):
+    """Each message is (sequence number, the publishers then in the graph)."""
+    speakers = Speakers(lambda name: name in stale)
+    return [
+        speakers.name(sequence, frozenset(gid.encode() for gid in graph), at(i / 10))
+        for i, (sequence, graph) in enumerate(messages)
+    ]
+
+
+def test_publishers_are_told_apart_by_their_sequence_numbers():
+    assert names([(1, "ab"), (40, "ab"), (41, "ab"), (2, "ab")]) == ["", "#2", "#2", ""]
+    assert names([(1, "a"), (1, "ab"), (2, "ab"), (2, "ab")]) == ["", "#2", "", "#2"]
+
+
+def test_lost_messages_do_not_make_a_new_publisher():
+    assert names([(1, "a"), (5, "a")]) == ["", ""]
+
+
+def test_a_newcomer_replaces_only_a_publisher_that_has_left_or_died():
+    assert names([(1, "a"), (1, "b")]) == ["", ""]
+    assert names([(1, "a"), (9, "ab"), (1, "ac")]) == ["", "#2", "#2"]
+    assert names([(9, "a"), (1, "ab")], stale=[""]) == ["", ""]

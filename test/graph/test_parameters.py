@@ -1,0 +1,69 @@
+"""Parameters at start-up and while running, and rows from a user's own aggregator."""
+
+import math
+
+import pytest
+
+from feas_select_ros.bags import wire
+from feas_select_ros.nodes.processes import Processes
+
+
+@pytest.mark.parametrize(
+    ("node", "parameters", "words"),
+    [
+        ("constraint_aggregator", {"gain": 8, "dt": 0.25}, "set gain to at most 4"),
+        ("qp_controller", {"max_sped": 1.0}, "'max_speed'"),
+        ("selector", {"method": "exakt"}, "'exact'"),
+        ("constraint_aggregator", {"robot_radius": -1.0}, "robot_radius must be a number from 0"),
+    ],
+)
+def test_a_bad_parameter_is_refused_at_start_up(ros, node, parameters, words):
+    with Processes() as processes:
+        assert processes.start(node, parameters).wait(120) == 2
+        assert words in processes.log(node)
+        assert "Traceback" not in processes.log(node)
+
+
+def test_method_and_depth_change_while_the_selector_runs(driving):
+    from rcl_interfaces.srv import SetParameters
+    from rclpy.parameter import Parameter
+
+    g = driving()
+    selections = g.listen("selection", read=wire.read_selection)
+    client = g.node.create_client(SetParameters, "selector/set_parameters")
+    g.wait(client.service_is_ready, "the parameter service")
+
+    def change(name, value):
+        request = SetParameters.Request(
+            parameters=[Parameter(name, value=value).to_parameter_msg()]
+        )
+        answer = client.call_async(request)
+        g.wait(answer.done, "an answer")
+        return answer.result().results[0]
+
+    assert change("method", "lcs").successful and change("depth", 2).successful
+    assert "'ica'" in change("method", "ika").reason
+    assert not change("depth", 0).successful
+    assert not change("dt", 0.05).successful
+    selections.clear()
+    latest = g.wait(lambda: selections and selections[-1], "a selection")
+    assert (latest.method, latest.depth) == ("lcs", 2)
+
+
+def test_a_users_own_aggregator_can_feed_three_inputs(graph):
+    g = graph("selector", "qp_controller", soften=False)
+    own, ticks = g.publisher("constraints"), iter(range(1, 10**6))
+    rows = {
+        "inputs": 3,
+        "a": [0.0, 0, 1, 0, 0, -1, 1, 0, 0],  # u2 <= 0.2 (hard), u2 >= 0.5, u0 <= 0.3
+        "b": [0.2, -0.5, 0.3],
+        "hard": [True, False, False],
+        "u_ref": [1.0, 0.4, 1.0],
+    }
+    rows["a"] = [float(value) for value in rows["a"]]
+    g.streams["rows"] = lambda: own({"tick": next(ticks), **rows})
+    assert g.drives() == pytest.approx((0.3, 0.4, 0.2))
+    rows["b"] = [0.2, math.nan, 0.3]
+    g.stops("constraints refused", "row 1")
+    rows["b"] = [0.2, 0.3]
+    g.stops("constraints refused", "a has 9 entries")
