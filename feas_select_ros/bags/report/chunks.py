@@ -122,6 +122,8 @@ def _describe(tick: Tick) -> dict[str, Any]:
         "uRef": _numbers(command.u_ref),
         "uSelection": _numbers(selection.u),
         "twist": _numbers(np.array(command.twist[:2]), 3),
+        "selected": len(selection.P) == len(rows.B),
+        "droppedNu": _dropped_nu(tick),
         "conflicts": _conflicts(tick),
         "hardConflict": _hard_conflict(tick),
     }
@@ -135,20 +137,31 @@ def _describe(tick: Tick) -> dict[str, Any]:
     return fields
 
 
+def _dropped_nu(tick: Tick) -> list[tuple[int, float | str]]:
+    """The page works out the other slacks from the rounded rows. These deserve all their digits."""
+    nu = tick.selection.nu
+    return [(i, number(nu[i], 4)) for i in np.flatnonzero(~enforced(tick)).tolist() if i < len(nu)]
+
+
 def _conflicts(tick: Tick) -> list[list[Any]]:
-    """For each disregarded row: it, its nu, its conflict's rows, their multipliers, and their B."""
+    """For each disregarded row: it, its conflict's rows, their multipliers, and their sum of B."""
     rows, P = tick.rows, enforced(tick)
     if P.all():
+        return []
+    try:
+        explanations = explain(rows.A, rows.B, P)
+    except (
+        ValueError
+    ):  # someone else's selector recorded a P that is not feasible; the page says so
         return []
     return [
         [
             why.row,
-            number(tick.selection.nu[why.row], 4),
             why.rows.tolist(),
             _numbers(why.multipliers, 4),
-            number(why.multipliers @ rows.B[why.rows], 4),
+            number(float(why.multipliers @ rows.B[why.rows]), 4),
         ]
-        for why in explain(rows.A, rows.B, P)
+        for why in explanations
     ]
 
 

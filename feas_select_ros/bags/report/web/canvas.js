@@ -57,6 +57,17 @@ function shorten(text, letters) {
   return text.length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text;
 }
 
+/** A name at `[x, y]`, or just above or below it if that is `taken`: a list of [x, y, width]. */
+function captionClear(pen, name, [x, y], taken) {
+  const text = shorten(name, 24);
+  const { width } = pen.measureText(text);
+  const free = (at) =>
+    taken.every((t) => Math.abs(t[1] - at) >= 13 || Math.abs(t[0] - x) > (t[2] + width) / 2 + 2);
+  const at = [0, -7, 7, -14, 14, -21, 21, -28, 28].map((shift) => y + shift).find(free) ?? y;
+  taken.push([x, at, width]);
+  caption(pen, text, [x, at]);
+}
+
 /** Round numbers from `low` to `high`, at least `gap` apart. */
 function roundNumbers(low, high, gap) {
   const power = 10 ** Math.floor(Math.log10(gap));
@@ -89,7 +100,12 @@ class Viewport {
     this.canvas = canvas;
     this.home = { low: [-1, -1], high: [1, 1] }; // the box that Fit shows
     this.moved = false;
-    addZoomButtons(zoomGroup, what, (factor) => this.zoom(factor), () => this.fit());
+    addZoomButtons(
+      zoomGroup,
+      what,
+      (factor) => this.zoom(factor),
+      () => this.fit(),
+    );
     new ResizeObserver(() => this.redraw()).observe(canvas);
     canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
     canvas.onpointerdown = (event) => {

@@ -95,7 +95,7 @@ class Timeline {
     return lane ? this.run.roster[lane.slot].label : "";
   }
 
-  /** The tick at a pixel. In a lane, a near miss lands in the spell, and the name leads to the first. */
+  /** The tick at a pixel. In a lane, a near miss lands in the spell, and the name in the first. */
   indexAt(x, lane) {
     if (lane && x < this.left) return lane.first;
     const index = this.run.indexAt(this.toTime(x));
@@ -132,7 +132,9 @@ class Timeline {
     const outOfView = time < this.start || time > this.start + this.span;
     if (moved && outOfView) this.look(time - this.span / 4, this.span);
     if (reselected) this.revealLane();
-    CHARTS.forEach(({ key, text }, i) => setText(this.readings[i], text(this.run.series[key][index])));
+    CHARTS.forEach(({ key, text }, i) =>
+      setText(this.readings[i], text(this.run.series[key][index])),
+    );
     this.placeCursor();
   }
 
@@ -182,7 +184,8 @@ class Timeline {
     pen.fillRect(0, top + CHART_HEIGHT, this.left + this.width, 1);
     pen.fillStyle = colour;
     low.forEach((value, x) => {
-      if (value <= high[x]) pen.fillRect(this.left + x, yOf(high[x]), 1, yOf(value) - yOf(high[x]) + 1.5);
+      if (value <= high[x])
+        pen.fillRect(this.left + x, yOf(high[x]), 1, yOf(value) - yOf(high[x]) + 1.5);
     });
     if (!finite.length) return;
     for (const value of new Set([least, most])) {
@@ -209,10 +212,16 @@ class Timeline {
     }
     this.run.lanes.slice(first, first + LANES_IN_VIEW + 2).forEach((lane, i) => {
       const top = (first + i) * LANE_HEIGHT - scrollTop;
-      pen.fillStyle = lane.slot === this.slot ? COLOUR.marked : (first + i) % 2 ? "#fff" : COLOUR.ground;
+      pen.fillStyle =
+        lane.slot === this.slot ? COLOUR.marked : (first + i) % 2 ? "#fff" : COLOUR.ground;
       pen.fillRect(0, top, this.left + this.width, LANE_HEIGHT);
       Object.assign(pen, { fillStyle: COLOUR.ink, textAlign: "left" });
-      pen.fillText(shorten(this.labelOf(lane), Math.floor(this.left / 6.5)), 2, top + 7.5, this.left - 6);
+      pen.fillText(
+        shorten(this.labelOf(lane), Math.floor(this.left / 6.5)),
+        2,
+        top + 7.5,
+        this.left - 6,
+      );
       this.drawSpells(pen, lane.disregarded, top + 2, 7, COLOUR.disregarded);
       this.drawSpells(pen, lane.inside, top + 9, 4, COLOUR.inside);
     });

@@ -14,7 +14,8 @@ function showFacts(run, seek) {
       "The robot's path is the recorded one, and does not answer to these commands.",
   );
   showStops(run, seek);
-  for (const note of run.notes.length ? run.notes : ["None."]) byId("notes").append(element("li", note));
+  for (const note of run.notes.length ? run.notes : ["None."])
+    byId("notes").append(element("li", note));
   fillTable(
     byId("settings"),
     Object.entries(run.settings).map(([name, { value, unit, description, changed }]) => ({
@@ -26,7 +27,8 @@ function showFacts(run, seek) {
 
 function summaryOf({ summary, series, length, duration, settings, stops }) {
   const times = series.solveTime.filter((time) => time >= 0).sort();
-  const quantile = (share) => timeSpan(times[Math.max(0, Math.ceil(share * times.length) - 1)] ?? NaN);
+  const quantile = (share) =>
+    timeSpan(times[Math.max(0, Math.ceil(share * times.length) - 1)] ?? NaN);
   const arrival = summary.on_time ? "arrived" : "arrived late";
   return [
     summary.arrived && [arrival, `after ${figure(summary.duration)} s`],
@@ -35,7 +37,10 @@ function summaryOf({ summary, series, length, duration, settings, stops }) {
     [figure(summary.zone_seconds, 3), `zone-seconds in ${plural(summary.zones_entered, "zone")}`],
     [String(summary.max_disregarded), "disregarded at most"],
     stops.length && [plural(stops.length, "stop"), `(${plural(summary.stopped_ticks, "tick")})`],
-    times.length && [quantile(0.5), `median solve time (99%: ${quantile(0.99)}, max: ${quantile(1)})`],
+    times.length && [
+      quantile(0.5),
+      `median solve time (99%: ${quantile(0.99)}, max: ${quantile(1)})`,
+    ],
   ].filter(Boolean);
 }
 

@@ -151,7 +151,10 @@ class Player {
 
 function showFailure(error) {
   byId("failure").hidden = false;
-  setText(byId("failure"), `This report is damaged, or the browser is too old to read it: ${error}`);
+  setText(
+    byId("failure"),
+    `This report is damaged, or the browser is too old to read it: ${error}`,
+  );
 }
 
 let player;

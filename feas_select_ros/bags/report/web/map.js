@@ -1,6 +1,7 @@
 // The map: zones coloured by P, the trail, the plan, the goal and the robot.
 
 const LEAST_ZONE_PIXELS = 2;
+const TRAIL_SECONDS = 30; // the rest of the path is faint, or a long run would bury the map
 const MOST_NAMES = 20; // with more disregarded zones than this, their names would hide them
 
 /** Distance from a point to a zone's rim, negative inside. */
@@ -38,7 +39,10 @@ function traceRim(pen, core, radius) {
 function hatching(pen) {
   const tile = Object.assign(element("canvas"), { width: 7, height: 7 });
   const tilePen = tile.getContext("2d");
-  trace(tilePen, [[0, 7], [7, 0]]);
+  trace(tilePen, [
+    [0, 7],
+    [7, 0],
+  ]);
   stroke(tilePen, COLOUR.inside);
   return pen.createPattern(tile, "repeat");
 }
@@ -69,7 +73,7 @@ class MapView extends Viewport {
     super.fit();
   }
 
-  /** Of the zones under a pixel, a disregarded one comes first, then the one with the nearest centre. */
+  /** Of the zones under a pixel, a disregarded one comes first, then the nearest centre. */
   rowAt(pixel) {
     const point = this.toPlane(pixel);
     const away = ({ center }) => Math.hypot(center[0] - point[0], center[1] - point[1]);
@@ -84,12 +88,16 @@ class MapView extends Viewport {
     if (this.follow.checked && located) this.center = tick.position;
     const grid = this.gridLines();
     this.drawGrid(pen, grid);
+    this.drawTrail(pen, 0, this.run.length - 1, "#0003", 1);
     pen.globalAlpha = seen === tick ? 1 : 0.35;
     this.drawZones(pen);
     pen.globalAlpha = 1;
-    this.drawTrail(pen, tick.index, this.run.length - 1, "#0003", 1);
-    this.drawTrail(pen, 0, tick.index, COLOUR.robot, 1.5);
-    trace(pen, tick.plan.map((point) => this.toPixel(point)));
+    const recent = this.run.indexAt(this.run.series.t[tick.index] - TRAIL_SECONDS);
+    this.drawTrail(pen, recent, tick.index, COLOUR.robot, 1.5);
+    trace(
+      pen,
+      tick.plan.map((point) => this.toPixel(point)),
+    );
     stroke(pen, COLOUR.plan, 3);
     this.drawGoal(pen);
     if (tick.scene) this.drawFocus(pen);
@@ -100,7 +108,11 @@ class MapView extends Viewport {
 
   traceZone(pen, { core, radius }) {
     const least = core.length > 2 ? 0 : LEAST_ZONE_PIXELS;
-    traceRim(pen, core.map((point) => this.toPixel(point)), Math.max(radius * this.scale, least));
+    traceRim(
+      pen,
+      core.map((point) => this.toPixel(point)),
+      Math.max(radius * this.scale, least),
+    );
   }
 
   drawZones(pen) {
@@ -116,7 +128,8 @@ class MapView extends Viewport {
         stroke(pen, COLOUR.inside, 3);
       } else if (zone.enforced) stroke(pen, colour + "99");
       else stroke(pen, "#a87400", 1.5, [5, 3]);
-      if (zone.velocity.some(Boolean)) this.drawArrow(pen, zone.center, zone.velocity, colour + "99", 1);
+      if (zone.velocity.some(Boolean))
+        this.drawArrow(pen, zone.center, zone.velocity, colour + "99", 1);
     }
   }
 
@@ -180,10 +193,11 @@ class MapView extends Viewport {
     const { row, rivals } = this.focus;
     const notable = this.tick.zones.filter((zone) => !zone.enforced || zone.inside);
     const few = this.tick.zones.length <= MOST_NAMES / 2 ? this.tick.zones : notable;
-    const named = row ? [...rivals, row] : few.length <= MOST_NAMES ? few : [];
+    const named = row ? [row, ...rivals] : few.length <= MOST_NAMES ? few : [];
+    const robot = this.toPixel(this.tick.position);
+    const taken = [[...robot, 14]];
     for (const zone of named.filter(({ core }) => core)) {
-      const [x, y] = this.placeOf(zone);
-      caption(pen, shorten(zone.entry.label, 24), [x, y - 8]);
+      captionClear(pen, zone.entry.label, this.placeOf(zone), taken);
     }
   }
 
@@ -197,14 +211,20 @@ class MapView extends Viewport {
     traceCircle(pen, [x, y], radius);
     fill(pen, COLOUR.robot);
     stroke(pen, "#fff", 1.5);
-    trace(pen, [[x, y], [x + radius * cos, y - radius * sin]]);
+    trace(pen, [
+      [x, y],
+      [x + radius * cos, y - radius * sin],
+    ]);
     stroke(pen, "#fff", 1.5);
   }
 }
 
 /** A box round the whole trail, the goals, and the zones that lie near them. */
 function homeBox({ x, y }, ticks) {
-  const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
+  const [low, high] = [
+    [Infinity, Infinity],
+    [-Infinity, -Infinity],
+  ];
   const include = (point, radius = 0) => {
     for (const k of [0, 1]) {
       if (point[k] - radius < low[k]) low[k] = point[k] - radius;
@@ -215,7 +235,7 @@ function homeBox({ x, y }, ticks) {
   x.forEach((_, i) => include([x[i], y[i]]));
   for (const { scene } of ticks) if (scene?.goal) include(scene.goal);
   if (low[0] === Infinity) include([0, 0]);
-  const reach = Math.max(3, size() / 4);
+  const reach = Math.max(5, size() / 4);
   const [floor, ceiling] = [low.map((v) => v - reach), high.map((v) => v + reach)];
   for (const { core, radius } of ticks.find(({ zones }) => zones.length)?.zones ?? []) {
     for (const point of core) include(point, radius);

@@ -67,9 +67,10 @@ class PlaneView extends Viewport {
     return { row, normal, offset, size: Math.hypot(...normal), give: slackError(row, through) };
   }
 
-  /** A box a little larger than the input limits, and u_ref. */
+  /** A box a little larger than the input limits, u_ref and a selected row that was disregarded. */
   limitsBox() {
-    const limits = this.lines.filter(({ row, size }) => row.entry.kind === "limit" && size);
+    const counts = (row) => row.entry.kind === "limit" || (row === this.focus.row && !row.enforced);
+    const limits = this.lines.filter(({ row, size }) => counts(row) && size);
     const sizes = [...this.project(this.tick.uRef), ...limits.map((l) => l.offset / l.size)];
     const reach = 1.35 * (Math.max(...sizes.map(Math.abs).filter(Number.isFinite)) || 1);
     return { low: [-reach, -reach], high: [reach, reach] };
@@ -77,7 +78,8 @@ class PlaneView extends Viewport {
 
   rowAt(pixel) {
     const point = this.toPlane(pixel);
-    const away = (line) => (Math.abs(dot(line.normal, point) - line.offset) / line.size) * this.scale;
+    const away = (line) =>
+      (Math.abs(dot(line.normal, point) - line.offset) / line.size) * this.scale;
     return this.lines
       .filter((line) => away(line) < 6)
       .sort((a, b) => a.row.enforced - b.row.enforced || away(a) - away(b))[0]?.row;
@@ -85,7 +87,12 @@ class PlaneView extends Viewport {
 
   corners() {
     const { width, height } = this;
-    const pixels = [[-9, -9], [width + 9, -9], [width + 9, height + 9], [-9, height + 9]];
+    const pixels = [
+      [-9, -9],
+      [width + 9, -9],
+      [width + 9, height + 9],
+      [-9, height + 9],
+    ];
     return pixels.map((pixel) => this.toPlane(pixel));
   }
 
@@ -109,21 +116,33 @@ class PlaneView extends Viewport {
     const focused = new Set([this.focus.row, ...this.focus.rivals].filter(Boolean));
     const chosen = this.lines.filter(({ row }) => focused.has(row));
     for (const line of chosen) {
-      const ruledOut = clip(this.corners(), line.normal.map((v) => -v), -line.offset);
-      trace(pen, ruledOut.map((point) => this.toPixel(point)));
+      const ruledOut = clip(
+        this.corners(),
+        line.normal.map((v) => -v),
+        -line.offset,
+      );
+      trace(
+        pen,
+        ruledOut.map((point) => this.toPixel(point)),
+      );
       fill(pen, "#0000000d");
     }
     pen.globalAlpha = focused.size ? 0.3 : 1;
-    for (const line of this.lines) this.drawLine(pen, line, line.row.enforced && !line.row.hard ? 1 : 1.5);
+    for (const line of this.lines)
+      this.drawLine(pen, line, line.row.enforced && !line.row.hard ? 1 : 1.5);
     pen.globalAlpha = 1;
-    trace(pen, this.polygon().map((point) => this.toPixel(point)));
+    trace(
+      pen,
+      this.polygon().map((point) => this.toPixel(point)),
+    );
     pen.closePath();
     fill(pen, COLOUR.goal + "4d");
     stroke(pen, COLOUR.goal + "4d", 4); // so that a sliver still shows
     for (const line of chosen) this.drawLine(pen, line, 2.5);
     this.drawScales(pen, grid);
     this.drawAxisNames(pen);
-    chosen.forEach((line, i) => this.drawName(pen, line, i));
+    const taken = [];
+    for (const line of chosen) this.drawName(pen, line, taken);
     this.drawInputs(pen);
   }
 
@@ -131,7 +150,8 @@ class PlaneView extends Viewport {
   footOf({ normal, offset, size }) {
     const away = ((offset - dot(normal, this.center)) / size) * this.scale;
     const [nx, ny] = [normal[0] / size, -normal[1] / size];
-    if (!(Math.abs(away) < (Math.abs(nx) * this.width + Math.abs(ny) * this.height) / 2)) return null;
+    if (!(Math.abs(away) < (Math.abs(nx) * this.width + Math.abs(ny) * this.height) / 2))
+      return null;
     return [this.width / 2 + away * nx, this.height / 2 + away * ny, nx, ny];
   }
 
@@ -149,13 +169,16 @@ class PlaneView extends Viewport {
     stroke(pen, colour, width, line.row.enforced ? [] : [6, 4]);
   }
 
-  drawName(pen, line, order) {
+  drawName(pen, line, taken) {
     const foot = this.footOf(line);
     if (!foot) return;
     const [x, y, nx, ny] = foot;
-    const along = 50 + 22 * order;
-    const at = [clamp(x - along * ny, 50, this.width - 50), clamp(y + along * nx, 24, this.height - 36)];
-    caption(pen, shorten(line.row.entry.label, 24), at);
+    const along = 50 + 22 * taken.length;
+    const at = [
+      clamp(x - along * ny, 50, this.width - 50),
+      clamp(y + along * nx, 24, this.height - 36),
+    ];
+    captionClear(pen, line.row.entry.label, at, taken);
   }
 
   drawAxisNames(pen) {
@@ -165,7 +188,9 @@ class PlaneView extends Viewport {
   }
 
   drawInputs(pen) {
-    const [reference, command] = [this.tick.uRef, this.tick.u].map((u) => this.toPixel(this.project(u)));
+    const [reference, command] = [this.tick.uRef, this.tick.u].map((u) =>
+      this.toPixel(this.project(u)),
+    );
     trace(pen, [reference, command]);
     stroke(pen, COLOUR.ink, 1, [2, 3]);
     traceCircle(pen, reference, 7);

@@ -34,7 +34,9 @@ function showRows(tick, slot) {
     byId("rows"),
     listed.map((row) => ({
       cells: [row.entry.label, stateOf(row), figure(row.nu)],
-      style: [choiceOf(row), row.inside ? "inside" : "", row.slot === slot ? "selected" : ""].join(" "),
+      style: [choiceOf(row), row.inside ? "inside" : "", row.slot === slot ? "selected" : ""].join(
+        " ",
+      ),
       target: row.slot,
     })),
   );
@@ -52,17 +54,30 @@ function showWhy(run, tick, slot, row) {
     style: member === row ? "selected" : "",
     target: member.slot,
   }));
-  fillTable(byId("conflict"), lines.sort((a, b) => (b.target === slot) - (a.target === slot)));
-  if (rows.length) setText(byId("why-proof"), `Weighted by λ, they add up to 0 ≤ ${figure(sum)}.`);
+  fillTable(
+    byId("conflict"),
+    lines.sort((a, b) => (b.target === slot) - (a.target === slot)),
+  );
+  if (rows.length)
+    setText(
+      byId("why-proof"),
+      `Weighted by the multipliers λ, they add up to 0\u00a0≤\u00a0${figure(sum)}.`,
+    );
   setText(byId("why-facts"), rowFacts(run, tick, run.roster[slot], row).join(" · "));
 }
 
 function verdict(tick, row) {
   if (!row) return "Not present at this tick.";
-  const where = !row.core ? "" : row.inside ? ", and the robot is inside it" : ", with the robot outside it";
+  const where = !row.core
+    ? ""
+    : row.inside
+      ? ", and the robot is inside it"
+      : ", with the robot outside it";
   if (tick.hardConflict.includes(row)) return `One of the hard rows that no input meets${where}.`;
-  if (!tick.uSelection.length) return "Nothing was selected at this tick.";
+  if (!tick.selected) return "Nothing was selected at this tick.";
   if (row.enforced) return `Enforced${where}.`;
+  if (!row.conflict)
+    return `Disregarded${where}. The recorded P is not feasible, so it explains nothing.`;
   const size = row.conflict.rows.length;
   if (size > 1) return `Disregarded${where}. No input meets these rows together:`;
   if (size === 1) return `Disregarded${where}. No input meets it, even alone:`;
@@ -96,7 +111,10 @@ function showTickFacts(run, tick) {
     tick: String(tick.number),
     stamp: stampText(tick.stamp),
   };
-  fillTable(byId("tick"), Object.entries(facts).map((cells) => ({ cells })));
+  fillTable(
+    byId("tick"),
+    Object.entries(facts).map((cells) => ({ cells })),
+  );
 }
 
 /** The line over the map, for anything but plain driving. */

@@ -110,8 +110,8 @@ function readTick(run, chunk, offset, index) {
   tick.rows = readRows(run, chunk, offset, tick);
   tick.zones = tick.rows.filter((row) => row.core);
   tick.hardConflict = fields.hardConflict.map((i) => tick.rows[i]);
-  for (const [row, nu, members, multipliers, sum] of fields.conflicts) {
-    tick.rows[row].nu = Number(nu);
+  for (const [row, nu] of fields.droppedNu) tick.rows[row].nu = Number(nu);
+  for (const [row, members, multipliers, sum] of fields.conflicts) {
     tick.rows[row].conflict = {
       rows: members.map((i) => tick.rows[i]),
       multipliers: multipliers.map(Number),

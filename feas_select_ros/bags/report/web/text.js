@@ -53,7 +53,8 @@ function fillTable(table, lines) {
     if (clickable) row.dataset.target = target;
     cells.forEach((text, k) => {
       const cell = row.cells[k] ?? row.insertCell();
-      const button = clickable && k === 0 && (cell.firstChild ?? cell.appendChild(element("button")));
+      const button =
+        clickable && k === 0 && (cell.firstChild ?? cell.appendChild(element("button")));
       setText(button || cell, text);
     });
   });
