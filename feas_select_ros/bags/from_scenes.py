@@ -52,6 +52,7 @@ class FromScenes:
         self._following = layout.find("selection") is not None and not any(
             AGGREGATOR in DECLARATIONS[name].nodes for name in changed
         )
+        self._has_scenes, self._waited_for = layout.find("scene") is not None, ""
         self._tally: Counter[str] = Counter()
         self.agreement = Agreement()
         self.gaps = Gaps("the recorded ticks", self._settings.odom_timeout)
@@ -63,7 +64,7 @@ class FromScenes:
             while self._changes < len(changes) and changes[self._changes][0] <= recorded.time:
                 self._changes += 1
                 self._configure()
-            if (rows := self._rows(recorded)) is None:
+            if self._is_start_up(recorded) or (rows := self._rows(recorded)) is None:
                 continue
             selection = self._selection(rows, recorded.selection)
             command = self._command(rows, selection, recorded.status)
@@ -74,6 +75,9 @@ class FromScenes:
     def notes(self) -> list[str]:
         tally = self._tally
         notes = [text.format(counted(tally[k], "tick")) for k, text in _NOTES.items() if tally[k]]
+        if tally["start-up"]:
+            ticks = counted(tally["start-up"], "tick")
+            notes.append(f"left out {ticks} before the first scene: {self._waited_for}")
         if tally["tickless"]:
             stops = counted(tally["tickless"], "stop")
             notes.append(f"the live controller sent {stops} between ticks; they are not replayed")
@@ -83,6 +87,15 @@ class FromScenes:
         self._settings: Settings = self._recorded.settings(self._asked, self._changes)
         self._aggregator = Aggregator(self._settings)
         self._controller = Controller(self._settings)
+
+    def _is_start_up(self, recorded: RecordedTick) -> bool:
+        """Whether this is a stop before the first scene: the nodes still wait for their inputs."""
+        rows = recorded.constraints
+        if self.pose or not self._has_scenes or recorded.scene or (rows and rows.state != STOPPED):
+            return False
+        self._waited_for = rows.reason if rows else self._waited_for
+        self._tally["start-up"] += 1
+        return True
 
     def _rows(self, recorded: RecordedTick) -> Constraints | None:
         if recorded.scene is not None:

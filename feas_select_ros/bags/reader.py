@@ -9,6 +9,7 @@ import tempfile
 import weakref
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -204,10 +205,15 @@ class Bag:
         return f" from {place}; what could not be read was left out"
 
 
-def _indexed(file: Path) -> Reader:
-    if salvage.write_ahead_log(file):
-        raise ValueError("rosbags would pass over the write-ahead log")
-    return Reader(file)
+@contextmanager
+def _indexed(file: Path) -> Iterator[Reader]:
+    """The file as rosbags opens it, or a LookupError if it has no index to trust."""
+    if salvage.needs_scan(file):
+        raise LookupError(file)
+    with Reader(file) as reader:
+        if not getattr(reader.storage, "chunks", True):
+            raise LookupError(file)
+        yield reader
 
 
 def _head(file: Path) -> bytes:

@@ -19,6 +19,8 @@ from typing import BinaryIO, NamedTuple
 
 import lz4.frame
 
+from feas_select_ros.bags import sqlite_pages
+
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
@@ -131,29 +133,56 @@ def _text(data: bytes, offset: int) -> str:
     return data[offset + 4 : offset + 4 + _number(data, offset, "I")].decode(errors="replace")
 
 
-def write_ahead_log(path: Path) -> Path | None:
-    """The file in which a killed recorder left its last messages, if there is one."""
-    log = path.with_name(f"{path.name}-wal")
-    return log if log.is_file() and log.stat().st_size else None
+def needs_scan(path: Path) -> bool:
+    """Whether rosbags would read this file without complaint, and wrongly."""
+    with path.open("rb") as file:
+        is_sqlite = file.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC
+    return is_sqlite and (_write_ahead_log(path) is not None or sqlite_pages.is_cut_short(path))
 
 
 def scan_sqlite(path: Path, complain: Complain) -> Iterator[Record]:
-    """The messages in the order of writing, up to the first page that is missing."""
+    """The messages in the order of writing: through SQLite, and where that fails, page by page."""
+    done, cut = 0, sqlite_pages.is_cut_short(path)
+    if not cut or _write_ahead_log(path):
+        try:
+            for rowid, record in _query(path):
+                done = rowid
+                yield record
+            return
+        except sqlite3.DatabaseError:
+            if not cut:
+                complain(DAMAGED)
+    topics = {}
+    for rowid, columns in sqlite_pages.rows(path):
+        match columns:
+            case [None, bytes(name), bytes(kind), b"cdr", *_]:
+                topics[rowid] = Topic(name.decode(errors="replace"), kind.decode(errors="replace"))
+    for rowid, columns in sqlite_pages.rows(path):
+        match columns:
+            case [None, int(topic), int(time), bytes(data)] if topic in topics and rowid > done:
+                yield Record(topics[topic], time, data)
+    if cut:
+        complain(CUT_SHORT)
+
+
+def _query(path: Path) -> Iterator[tuple[int, Record]]:
     with ExitStack() as stack:
         address = f"{path.resolve().as_uri()}?immutable=1"
-        if log := write_ahead_log(path):  # reading it changes the files, so read copies
+        if log := _write_ahead_log(path):  # reading it changes the files, so read copies
             folder = stack.enter_context(tempfile.TemporaryDirectory())
             shutil.copyfile(log, Path(folder, log.name))
             address = shutil.copyfile(path, Path(folder, path.name)).as_uri()
-        try:
-            database = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
-            database.execute("PRAGMA writable_schema = ON")  # lets it open a file that is too short
-            named = database.execute("SELECT id, name, type FROM topics")
-            topics = {number: Topic(str(name), str(kind)) for number, name, kind in named}
-            for number, time, data in database.execute(
-                "SELECT topic_id, timestamp, data FROM messages ORDER BY id"
-            ):
-                if number in topics and isinstance(time, int) and isinstance(data, bytes):
-                    yield Record(topics[number], time, data)
-        except sqlite3.DatabaseError:
-            complain(CUT_SHORT)
+        database = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
+        named = database.execute("SELECT id, name, type FROM topics")
+        topics = {number: Topic(str(name), str(kind)) for number, name, kind in named}
+        for rowid, topic, time, data in database.execute(
+            "SELECT id, topic_id, timestamp, data FROM messages ORDER BY id"
+        ):
+            if topic in topics and isinstance(time, int) and isinstance(data, bytes):
+                yield rowid, Record(topics[topic], time, data)
+
+
+def _write_ahead_log(path: Path) -> Path | None:
+    """The file in which a killed recorder left its last messages, if there is one."""
+    log = path.with_name(f"{path.name}-wal")
+    return log if log.is_file() and log.stat().st_size else None
