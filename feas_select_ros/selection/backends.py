@@ -128,7 +128,7 @@ class PlaneBackend(Backend):
 
 
 class DaqpBackend(Backend):
-    """Three inputs or more, on DAQP."""
+    """Three inputs or more. DAQP solves the LP; a compiled projection names the conflicts."""
 
     def _screen(self, a: Floats, b: Floats, index: Indices) -> tuple[int, int]:
         h = rows.unit_rows(self.A, self.B, self.hard, a, b, index)
@@ -155,31 +155,27 @@ class DaqpBackend(Backend):
                 return
             box[k, side] = u[k] + sign * 1e-6 * (1 + abs(u[k]))
 
-    def _project(self, P: Mask) -> tuple[Floats | None, Floats, Indices]:
-        use = P[self.index].nonzero()[0]
-        origin = np.zeros(self.a.shape[1])
-        return (*solvers.project(self.a.take(use, 0), self.b.take(use) + GIVE, origin), use)
+    def _project(self, on: Mask) -> tuple[Floats | None, Floats]:
+        return solvers.project(self.a, self.b, np.zeros(self.a.shape[1]), GIVE, on)
 
     def solve(self, P: Mask) -> Point | None:
-        inside, _, use = self._project(P)
-        if inside is None:
+        on = P[self.index]
+        if self._project(on)[0] is None:
             return None
-        a, b = self.a.take(use, 0), self.b.take(use)
+        a, b = self.a.compress(on, 0), self.b[on]
         g = (P - 0.5) @ self.A
         level = np.abs(g).max() <= PARALLEL * self._size
-        u = None if level else solvers.maximise(g, a, b)
-        if u is not None:
-            return self.point_at(u)
-        u = solvers.nearest(a, b, np.zeros(len(g)))
-        return self.point_at(inside if u is None else u, unbounded=not level)
+        top = None if level else solvers.maximise(g, a, b)
+        u = solvers.nearest(a, b, np.zeros(len(g))) if top is None else top
+        return None if u is None else self.point_at(u, unbounded=top is None and not level)
 
     @cached_property
     def _size(self) -> float:
         return float(self.lengths.sum())
 
     def conflict(self, P: Mask) -> Sequence[int]:
-        inside, multipliers, use = self._project(P)
-        return () if inside is not None else self.index[use[multipliers > 0.0]].tolist()
+        inside, multipliers = self._project(P[self.index])
+        return () if inside is not None else self.index[multipliers > 0.0].tolist()
 
 
 def tuned_backend(A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> Backend:

@@ -9,11 +9,13 @@ import numpy as np
 
 from . import solvers
 from .backends import Backend
+from .highs import run_highs
+from .kernels.rows import violation
 from .kernels.slacks import elastic_plane
 from .merit import Merit
 from .penalty import bend
 from .results import Floats, Mask, Point
-from .tolerances import GIVE, TOLERANCE
+from .tolerances import GIVE, SWEEP_GIVE, TOLERANCE
 
 _DENSE_SLACKS = 60  # past this, an LP with a variable for each slack goes to a sparse solver
 
@@ -22,8 +24,12 @@ def _feasible(lp: Backend, P: Mask, by_qp: bool) -> bool:
     """Check P with the LP, or by trying to solve a QP over its rows."""
     if not by_qp:
         return not lp.conflict(P)
-    use = P[lp.index]
-    return solvers.project(lp.a[use], lp.b[use] + GIVE, np.zeros(lp.a.shape[1]))[0] is not None
+    use, m = P[lp.index], lp.a.shape[1]
+    a, b = lp.a.compress(use, 0), lp.b[use] + SWEEP_GIVE
+    if not len(b):
+        return True
+    u, solved, _ = solvers.run_daqp(solvers.identity(m), np.zeros(m), a, b)
+    return solved and violation(a, b, u) <= GIVE - SWEEP_GIVE
 
 
 def _hard_point(lp: Backend, target: Floats) -> Floats:
@@ -84,7 +90,7 @@ def _elastic(lp: Backend, cost: Floats, start: Floats) -> tuple[float, Floats]:
     else:
         from scipy import sparse
 
-        x = solvers.run_highs(
+        x = run_highs(
             objective,
             lp.time_left(),
             A_ub=sparse.hstack([a, -sparse.eye(h + k, k, -h)]),
@@ -121,7 +127,7 @@ def qp_multipliers(lp: Backend, P: Mask, u_ref: Floats) -> Floats:
     """Return each row's multiplier in the controller's QP: zero where it is disregarded."""
     use = P[lp.index]
     a, rows = np.ascontiguousarray(lp.a[use, : len(u_ref)]), lp.index[use]
-    u, found = solvers.project(a, lp.b[use] + GIVE, u_ref)
+    u, found = solvers.project(a, lp.b[use], u_ref, GIVE)
     multipliers = np.zeros(len(P))
     if u is not None:
         multipliers[rows] = found / lp.lengths[rows]

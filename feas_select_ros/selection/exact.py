@@ -8,7 +8,6 @@ from time import perf_counter
 import numpy as np
 
 from .backends import Backend
-from .heuristics import add_rows
 from .inputs import refuse_values
 from .kernels import plane, rows
 from .kernels.sweep import FINISHED, sweep
@@ -18,6 +17,7 @@ from .results import Floats, Mask, Selection, Status
 _NOTHING_BEFORE: Mask = np.empty(0, np.bool_)
 _WORK_BETWEEN_CLOCKS = 10_000  # crossings; a tick of the paper's scenario has a few hundred
 _WORK_BETWEEN_SIGNALS = 20_000_000  # with no budget, Ctrl-C is still heard
+_SORT_COST = 5.0  # the most that sweeping one line adds to screening and solving, as a factor
 _REMEMBERED_CONFLICTS = 2_000
 
 
@@ -33,7 +33,7 @@ def sweep_plane(
     """Select exactly for one or two inputs. Return None if the hard rows conflict."""
     c, m = A.shape
     P, u, nu = np.empty(c, np.bool_), np.empty(m), np.empty(c)
-    work = _WORK_BETWEEN_SIGNALS if deadline is None else _WORK_BETWEEN_CLOCKS + 4 * c
+    work = _WORK_BETWEEN_SIGNALS if deadline is None else _WORK_BETWEEN_CLOCKS
     before = _NOTHING_BEFORE if before is None else before
     line, began = 0, 0.0 if deadline is None else perf_counter()
     while line != FINISHED:
@@ -44,9 +44,10 @@ def sweep_plane(
             return None
         if line != FINISHED and deadline is not None:
             now = perf_counter()
-            if 2 * now - began >= deadline:  # one more stretch would end too late
+            longer = _WORK_BETWEEN_CLOCKS + c  # at least one line, however many rows there are
+            if now + (now - began) * min(longer / work, _SORT_COST) >= deadline:
                 return Selection(P, nu, u, Status.OUT_OF_TIME, False, verdict == plane.UNBOUNDED)
-            began = now
+            began, work = now, longer
     status = Status.FEASIBLE if whole else Status.RELAXED
     return Selection(P, nu, u, status, True, verdict == plane.UNBOUNDED)
 
@@ -66,7 +67,7 @@ class ConflictSearch:
     """
 
     def __init__(self, lp: Backend, merit: Merit, before: Mask | None) -> None:
-        self._lp, self._merit = lp, merit
+        self._lp = lp
         self._rows = lp.contested
         self._place = {row: j for j, row in enumerate(self._rows.tolist())}
         self._known: list[int] = []
@@ -84,7 +85,7 @@ class ConflictSearch:
             dropped, kept, cost = stack.pop()
             if cost >= limit:
                 continue
-            branch, spare, bound = self._pack(dropped, kept, limit - cost)
+            branch, bound = self._pack(dropped, kept, limit - cost)
             if cost + bound >= limit or self._lp.ran_out:
                 continue
             if branch is None:
@@ -95,16 +96,15 @@ class ConflictSearch:
                 children.append((dropped | 1 << j, kept, cost + self._cost(j)))
                 kept |= 1 << j
             stack += reversed(children)
-        P = self._without(best)
-        return add_rows(self._lp, P, self._merit.ranked((~P).nonzero()[0]))[0]  # weightless rows
+        return self._without(best)
 
     def _cost(self, j: int) -> int:
         return int((self._worth[j] << (64 * (self._lowest - self._level[j]) + 20)) + self._tie[j])
 
-    def _pack(self, dropped: int, kept: int, enough: int) -> tuple[int | None, int, int]:
+    def _pack(self, dropped: int, kept: int, enough: int) -> tuple[int | None, int]:
         """Gather conflicts with no droppable row in common: each costs at least its cheapest.
 
-        Return the smallest (None if there is no conflict), the rows used up, and the total.
+        Return the smallest (None if there is no conflict) and the total.
         """
         smallest, gone, bound = None, dropped, 0
         known = sorted((c & ~kept for c in self._known if not c & dropped), key=int.bit_count)
@@ -114,7 +114,7 @@ class ConflictSearch:
                 gone |= conflict
                 bound += min(map(self._cost, _bits(conflict)), default=enough)
                 if bound >= enough:
-                    return smallest, gone, bound
+                    return smallest, bound
         while bound < enough and not self._lp.late():
             found = self._lp.conflict(self._without(gone))
             if not found:
@@ -127,7 +127,7 @@ class ConflictSearch:
             gone |= conflict
             bound += min(map(self._cost, _bits(conflict)), default=enough)
         del self._known[:-_REMEMBERED_CONFLICTS]
-        return smallest, gone, bound
+        return smallest, bound
 
     def _members(self, flags: Mask) -> int:
         return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

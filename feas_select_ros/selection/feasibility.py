@@ -66,7 +66,7 @@ def explain(A: ArrayLike, B: ArrayLike, P: ArrayLike) -> list[Explanation]:
         P[row] = True
         conflict = lp.conflict(P)
         P[row] = False
-        rows = lp.irreducible(conflict) if conflict else NO_ROWS
+        rows = lp.irreducible(conflict) if row in conflict else NO_ROWS
         explanations.append(Explanation(row, rows, _farkas(lp, rows)))
     return explanations
 

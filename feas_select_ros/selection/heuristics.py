@@ -50,6 +50,8 @@ def lcs(
         if printed:
             return P
         P = lp.with_uncontested(P)
+    if lp.late():
+        return P
     P, blockers = add_rows(lp, P, merit.ranked((~P).nonzero()[0], ~before, -nu))
     for _ in range(0 if printed else depth - 1):
         better = exchange(lp, merit, P, blockers)
@@ -107,7 +109,7 @@ def exchange(
         trial[culprit] = False
         trial, still = add_rows(lp, trial, [*freed, culprit])
         gained = [row for row in freed if trial[row]]
-        if merit.of(gained) > merit.of([culprit]):
+        if len(gained) > 1 if merit.uniform else merit.of(gained) > merit.of([culprit]):
             return trial, {row: why for row, why in (blockers | still).items() if not trial[row]}
     return None
 
@@ -117,10 +119,11 @@ def promote(lp: Backend, merit: Merit, P: Mask) -> Mask:
 
     After this, no row is disregarded for the sake of rows of lower priority.
     """
+    if merit.uniform:
+        return P
     P = lp.with_uncontested(P)
     level, worth = merit.level, merit.worth
-    pending = merit.ranked(lp.contested)
-    for row in pending:
+    for row in merit.ranked(lp.contested):
         if P[row]:
             continue
         if lp.late():
@@ -132,6 +135,6 @@ def promote(lp: Backend, merit: Merit, P: Mask) -> Mask:
         rest = (~trial & (level >= level[row])).nonzero()[0]
         order = rest[np.lexsort((-worth[rest], ~P[rest], level[rest]))]
         trial, _ = add_rows(lp, trial, order.tolist())
-        if merit.of(trial) > merit.of(P) or not (P & ~trial).any():
+        if merit.of(trial) > merit.of(P):
             P = trial
     return P

@@ -49,8 +49,7 @@ def as_rows(A: Any, B: Any) -> tuple[Floats, Floats]:
     if (
         type(A) is _ARRAY
         and type(B) is _ARRAY
-        and A.dtype is _FLOAT
-        and B.dtype is _FLOAT
+        and (A.dtype is B.dtype is _FLOAT or A.dtype == B.dtype == _FLOAT)
         and A.ndim == 2
         and B.ndim == 1
         and A.flags.carray
@@ -84,7 +83,7 @@ def _check_shapes(of_A: tuple[int, ...], of_B: tuple[int, ...]) -> None:
 
 def as_mask(value: Any, c: int, name: str) -> Mask:
     """Return one boolean for each of c rows. Zeros and ones will do; indices will not."""
-    if type(value) is _ARRAY and value.dtype is _BOOL and value.shape == (c,):
+    if type(value) is _ARRAY and value.dtype == _BOOL and value.shape == (c,):
         return value if value.flags.carray else value.copy()
     array = _numbers(value, name)
     if array.shape != (c,):
@@ -107,7 +106,7 @@ def as_vector(value: Any, size: int, name: str) -> Floats:
         value = _numbers(value, name)
     if value.shape != (size,):
         raise ValueError(f"{name} must have shape ({size},), got {value.shape}")
-    return value if value.dtype is _FLOAT and value.flags.carray else _floats(value)
+    return value if value.dtype == _FLOAT and value.flags.carray else _floats(value)
 
 
 def as_reference(u_ref: Any, m: int) -> Floats:

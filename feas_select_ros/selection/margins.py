@@ -21,6 +21,8 @@ from .nullspace import nullspace_basis
 from .results import Floats, Mask
 from .tolerances import GIVE, HAIR
 
+_CLOSE_CALL = 1e-5  # nearer to zero than this, the sign is that of the feasibility check
+
 
 class Margin(float):
     """The radius of the largest ball of inputs inside the enforced rows.
@@ -39,7 +41,7 @@ class Margin(float):
     @cached_property
     def _enforced(self) -> tuple[Floats, Floats]:
         A, B, P = self._rows
-        return A[P & (np.inf > B)], B[P & (np.inf > B)]
+        return A[P & np.isfinite(B)], B[P & np.isfinite(B)]
 
     @cached_property
     def nullspace(self) -> Floats:
@@ -83,13 +85,15 @@ def margin(A: ArrayLike, B: ArrayLike, P: ArrayLike | None = None) -> Margin:
     radius = plane.largest_disc(A, B, P) if A.shape[1] <= 2 else _largest_ball(A, B, P)
     if math.isnan(radius):
         refuse_values(A, B)
-    result = Margin(0.0 if -GIVE <= radius <= 0.0 else radius)
+    if abs(radius) < _CLOSE_CALL:
+        radius = max(0.0, radius) if check(A, B, P).feasible else min(radius, -GIVE)
+    result = Margin(radius)
     result._rows = A.copy(), B.copy(), P.copy()
     return result
 
 
 def _largest_ball(A: Floats, B: Floats, P: Mask) -> float:
-    """Do as `plane.largest_disc` does, with DAQP finding the conflicts."""
+    """Do as `plane.largest_disc` does, in any number of inputs."""
     a, b = np.empty(A.shape), np.empty(len(B))
     n = rows.unit_rows(A, B, P, a, b, np.empty(len(B), np.int64))
     if n == rows.BAD_VALUE:
@@ -102,10 +106,9 @@ def _largest_ball(A: Floats, B: Floats, P: Mask) -> float:
         inside, multipliers = solvers.project(a, trial, origin)
         if inside is not None:
             break
-        multipliers = np.maximum(multipliers, 0.0)
         smaller = float(multipliers @ b / multipliers.sum())
         if not smaller < radius:
             break
         radius = smaller
-        trial = b - (radius - 1000 * HAIR * (1 + abs(radius)))
+        trial = b - (radius - 10 * HAIR * (1 + abs(radius)))
     return radius

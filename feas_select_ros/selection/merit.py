@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -10,49 +9,47 @@ import numpy as np
 from .backends import Backend
 from .inputs import refuse_values
 from .kernels import rows
-from .results import Floats, Mask
+from .results import Floats, Indices, Mask
 
 
 class Merit:
     """The level and integer weight of each contested row. Level 0 is the highest priority."""
 
     def __init__(self, lp: Backend, weights: Floats, priorities: Floats) -> None:
-        self.weights = weights
-        self._rows = lp.contested
-        self._level = np.empty(len(self._rows), np.int64)
-        self._worth = np.empty(len(self._rows), np.int64)
-        self._levels = rows.rank(weights, priorities, self._rows, self._level, self._worth)
-        if self._levels == rows.BAD_VALUE:
-            refuse_values(lp.A, lp.B, weights, priorities)
-        self._c = len(lp.B)
-        self.uniform = self._levels == 0 or (
-            self._levels == 1 and (not len(weights) or bool((self._worth == self._worth[0]).all()))
-        )
+        self._lp, self.weights, self._priorities = lp, weights, priorities
+        self.uniform = True  # every contested row is worth the same
+        if len(weights) or len(priorities):
+            levels, _, worth = self._ranks
+            self.uniform = levels <= 1 and len(set(worth.tolist())) <= 1
 
     @cached_property
-    def level(self) -> np.ndarray:
+    def _ranks(self) -> tuple[int, Indices, Indices]:
+        lp, contested = self._lp, self._lp.contested
+        level, worth = np.empty(len(contested), np.int64), np.empty(len(contested), np.int64)
+        levels = rows.rank(self.weights, self._priorities, contested, level, worth)
+        if levels == rows.BAD_VALUE:
+            refuse_values(lp.A, lp.B, self.weights, self._priorities)
+        return levels, level, worth
+
+    @cached_property
+    def level(self) -> Indices:
         """(c,) each row's level; -1 for a row that is never given up."""
-        level = np.full(self._c, -1)
-        level[self._rows] = self._level
+        level = np.full(len(self._lp.B), -1, np.int64)
+        level[self._lp.contested] = self._ranks[1]
         return level
 
     @cached_property
-    def worth(self) -> np.ndarray:
+    def worth(self) -> Indices:
         """(c,) each row's weight within its level."""
-        worth = np.zeros(self._c, np.int64)
-        worth[self._rows] = self._worth
+        worth = np.zeros(len(self._lp.B), np.int64)
+        worth[self._lp.contested] = self._ranks[2]
         return worth
 
-    def of(self, chosen: Iterable[int] | Mask) -> list[int]:
+    def of(self, chosen: list[int] | Mask) -> list[int]:
         """Return the score of some rows, one number a level. Lists compare as sets should."""
-        picked = chosen if isinstance(chosen, np.ndarray) else list(chosen)
-        score = [0] * self._levels
-        for level, worth in zip(
-            self.level[picked].tolist(), self.worth[picked].tolist(), strict=True
-        ):
-            if level >= 0:
-                score[level] += worth
-        return score
+        score = np.zeros(self._ranks[0] + 1, np.int64)  # level -1 lands on the spare last entry
+        np.add.at(score, self.level[chosen], self.worth[chosen])
+        return list(score.tolist())
 
     def ranked(self, chosen: np.ndarray, *ties: np.ndarray) -> list[int]:
         """Return the chosen rows, most valuable first. `ties`, (c,) each, decide smallest first."""

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import baselines, heuristics
+from . import baselines
 from .backends import Backend
 from .exact import ConflictSearch, sweep_plane
 from .feasibility import conflict_in, open_backend
+from .heuristics import ica, lcs, promote
 from .inputs import (
     ABSENT,
     as_mask,
@@ -101,7 +102,7 @@ def select(
     user = None if method in METHODS else _user_method(method)
     lp = open_backend(backend, A, B, hard, deadline)
     merit = Merit(lp, weights, priorities)
-    everything = bool(not lp.conflict(np.ones(c, np.bool_)))
+    everything = not lp.conflict(np.ones(c, np.bool_))
     if not everything and lp.conflict(hard):
         return _hard_infeasible(lp)
     if user is not None:
@@ -112,7 +113,7 @@ def select(
         return _lagrange(lp, merit, previous, as_reference(u_ref, m), method == "lagrange-qp")
     if method in ("chinneck", "chinneck-qp"):
         P = baselines.chinneck(lp, weights, method == "chinneck-qp")
-        return _result(lp, P if merit.uniform else heuristics.promote(lp, merit, P))
+        return _result(lp, promote(lp, merit, P))
     if everything:
         return _result(lp, np.ones(c, np.bool_))
     return _search(lp, merit, str(method), before, _recall(previous, "nu", c), depth)
@@ -143,24 +144,34 @@ def _search(
     if point is None and (method == "ica" or nu is None):
         P = lp.hard.copy()
         point = lp.solve(P)
+    nu = nu if point is None else point.nu
     if method == "ica" and point is not None:
-        P, point = heuristics.ica(lp, P, point)
-        if merit.uniform:
-            return _result(lp, P, point)
-    elif point is not None:
-        P = heuristics.lcs(lp, merit, P, point.nu, point, depth, method == "lcs-printed")
-    elif nu is not None:
-        P = heuristics.lcs(lp, merit, P, nu, None, depth, method == "lcs-printed")
-    if not merit.uniform:
-        P = heuristics.promote(lp, merit, P)
+        P, point = ica(lp, P, point)
+        return _result(lp, P, point) if merit.uniform else _result(lp, promote(lp, merit, P))
+    if nu is not None:
+        P = promote(lp, merit, lcs(lp, merit, P, nu, point, depth, method == "lcs-printed"))
+    if method == "exact" or (method == "lcs" and (lp.ran_out or (before is None and depth > 1))):
+        P = _second_start(lp, merit, P, depth)
     if method == "exact" and not lp.late():
         return _result(lp, ConflictSearch(lp, merit, before).improve(P), proven=True)
     return _result(lp, P)
 
 
+def _second_start(lp: Backend, merit: Merit, P: Mask, depth: int) -> Mask:
+    """Search again from where the rows are broken least, if that is already better than P.
+
+    From the hard rows alone, the LP's first point is a corner, which may be far from the best.
+    This also gives a search that ran out of time a fair answer.
+    """
+    seed, point = baselines.slack(lp, merit.weights, np.zeros(lp.A.shape[1]))
+    if merit.of(seed) <= merit.of(P):
+        return P
+    return promote(lp, merit, lcs(lp, merit, seed, point.nu, point, depth, printed=False))
+
+
 def _lagrange(lp: Backend, merit: Merit, previous: Any, u_ref: Floats, by_qp: bool) -> Selection:
     P = baselines.lagrange(lp, merit, _recall(previous, "multipliers", len(lp.B)), u_ref, by_qp)
-    result = _result(lp, P if merit.uniform else heuristics.promote(lp, merit, P))
+    result = _result(lp, promote(lp, merit, P))
     return result._replace(multipliers=baselines.qp_multipliers(lp, result.P, u_ref))
 
 
@@ -191,7 +202,7 @@ def _result(lp: Backend, P: Mask, point: Point | None = None, proven: bool = Fal
         P, point, proven = lp.hard.copy(), lp.solve(lp.hard), False
         if point is None:
             return _hard_infeasible(lp)
-        P, point = heuristics.ica(lp, P, point)
+        P, point = ica(lp, P, point)
     if lp.ran_out:
         P = P | lp.met(point.nu)
     if np.count_nonzero(P) == len(P):

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from .backends import Backend, tuned_backend
+from .highs import run_highs
 from .results import Floats, Indices, Mask, Point
-from .solvers import run_highs
 from .tolerances import GIVE, MAX_NULLSPACE_ROWS
 
 _INFEASIBLE = 2

@@ -48,8 +48,8 @@ def bend(
 def _newton_step(H: Floats, f: Floats, a: Floats, room: Floats) -> Floats | None:
     """Minimise `d H d / 2 + f d` subject to `a @ d <= room`."""
     if len(room):
-        d, flag, _ = solvers.run_daqp(H / H.trace(), f / H.trace(), a, room)
-        if flag > 0 and violation(a, room, d) <= 10 * SOLVER_TOLERANCE:
+        d, solved, _ = solvers.run_daqp(H / H.trace(), f / H.trace(), a, room)
+        if solved and violation(a, room, d) <= 10 * SOLVER_TOLERANCE:
             return d
     # In the coordinates where H is the identity, the step is a projection.
     back = np.linalg.inv(np.linalg.cholesky(H)).T

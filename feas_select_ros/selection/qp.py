@@ -80,8 +80,8 @@ def solve_qp(
     if broken <= GIVE and cost is None:
         return QPSolution(u_ref.copy(), _SOLVED, solver)
     if solver == "daqp":
-        u, flag, _ = solvers.run_daqp(solvers.identity(m), f, a, b)
-        if flag > 0 and violation(a, b, u) <= GIVE:
+        u, solved, _ = solvers.run_daqp(solvers.identity(m), f, a, b)
+        if solved and violation(a, b, u) <= GIVE:
             return QPSolution(u, _SOLVED, solver)
         return _rescue(a, b, u_ref)
     return _solve_elsewhere(a, b, u_ref, solver, cost)
@@ -145,19 +145,16 @@ def _solve_elsewhere(
         return QPSolution(None, QPStatus.INFEASIBLE, solver)
     if cost is not None:
         return _minimise_cost(a, b, cost)
-    if solver == "osqp":
-        u = _osqp(a, b, u_ref)
-    else:
-        u = _cvxpy(a, b, lambda x: _distance(x, u_ref))[0]
+    u = _osqp(a, b, u_ref) if solver == "osqp" else _cvxpy_nearest(a, b, u_ref)
     if u is not None and violation(a, b, u) <= TOLERANCE:
         return QPSolution(u, _SOLVED, solver)
     return solve_qp(a, b, u_ref)
 
 
-def _distance(x: Any, u_ref: Floats) -> Any:
+def _cvxpy_nearest(a: Floats, b: Floats, u_ref: Floats) -> Floats | None:
     import cvxpy
 
-    return cvxpy.sum_squares(x - u_ref)
+    return _cvxpy(a, b, lambda u: cvxpy.sum_squares(u - u_ref))[0]
 
 
 def _minimise_cost(a: Floats, b: Floats, cost: Callable[[Any], Any]) -> QPSolution:

@@ -142,7 +142,7 @@ def _as_keys(ids: Any, c: int) -> _Keys:
     elif (
         isinstance(ids, Iterable)
         and not isinstance(ids, set | frozenset)
-        and getattr(ids, "ndim", 1)
+        and getattr(ids, "ndim", None) != 0
     ):
         keys = ids.tolist() if isinstance(ids, np.ndarray) else list(ids)
     else:

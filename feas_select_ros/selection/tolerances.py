@@ -10,11 +10,11 @@ GIVE = 0.8 * TOLERANCE
 """Rows are feasible when they share a point after each has moved outward by this much. That
 gives a line or a point an interior, which rounding cannot destroy."""
 
-SWEEP_GIVE = 0.99 * GIVE
+SWEEP_GIVE = 0.999 * GIVE
 """Rows are chosen with a little less give than the check allows, so the check accepts them."""
 
 QP_GIVE = 0.9 * TOLERANCE
-"""The QP's last attempt has a little more give than the check, so it solves what that accepts."""
+"""cvxpy's last attempt has a little more give than the check, so it solves what that accepts."""
 
 HAIR = 1e-12
 """The give tried first on a set with no interior, so that its answer is still sharp."""
@@ -28,8 +28,8 @@ PARALLEL = 4e-15
 ROUNDING = 1e-14
 """The rounding error of a residual, relative to the size of the point."""
 
-FAR = 1e9
-"""Solvers for m > 2 take rows to conflict once they are shown to share no point this near."""
+DEPENDENT = 1e-14
+"""For m > 2, a unit normal this near the span of some others is a combination of them."""
 
 HUGE = 1e150
 """The largest entry of A, u_ref or weights: squares must not overflow."""

@@ -18,7 +18,8 @@ def warm_up() -> None:
         A = np.vstack([np.eye(m), -np.eye(m), np.ones(m), -np.ones(m)])
         B = np.append(np.ones(2 * m), [-0.5, -0.5])
         hard = np.arange(len(B)) < 2 * m
-        for method in ("exact", "lcs", "chinneck-qp", "slack") if m == 2 else ("exact",):
+        for method in ("exact", "lcs", "chinneck", "slack") if m == 2 else ("exact",):
             P = select(A, B, hard, method).P
         solve_qp(A, B, np.full(m, 2.0), P)
+        solve_qp(A, B, np.full(m, 2.0), P, soften=True)
         margin(A, B, P)

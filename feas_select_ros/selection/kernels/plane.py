@@ -10,7 +10,7 @@ import numpy as np
 
 from ..results import Floats, Indices, Mask
 from ..tolerances import GIVE, HAIR, PARALLEL, ROUNDING, TOLERANCE
-from . import kernel, step
+from . import kernel, stage, step
 from .rows import BAD_VALUE, put_contested, put_rows, put_slacks, rows_are_valid
 
 BOUNDED, UNBOUNDED, INFEASIBLE = 0, 1, 2
@@ -91,7 +91,7 @@ def most_broken(
     return facing if facing >= 0 else broken
 
 
-@step
+@stage
 def optimum(a: Floats, b: Floats, use: Indices, n: int, aim: Aim, give: float) -> Outcome:
     """Follow an aim over rows `use[:n]`, each moved outward by `give`. Reorders `use`."""
     gx, gy, flat, tx, ty = aim
@@ -119,7 +119,7 @@ def optimum(a: Floats, b: Floats, use: Indices, n: int, aim: Aim, give: float) -
     return (BOUNDED if ray[2] == 0.0 and ray[3] == 0.0 else UNBOUNDED), ray[0], ray[1], -1, -1, -1
 
 
-@step
+@stage
 def sharpest(a: Floats, b: Floats, use: Indices, n: int, aim: Aim) -> Outcome:
     """Follow an aim with as little give as the rows need. If it is unbounded, stay near instead."""
     give = 0.0
@@ -140,7 +140,7 @@ def sharpest(a: Floats, b: Floats, use: Indices, n: int, aim: Aim) -> Outcome:
     return found
 
 
-@step
+@stage
 def first_places(n: int) -> Indices:
     """Return 0, 1, ..., n - 1."""
     use = np.empty(n, np.int64)
@@ -149,7 +149,7 @@ def first_places(n: int) -> Indices:
     return use
 
 
-@step
+@stage
 def places_in(P: Mask, index: Indices) -> tuple[Indices, int]:
     """Return the places of the unit rows that P enforces, and their number."""
     use, n = np.empty(len(index), np.int64), 0
@@ -172,7 +172,7 @@ def paper_aim(A: Floats, P: Mask) -> Aim:
     return gx / norm, gy / norm, PARALLEL * size / norm, 0.0, 0.0
 
 
-@step
+@stage
 def put_solution(
     A: Floats, B: Floats, a: Floats, b: Floats, index: Indices, P: Mask, u: Floats, nu: Floats
 ) -> int:
@@ -186,7 +186,7 @@ def put_solution(
     return verdict
 
 
-@step
+@stage
 def put_screened(
     A: Floats, B: Floats, hard: Mask, a: Floats, b: Floats, index: Indices
 ) -> tuple[int, int]:
@@ -245,28 +245,36 @@ def inscribed(a: Floats, b: Floats, i: int, j: int, k: int) -> float:
     wk = abs(a[i, 0] * a[j, 1] - a[i, 1] * a[j, 0])
     if j == k:
         wi, wj, wk = 1.0, 1.0, 0.0
-    return (wi * b[i] + wj * b[j] + wk * b[k]) / (wi + wj + wk)
+    line = line_of(a, b, i, 0.0)  # measured from a point of row i, a large offset costs no digits
+    return (wj * meet(a, b, j, line, 0.0)[1] + wk * meet(a, b, k, line, 0.0)[1]) / (wi + wj + wk)
 
 
 @kernel
 def largest_disc(A: Floats, B: Floats, P: Mask) -> float:
     """Return the radius of the largest disc inside the rows of P, or NaN for a bad value.
 
-    Rows moved inward by too much conflict, and the conflict gives a smaller radius to try.
+    Rows moved inward by too much conflict, and the conflict gives a smaller radius to try. The
+    first try is an infinite radius, beside which every b is zero. A few working rows are enough.
     """
     if not rows_are_valid(A, B):
         return np.nan
     a, b = np.empty((len(B), 2)), np.empty(len(B))
     n = put_rows(A, B, P, a, b, np.empty(len(B), np.int64))
-    use, zeros, radius = first_places(n), np.empty(n), np.inf
+    use, offsets = first_places(n), np.empty(n)
     for j in range(n):
-        zeros[j] = 0.0
+        offsets[j] = 0.0
         if a[j, 0] == 0.0 and a[j, 1] == 0.0:
             return -np.inf
-    verdict, _, _, i, j, k = optimum(a, zeros, use, n, ANYWHERE, -1.0)
-    for _ in range(n + 64):
-        if verdict != INFEASIBLE or not inscribed(a, b, i, j, k) < radius:
+    radius, give, hair, working = np.inf, -1.0, HAIR, 0
+    for _ in range(4 * n + 64):
+        verdict, x, y, i, j, k = optimum(a, offsets, use, working, ANYWHERE, give)
+        if verdict == INFEASIBLE:
+            smaller = inscribed(a, b, i, j, k)
+            radius, hair = (smaller, hair) if smaller < radius else (radius, 10.0 * hair)
+            offsets, give = b, hair * (1.0 + abs(radius)) - radius
+            continue
+        s = most_broken(a, offsets, use, working, n, (x, y, 0.0, 0.0), give)
+        if s < 0:
             break
-        radius = inscribed(a, b, i, j, k)
-        verdict, _, _, i, j, k = optimum(a, b, use, n, ANYWHERE, HAIR * (1 + abs(radius)) - radius)
+        use[s], use[working], working = use[working], use[s], working + 1
     return radius

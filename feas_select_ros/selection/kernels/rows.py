@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..results import Floats, Indices, Mask
-from ..tolerances import FAR, GIVE, HUGE, ROUNDING, TOLERANCE, WEIGHT_DIGITS
-from . import kernel, step
+from ..tolerances import GIVE, HUGE, ROUNDING, SOLVER_TOLERANCE, TOLERANCE, WEIGHT_DIGITS
+from . import kernel, stage, step
 
 BAD_VALUE = -1
 
@@ -15,9 +15,9 @@ BAD_VALUE = -1
 def rows_are_valid(A: Floats, B: Floats) -> bool:
     """Tell whether A is finite and B is above minus infinity. NaN fails every comparison."""
     valid = True
-    for entry in A.flat:
-        valid &= abs(entry) <= HUGE
     for i in range(len(B)):
+        for k in range(A.shape[1]):
+            valid &= abs(A[i, k]) <= HUGE
         valid &= B[i] > -np.inf
     return valid
 
@@ -119,13 +119,14 @@ def sort_pairs(keys: Floats, items: Indices, n: int) -> None:
         gap //= 3
 
 
-@step
+@stage
 def put_worth(
     weights: Floats, priorities: Floats, rows: Indices, level: Indices, worth: Indices
 ) -> int:
     """Give each of `rows` a level, 0 for the highest priority, and an integer weight.
 
-    Empty weights or priorities are all alike. Return the number of levels.
+    Empty weights or priorities are all alike, and a weight of zero is the least there is.
+    Return the number of levels.
     """
     n = len(rows)
     keys, order = np.empty(n), np.empty(n, np.int64)
@@ -142,7 +143,7 @@ def put_worth(
         for s in range(start, stop):
             weight = weights[rows[order[s]]] if len(weights) else 1.0
             level[order[s]] = levels
-            worth[order[s]] = max(int(weight * scale + 0.5), 1) if weight > 0.0 else 0
+            worth[order[s]] = max(int(weight * scale + 0.5), 1)
         levels, start = levels + 1, stop
     return levels
 
@@ -224,20 +225,21 @@ def qp_rows(
 
 
 @kernel
-def proves_conflict(a: Floats, b: Floats, multipliers: Floats) -> bool:
-    """Tell whether the multipliers are a Farkas certificate: rows that add up to `0 <= -gap`."""
-    gap = leftover = 0.0
+def proves_maximum(g: Floats, a: Floats, b: Floats, u: Floats, multipliers: Floats) -> bool:
+    """Tell whether u meets the rows, and the multipliers add rows that are tight at u up to g."""
+    error = excess(a, b, len(b), u)
+    for k in range(len(u)):
+        leftover = g[k]
+        for i in range(len(b)):
+            leftover -= max(multipliers[i], 0.0) * a[i, k]
+        error = max(error, abs(leftover))
     for i in range(len(b)):
         if multipliers[i] > 0.0:
-            gap -= multipliers[i] * b[i]
-    for k in range(a.shape[1]):
-        total = size = 0.0
-        for i in range(len(b)):
-            if multipliers[i] > 0.0:
-                total += multipliers[i] * a[i, k]
-                size += multipliers[i]
-        leftover = max(leftover, abs(total) - ROUNDING * size)
-    return gap > FAR * leftover
+            room = b[i]
+            for k in range(len(u)):
+                room -= a[i, k] * u[k]
+            error = max(error, multipliers[i] * room)
+    return error <= 10.0 * SOLVER_TOLERANCE
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Sums of slacks, minimised in the m inputs alone: a slack is the amount by which a row is broken."""
+"""Sums of slacks, minimised in the m inputs alone. A slack is how far a row is broken."""
 
 import numpy as np
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..results import Floats, Indices, Mask
 from ..tolerances import PARALLEL, SWEEP_GIVE
-from . import kernel, step
+from . import kernel, stage, step
 from .plane import (
     ANYWHERE,
     INFEASIBLE,
@@ -26,6 +26,7 @@ from .plane import (
 from .rows import BAD_VALUE, preferences_are_valid, put_worth, rows_are_valid, sort_pairs
 
 FINISHED = -1
+FEW = 32  # rows
 LEVEL, WORTH, TIE = 0, 1, 2
 
 
@@ -69,7 +70,7 @@ def best_on_line(
     b: Floats,
     value: Indices,
     i: int,
-    ends: Floats,
+    ends: tuple[float, float],
     scores: Indices,
     times: Floats,
     events: Indices,
@@ -82,7 +83,7 @@ def best_on_line(
     best, score, hope = scores[0], scores[1], scores[2]
     for k in range(len(best)):
         score[k] = hope[k] = 0
-    line, low, high, count = line_of(a, b, i, SWEEP_GIVE), ends[i, 0], ends[i, 1], 0
+    line, (low, high), count = line_of(a, b, i, SWEEP_GIVE), ends, 0
     for j in range(len(b)):
         begin, end = stretch(a, b, j, line)
         if begin <= high and end >= low:
@@ -112,31 +113,39 @@ def best_on_line(
 
 
 @step
-def keep_crossing(a: Floats, b: Floats, index: Indices, h: int, ends: Floats) -> int:
-    """Move the soft rows whose lines cross the hard set to the front, and return their number.
+def crossing(a: Floats, b: Floats, hard_rows: Indices, j: int) -> tuple[float, float]:
+    """Return the interval of row j's line that is inside the hard set."""
+    low, high, _, _ = span(
+        a, b, hard_rows, len(hard_rows), line_of(a, b, j, SWEEP_GIVE), SWEEP_GIVE
+    )
+    return low, high
 
-    Each of the others holds on all of the hard set or on none of it. `ends` gets each crossing.
+
+@step
+def keep_crossing(a: Floats, b: Floats, index: Indices, hard_rows: Indices) -> int:
+    """Move the soft rows whose lines cross the hard set to the front, and return where they end.
+
+    Each of the others holds on all of the hard set or on none of it. Among many hard rows, finding
+    that out would take long, so every row that has a line is kept.
     """
-    hard_rows, k = first_places(h), 0
-    for j in range(h, len(b)):
-        line = line_of(a, b, j, SWEEP_GIVE)
-        low, high, _, _ = span(a, b, hard_rows, h, line, SWEEP_GIVE)
+    to = len(hard_rows)
+    for j in range(to, len(b)):
+        low, high = crossing(a, b, hard_rows, j) if len(hard_rows) <= FEW else (0.0, 0.0)
         if low <= high and (a[j, 0] != 0.0 or a[j, 1] != 0.0):
-            ends[k, 0], ends[k, 1], to = low, high, h + k
             a[j, 0], a[to, 0] = a[to, 0], a[j, 0]
             a[j, 1], a[to, 1] = a[to, 1], a[j, 1]
             b[j], b[to] = b[to], b[j]
             index[j], index[to] = index[to], index[j]
-            k += 1
-    return k
+            to += 1
+    return to
 
 
-@step
+@stage
 def sweep_lines(
     a: Floats,
     b: Floats,
     index: Indices,
-    ends: Floats,
+    hard_rows: Indices,
     weights: Floats,
     priorities: Floats,
     before: Mask,
@@ -144,41 +153,48 @@ def sweep_lines(
     stop: int,
     P: Mask,
 ) -> None:
-    """Improve P with the lines from `start` to `stop`. Ties go to the rows enforced `before`."""
-    k = len(b)
+    """Improve P with the soft lines from `start` to `stop`. Ties go to the rows in `before`."""
+    h = len(hard_rows)
+    soft_a, soft_b, rows, k = a[h:], b[h:], index[h:], len(b) - h
     value = np.empty((3, k), np.int64)
-    levels = put_worth(weights, priorities, index, value[LEVEL], value[WORTH])
+    levels = put_worth(weights, priorities, rows, value[LEVEL], value[WORTH])
     scores = np.empty((3, levels + 1), np.int64)
     for level in range(levels + 1):
         scores[0, level] = 0
     for j in range(k):
-        value[TIE, j] = k + 1 if len(before) and before[index[j]] else 1
-        if P[index[j]]:
+        value[TIE, j] = 1 if len(before) and before[rows[j]] else 0
+        if P[rows[j]]:
             credit(scores[0], value, j, 1)
     times, events = np.empty(k), np.empty(k, np.int64)
     winner, where = -1, 0.0
     for i in range(start, stop):
-        t = best_on_line(a, b, value, i, ends, scores, times, events)
-        if not np.isnan(t):
-            winner, where = i, t
-    if winner >= 0:
-        line = line_of(a, b, winner, SWEEP_GIVE)
-        for j in range(k):
-            begin, end = stretch(a, b, j, line)
-            P[index[j]] = begin <= where <= end
+        ends = crossing(a, b, hard_rows, h + i)
+        if ends[0] <= ends[1]:
+            t = best_on_line(soft_a, soft_b, value, i, ends, scores, times, events)
+            winner, where = (winner, where) if np.isnan(t) else (i, t)
+    for j in range(k if winner >= 0 else 0):
+        begin, end = stretch(soft_a, soft_b, j, line_of(soft_a, soft_b, winner, SWEEP_GIVE))
+        P[rows[j]] = begin <= where <= end
 
 
-@step
-def put_first_guess(a: Floats, b: Floats, index: Indices, h: int, P: Mask) -> int:
+@stage
+def put_first_guess(a: Floats, b: Floats, index: Indices, h: int, before: Mask, P: Mask) -> int:
     """Enforce all rows if they agree, else those met at one point of the hard set.
 
-    Return how many are left out, or -1 if the hard rows conflict.
+    A long sweep may run out of time, so it starts at a point of the rows enforced `before`, if they
+    still have one. Return 0 if all rows agree, 1 if not, and -1 if the hard rows conflict.
     """
     for i in range(len(P)):
         P[i] = True
     if optimum(a, b, first_places(len(b)), len(b), ANYWHERE, SWEEP_GIVE)[0] != INFEASIBLE:
         return 0
-    verdict, x, y, _, _, _ = sharpest(a, b, first_places(h), h, ANYWHERE)
+    use, n = first_places(len(b)), h
+    for j in range(h, len(b) if len(before) and len(b) > FEW else h):
+        use[n] = j
+        n += before[index[j]]
+    verdict, x, y, _, _, _ = sharpest(a, b, use, n, ANYWHERE)
+    if verdict == INFEASIBLE:
+        verdict, x, y, _, _, _ = sharpest(a, b, first_places(h), h, ANYWHERE)
     for j in range(h, len(b)):
         P[index[j]] = a[j, 0] * x + a[j, 1] * y <= b[j] + SWEEP_GIVE
     return -1 if verdict == INFEASIBLE else 1
@@ -208,19 +224,18 @@ def sweep(
     a, b, index = np.empty((len(B), 2)), np.empty(len(B)), np.empty(len(B), np.int64)
     h, n = put_screened(A, B, hard, a, b, index)
     a, b, index = a[:n], b[:n], index[:n]
-    trouble = put_first_guess(a, b, index, h, P) if start == 0 else 1
+    trouble = put_first_guess(a, b, index, h, before, P) if start == 0 else 1
     if trouble < 0:
         return INFEASIBLE, FINISHED, False
     stop = FINISHED
     if trouble:
-        ends = np.empty((n - h, 2))
-        k = keep_crossing(a, b, index, h, ends)
-        stop = min(k, start + 1 + work // (k + 1))
-        soft = slice(h, h + k)
-        sweep_lines(
-            a[soft], b[soft], index[soft], ends, weights, priorities, before, start, stop, P
-        )
-        stop = FINISHED if stop == k else stop
+        hard_rows = first_places(h)
+        end = keep_crossing(a, b, index, hard_rows)
+        stop = min(end - h, start + work // (end + 1))
+        if stop > start:
+            lines = a[:end], b[:end], index[:end]
+            sweep_lines(*lines, hard_rows, weights, priorities, before, start, stop, P)
+        stop = FINISHED if stop == end - h else stop
     whole = True
     for j in range(n):
         whole &= P[index[j]]
