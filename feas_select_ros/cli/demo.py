@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from feas_select_ros.cli.options import add_settings_flags, enter_private_ros, overrides
+from feas_select_ros.cli.options import add_settings_flags, enter_private_ros, overrides, say
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
 from feas_select_ros.control.guide import Guide
 from feas_select_ros.control.law import Tick, rehearse
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     arguments.out.mkdir(parents=True, exist_ok=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     domain = enter_private_ros()
-    _say(
+    say(
         f"loading the solvers (the first run compiles them); ROS_DOMAIN_ID={domain}, this host only"
     )
     rehearse(settings)  # once here, rather than in every node at the same time
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     start, goal = scenario.task()
     journey = max(math.dist(start[:2], goal), 1e-9)
     with (
-        closing(live_ticks(path, settings, limit, arguments.bag, _say)) as stream,
+        closing(live_ticks(path, settings, limit, arguments.bag, say)) as stream,
         tqdm(total=1.0, bar_format=_BAR, delay=1e-3, mininterval=_refresh(), miniters=0) as bar,
     ):
         for tick in stream:
@@ -74,10 +74,6 @@ def run(arguments: argparse.Namespace) -> int:
     result = outcome(scenario, settings, summary, [picture, *filter(None, [arguments.bag])])
     print(json.dumps(result) if arguments.json else describe(result))
     return 0 if summary.arrived else 1
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
 
 
 def _refresh() -> float:

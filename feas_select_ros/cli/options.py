@@ -1,9 +1,10 @@
-"""The flags that choose settings, shared by the commands."""
+"""What the commands share: the flags that choose settings, and a private ROS domain."""
 
 from __future__ import annotations
 
 import argparse
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -49,3 +50,8 @@ def enter_private_ros() -> str:
     os.environ.clear()
     os.environ.update(environment)
     return environment["ROS_DOMAIN_ID"]
+
+
+def say(text: str) -> None:
+    """Tell of progress, away from the results."""
+    print(text, file=sys.stderr, flush=True)

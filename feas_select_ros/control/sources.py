@@ -86,18 +86,18 @@ class Sources:
             elif source.moving:
                 source.problem = f"zones from {name!r} have not come since the clock jumped back"
 
-    def is_stale(self, family: str, now: int) -> bool:
-        """Whether moving zones from the source `family`, or from a child of it, are overdue."""
+    def moving(self, family: str, heard_before: float = math.inf) -> bool:
+        """Whether the source `family`, or a child of it, last told of moving zones before then."""
         return any(
-            source.moving and seconds(now - source.heard) > self._settings.zone_timeout
+            source.moving and source.heard < heard_before
             for name, source in self._sources.items()
-            if f"{name}/".startswith(f"{family}/")
+            if _belongs(name, family)
         )
 
     def check(self, now: int) -> None:
         """Raise a Doubt if a source is missing, refused or stale."""
         for name in self._settings.required_sources:
-            if not any(f"{known}/".startswith(f"{name}/") for known in self._sources):
+            if not any(_belongs(known, name) for known in self._sources):
                 raise Doubt(f"no zones have come from {name!r} (required_sources)")
         if not self._sources:
             raise Doubt("nothing has come on zones; send an empty list if there are none")
@@ -185,6 +185,10 @@ def skew_problem(what: str, skew: float) -> str:
         f"the stamps of {what} are {abs(skew):.1f} s {side} this node's clock (max_clock_skew): "
         "is use_sim_time the same on every node?"
     )
+
+
+def _belongs(name: str, family: str) -> bool:
+    return f"{name}/".startswith(f"{family}/")
 
 
 def _own_ids(report: Report) -> Report:

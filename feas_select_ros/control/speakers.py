@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from feas_select_ros.control.values import nanoseconds
 
 _STREAMING = nanoseconds(1.0)  # a speaker heard this recently is expected to go on
+_UNLISTED = frozenset({b""})  # a publisher that the graph does not show, or not yet
 
 
 @dataclass
@@ -21,12 +22,15 @@ class _Speaker:
     owners: frozenset[bytes]  # the publishers that it may be
     sequence: int = 0
     heard: int = 0
+    messages: int = 0
+    doubted: bool = False  # a message that may have been its next was given to a new speaker
 
 
 class Speakers:
     """Names speakers "", "#2", "#3", ... A newcomer inherits the name of one that has left."""
 
-    def __init__(self, is_stale: Callable[[str], bool]) -> None:
+    def __init__(self, is_moving: Callable[[str], bool], is_stale: Callable[[str], bool]) -> None:
+        self._is_moving = is_moving
         self._is_stale = is_stale  # a killed publisher stays in the graph for a long while
         self._speakers: list[_Speaker] = []
         self._known: set[bytes] = set()
@@ -44,23 +48,40 @@ class Speakers:
         speaker = self._continued(sequence, publishers, bool(fresh), now)
         if speaker is None:
             speaker = self._vacant(publishers)
-            speaker.owners = fresh or publishers
-            self._known = set(publishers)
-        speaker.sequence, speaker.heard = sequence, now
+            speaker.owners = fresh or publishers or _UNLISTED
+            speaker.messages = 0
+            self._known |= publishers
+        speaker.sequence, speaker.heard, speaker.doubted = sequence, now, False
+        speaker.messages += 1
         return speaker.name
+
+    def ghost(self) -> str | None:
+        """A name that proves to be nobody's: there are more than there ever were publishers."""
+        speakers = [speaker for speaker in self._speakers if speaker.owners]
+        if len(speakers) + len(self._named) > len(self._known):
+            for speaker in speakers:
+                if speaker.doubted:
+                    speaker.owners, speaker.doubted = frozenset(), False
+                    return speaker.name
+        return None
 
     def _continued(
         self, sequence: int, publishers: frozenset[bytes], newcomers: bool, now: int
     ) -> _Speaker | None:
-        present = [s for s in self._speakers if not (newcomers and s.owners.isdisjoint(publishers))]
+        present = [s for s in self._speakers if s.owners]
+        if newcomers:
+            present = [s for s in present if not s.owners.isdisjoint(publishers)]
         earlier = [s for s in present if s.sequence < sequence]
         if not earlier:
             return None
         speaker = max(earlier, key=lambda s: (s.sequence, -s.heard))
-        if speaker.sequence + 1 == sequence:
-            return speaker if not newcomers or now - speaker.heard < _STREAMING else None
+        # A speaker that streams will speak again, and so put right a wrong guess.
+        streams = speaker.messages > 1 or self._is_moving(speaker.name)
         unheard = newcomers or len(present) + len(self._named) < len(publishers)
-        return None if unheard else speaker  # with nobody else to be, it only lost messages
+        if not unheard or (streams and now - speaker.heard < _STREAMING):
+            return speaker
+        speaker.doubted = speaker.sequence + 1 == sequence
+        return None
 
     def _vacant(self, publishers: frozenset[bytes]) -> _Speaker:
         for speaker in self._speakers:

@@ -18,9 +18,7 @@ from rclpy.node import Node
 class LeanExecutor:
     def __init__(self, nodes: Sequence[Node]) -> None:
         self._nodes = nodes
-        self._general = SingleThreadedExecutor()
-        for node in nodes:
-            self._general.add_node(node)
+        self._general: Any = None
         self._sizes = (-1, -1)
         self._wait_set: Any = None
 
@@ -44,10 +42,15 @@ class LeanExecutor:
 
     def serve(self) -> None:
         """Run a service, client or event that is ready. Call it every so often."""
+        if self._general is None:
+            self._general = SingleThreadedExecutor(context=self._nodes[0].context)
+            for node in self._nodes:
+                self._general.add_node(node)
         self._general.spin_once(timeout_sec=0)
 
     def shutdown(self) -> None:
-        self._general.shutdown()
+        if self._general is not None:
+            self._general.shutdown()
 
     def _empty_wait_set(self, subscriptions: int, timers: int) -> Any:
         if self._sizes != (subscriptions, timers):

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from feas_select_ros.bags.topics import INPUTS
-from feas_select_ros.control.sources import Sources
+from feas_select_ros.control.sources import Report, Sources
 from feas_select_ros.control.speakers import Speakers
+from feas_select_ros.control.values import nanoseconds
+from feas_select_ros.control.zones import make_zones
 from feas_select_ros.nodes.base import ControlNode
 from feas_select_ros.nodes.convert import message_class
 from feas_select_ros.nodes.listener import Listener
@@ -23,8 +25,12 @@ class ZoneTopic:
         sources: Sources,
         deliver: Callable[[Any, int, str], None],
     ) -> None:
-        self._node, self._topic, self._deliver = node, topic, deliver
-        self._speakers = Speakers(lambda speaker: sources.is_stale(topic + speaker, node.now()))
+        self._node, self._topic, self._sources, self._deliver = node, topic, sources, deliver
+        timeout = nanoseconds(node.settings.zone_timeout)
+        self._speakers = Speakers(
+            is_moving=lambda speaker: sources.moving(topic + speaker),
+            is_stale=lambda speaker: sources.moving(topic + speaker, node.now() - timeout),
+        )
         self.listener = Listener(node, message_class(INPUTS[topic]), topic, self._hear)
 
     def _hear(self, message: Any, sequence: int | None) -> None:
@@ -39,6 +45,8 @@ class ZoneTopic:
                 "give each its own source (Zones) or namespace (markers)"
             )
         self._deliver(message, now, speaker)
+        if (ghost := self._speakers.ghost()) is not None:
+            self._sources.hear(Report(self._topic + ghost, make_zones()), now)
 
     def _publishers(self) -> frozenset[bytes]:
         return frozenset(bytes(info.endpoint_gid) for info in self.listener.publishers())

@@ -119,9 +119,9 @@ def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(tracker):
     assert tick(tracker, 2.3).guidance is None
 
 
-def names(messages, stale=()):
+def names(messages, stale=(), moving=()):
     """Each message is (sequence number, the publishers then in the graph)."""
-    speakers = Speakers(lambda name: name in stale)
+    speakers = Speakers(moving.__contains__, stale.__contains__)
     return [
         speakers.name(sequence, frozenset(gid.encode() for gid in graph), at(i / 10))
         for i, (sequence, graph) in enumerate(messages)
@@ -135,6 +135,20 @@ def test_publishers_are_told_apart_by_their_sequence_numbers():
 
 def test_lost_messages_do_not_make_a_new_publisher():
     assert names([(1, "a"), (5, "a")]) == ["", ""]
+    assert names([(1, "a"), (2, "a"), (5, "ab")]) == ["", "", ""]
+
+
+def test_a_map_is_not_lost_to_a_newcomer_whose_first_message_was_missed():
+    assert names([(1, "a"), (2, "ab"), (3, "ab")]) == ["", "#2", "#2"]
+
+
+def test_a_silent_publisher_does_not_split_another_for_long():
+    assert names([(1, "ab"), (2, "ab")], moving=[""]) == ["", ""]
+    speakers, both = Speakers(bool, bool), frozenset([b"a", b"b"])
+    assert [speakers.name(sequence, both, 0) for sequence in (1, 2)] == ["", "#2"]
+    assert speakers.ghost() is None
+    speakers.notice("map", lambda: both)
+    assert (speakers.ghost(), speakers.ghost()) == ("", None)
 
 
 def test_a_newcomer_replaces_only_a_publisher_that_has_left_or_died():

@@ -16,7 +16,10 @@ def row_of(count, y=5.0):
 
 def sees(g, scenes, ys):
     scenes.clear()
-    g.wait(lambda: scenes and sorted(scenes[-1].zones.center[:, 1]) == ys, f"zones at y = {ys}")
+    try:
+        g.wait(lambda: scenes and sorted(scenes[-1].zones.center[:, 1]) == ys, f"zones at y = {ys}")
+    finally:
+        print([(scene.sources, scene.zones.center[:, 1]) for scene in scenes[-1:]])
 
 
 def test_publishers_of_any_quality_add_up_with_a_file_and_a_click(graph, tmp_path):
