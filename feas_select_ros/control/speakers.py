@@ -58,7 +58,7 @@ class Speakers:
     def ghost(self) -> str | None:
         """A name that proves to be nobody's: there are more than there ever were publishers."""
         speakers = [speaker for speaker in self._speakers if speaker.owners]
-        if len(speakers) + len(self._named) > len(self._known):
+        if len(speakers) + bool(self._named) > len(self._known):  # one may use many names
             for speaker in speakers:
                 if speaker.doubted:
                     speaker.owners, speaker.doubted = frozenset(), False

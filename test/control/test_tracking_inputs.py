@@ -155,3 +155,11 @@ def test_a_newcomer_replaces_only_a_publisher_that_has_left_or_died():
     assert names([(1, "a"), (1, "b")]) == ["", ""]
     assert names([(1, "a"), (9, "ab"), (1, "ac")]) == ["", "#2", "#2"]
     assert names([(9, "a"), (1, "ab")], stale=[""]) == ["", ""]
+
+
+def test_a_publisher_with_two_source_names_does_not_turn_a_map_into_a_ghost():
+    speakers, graph = Speakers(bool, bool), frozenset([b"map", b"tracker", b"named"])
+    assert [speakers.name(sequence, graph, 0) for sequence in (1, 2)] == ["", "#2"]
+    speakers.notice("walls", lambda: graph)
+    speakers.notice("doors", lambda: graph)
+    assert speakers.ghost() is None
