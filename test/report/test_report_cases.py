@@ -106,6 +106,7 @@ def test_stops_are_listed_with_their_reasons_and_lead_to_their_tick(read):
     report = read(ticks, PAPER, locate=lambda: Pose(1.0, 2.0))
     reason = ticks[3].command.reason
     assert report.table("stops") == [["0.00 s", "1", reason], ["0.30 s", "2", reason]]
+    assert report.page.locator("#stops button").first.bounding_box()["height"] < 25  # one line
     report.page.click("#stops tbody tr:last-child")
     report.wait_for(3)
     assert report.text("#state") == f"stopped: {reason} · the zones are the last known ones"

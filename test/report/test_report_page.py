@@ -166,3 +166,15 @@ def test_ten_minutes_of_100_zones_are_small_and_decoded_only_where_looked_at(rea
         report.seek(index)
     assert report.page.evaluate("player.run.chunks.size") == 8
     assert dict(report.table("tick"))["tick"] == str(ticks[index % 300].rows.tick)
+
+
+def test_a_zoomed_timeline_and_a_following_map_keep_up_with_the_tick(report, ticks):
+    for _ in range(3):
+        report.page.get_by_label("Zoom the timeline in").click()
+    report.page.keyboard.press("f")
+    report.seek(250)
+    start, span = report.page.evaluate("[player.timeline.start, player.timeline.span]")
+    assert span == pytest.approx(30 / 1.5**3) and start < 25 < start + span
+    assert report.page.evaluate("player.map.center") == list(ticks[250].scene.pose[:2])
+    report.page.check("#all-rows")
+    assert len(report.table("rows")) == 105
