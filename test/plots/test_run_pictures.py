@@ -122,6 +122,7 @@ def test_a_comparison_lasts_as_long_as_its_longest_run(ticks, scenario, tmp_path
         save_comparison(runs, tmp_path / name)
         with Image.open(tmp_path / name) as image:
             assert image.n_frames == frames
+            assert np.asarray(image.convert("L"))[:2].min() > 240, "a title is cut off"
             assert shows(image.crop((0, 0, image.width, image.height * 3 // 4)), palette.PLAN)
 
 

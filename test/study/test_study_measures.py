@@ -28,13 +28,8 @@ def fewest_drops(rows):
 
 
 def test_the_summary_agrees_with_a_count_over_the_ticks(tmp_path, capsys):
-    assert (
-        study(
-            tmp_path,
-            *["--sizes", "30", "--worlds", "3", "--seed", "7", "--methods", "lagrange", "--json"],
-        )
-        == 0
-    )
+    flags = ["--sizes", 30, "--worlds", 3, "--seed", 7, "--methods", "lagrange", "--json"]
+    assert study(tmp_path, *flags) == 0
     (row,) = json.loads(capsys.readouterr().out)["summary"]
     drops, worse, inside = [], [], 0
     for index in range(3):

@@ -1,6 +1,7 @@
 """What a study writes, and the examples on its page."""
 
 import argparse
+import json
 import os
 import re
 import shlex
@@ -49,17 +50,14 @@ def page_commands():
 
 
 def test_the_papers_table_stands_beside_ours_in_every_form(tmp_path, capsys):
-    assert (
-        study(tmp_path, *["--sizes", "10", "100", "--worlds", "2", "--methods", "ica", "exact"])
-        == 0
-    )
+    assert study(tmp_path, "--sizes", 10, 100, "--worlds", 2, "--methods", "ica", "exact") == 0
     markdown = (tmp_path / "summary.md").read_text(encoding="utf-8")
     assert capsys.readouterr().out == markdown
     rows, ours = markdown_rows(markdown), read_csv(tmp_path / "summary.csv")[2]
     assert (ours["zones"], ours["method"]) == ("100", "ica")
     numbers = (float(ours[f"mean_drop_percent{end}"]) for end in ("", "_low", "_high"))
     assert rows["ica"]["Mean drop %"] == "{:.2f} [{:.2f}, {:.2f}]".format(*numbers)
-    assert [rows[name]["Paper's mean drop %"] for name in rows] == ["2.144", "–"]
+    assert [rows[name]["Paper's mean drop %"] for name in rows] == ["2.144", "-"]
     assert rows["exact"]["Ticks worse than exact %"] == "0.0 [0.0, 0.0]"
     assert all(words in markdown for words in ("fitted", "our readings", "another machine"))
     assert len(read_csv(tmp_path / "runs.csv")) == 8
@@ -78,6 +76,15 @@ def test_presets_stand_side_by_side_with_the_best_path(tmp_path, capsys):
     limit = best_zone_seconds(scenario, scenario.settings())
     assert rows["best path"]["Zone-seconds"] == f"{limit:.2f}"
     assert 0 < limit < float(rows["paper+ica"]["Zone-seconds"])
+
+
+def test_a_goal_in_a_hard_zone_has_no_best_path_and_no_arrival(tmp_path, capsys):
+    file = tmp_path / "shut.yaml"
+    file.write_text(AHEAD.replace("[6, 0]", "[3, 0]").replace("}", ", hard: true}"))
+    assert study(tmp_path, "--scenario", file, "--methods", "ica", "--best-path", "--json") == 0
+    driven, limit = json.loads(capsys.readouterr().out)["summary"]
+    assert (driven["arrived"], driven["zone_seconds"], limit["zone_seconds"]) == (0, 0, None)
+    assert "no path" in Page(tmp_path / "report.html").texts
 
 
 def test_a_files_name_stays_text_everywhere(tmp_path):

@@ -43,6 +43,16 @@ def add_key(figure: Figure, entries: list[Artist], columns: int) -> None:
     figure.legend(handles=entries, loc="lower center", ncol=columns)
 
 
+def settle(figure: Figure) -> None:
+    """Lay out with stretchable axes, then hold: a fixed aspect can push titles off the page."""
+    shapes = [(axes, axes.get_aspect(), axes.get_box_aspect()) for axes in figure.axes]
+    for axes in figure.axes:
+        axes.set(aspect="auto", box_aspect=None)
+    figure.draw_without_rendering()
+    for axes, aspect, box_aspect in shapes:
+        axes.set(position=axes.get_position(), aspect=aspect, box_aspect=box_aspect)
+
+
 def plain(text: str, width: int = 80) -> str:
     """`text` on one line of at most `width` characters, and never read as mathtext."""
     line = "".join(c if c.isprintable() else " " for c in text)

@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from feas_select_ros.sim.plots.canvas import check_suffix
+from feas_select_ros.sim.plots.canvas import check_suffix, settle
 
 FILMS = (".gif", ".mp4")
 _MOST_FRAMES = {".gif": 100, ".mp4": 900}
@@ -52,6 +52,7 @@ def _frames(figure: Figure, show: Show, times: list[float]) -> Iterator[Image.Im
     canvas = cast(FigureCanvasAgg, figure.canvas)
     for artist in show(times[-1]):
         artist.set_animated(True)
+    settle(figure)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
     for t in times:

@@ -20,6 +20,7 @@ from feas_select_ros.sim.plots.canvas import (
     new_figure,
     plain,
     save_still,
+    settle,
 )
 from feas_select_ros.sim.plots.film import FILMS, save_film
 from feas_select_ros.sim.plots.history import History
@@ -64,7 +65,7 @@ def save_comparison(runs: Mapping[str, Sequence[Tick]], path: Path | str) -> Non
 def _stills(runs: Mapping[str, History], width: float) -> Figure:
     """Every run is shown at the time that is most telling for the first."""
     histories = list(runs.values())
-    figure = new_figure(width * len(runs), width + 1.9)
+    figure = new_figure(width * len(runs), width + 2.1)
     ratios = {"height_ratios": [width, 1.0]}
     maps, lines = figure.subplots(2, len(runs), squeeze=False, sharey="row", gridspec_kw=ratios)
     view, t = window(histories), histories[0].telling_time()
@@ -76,6 +77,7 @@ def _stills(runs: Mapping[str, History], width: float) -> Figure:
     most = max(max(history.disregarded.max(), history.inside.max()) for history in histories)
     lines[0].set(ylim=(0, 1.1 * max(1, most)), ylabel="zones")
     add_key(figure, world_key(histories), 8 if len(runs) > 1 else 4)
+    settle(figure)
     return figure
 
 

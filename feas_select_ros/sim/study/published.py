@@ -13,7 +13,7 @@ from feas_select_ros.sim.study.places import Place, RandomWorlds
 
 CAVEAT = (
     "The paper's figures are from Rousseas, Lee, Dimarogonas and Panagou (arXiv 2505.05502). It "
-    "gives no gain: ours was fitted so that ICA lands near its figure. The baselines are our "
+    "gives no gain: ours was fitted to its figure for ICA. The baselines are our "
     "readings of them. The paper's times come from another machine and another implementation."
 )
 

@@ -9,6 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import cache
 
@@ -44,6 +45,8 @@ def run_all(
             for index, result in results:
                 store.add(runs[index], result)
                 bar.update()
+        except BrokenExecutor as error:
+            raise OSError(f"a worker died, but finished runs are kept: {error}") from error
         finally:
             results.close()
 

@@ -12,7 +12,7 @@ from feas_select_ros.sim.study.places import Place, RandomWorlds
 from feas_select_ros.sim.study.published import CAVEAT, published
 from feas_select_ros.sim.study.statistics import Entry, Estimate, entries_at
 
-NONE = "–"
+NONE = "-"
 INTERVALS = "Brackets hold 95% intervals over the worlds."
 
 
