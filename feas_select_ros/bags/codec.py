@@ -40,11 +40,20 @@ class Codec:
         return bytes(self.store.serialize_cdr(self._build(kind, fields), kind))
 
     def decode(self, kind: str, data: bytes) -> Any:
-        """The message in `data`, or a ValueError."""
+        """The message in `data`, or a ValueError.
+
+        Bytes after its end are passed over, where rosbags would refuse them: Fast DDS leaves
+        some in the messages that rclpy's `serialize_message` makes.
+        """
+        layout: Any = self.store.get_msgdef(kind)
+        readers = {b"\0\0": layout.deserialize_cdr_be, b"\0\1": layout.deserialize_cdr_le}
         try:
-            return self.store.deserialize_cdr(data, kind)
+            message, end = readers[data[:2]](data[4:], 0, layout.cls, self.store)
         except Exception as error:  # the decoder is generated code, and fails in many ways
             raise ValueError(f"it is not a valid {kind}") from error
+        if end + 4 > len(data):
+            raise ValueError(f"it is too short for a {kind}")
+        return message
 
     def _build(self, kind: str, fields: Fields) -> Any:
         defaults, converters = self._recipes.get(kind) or self._learn(kind)

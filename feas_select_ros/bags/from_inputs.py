@@ -15,7 +15,7 @@ from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.marker_zones import CYLINDER, SPHERE
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_ticks import WINDOW, RecordedTick, recorded_ticks
-from feas_select_ros.bags.timeline import timeline
+from feas_select_ros.bags.timeline import merged_publishers, timeline
 from feas_select_ros.bags.transforms import Transforms
 from feas_select_ros.control.guide import Guide
 from feas_select_ros.control.law import ControlLaw, Tick
@@ -78,6 +78,7 @@ class FromInputs:
         self._parts = layout.inputs()
         supplied, self._notes = supplement(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
+        self._notes += merged_publishers(bag, layout)
         self._warnings: list[str] = []
         if settings.mode == "filter" and "cmd_vel_ref" not in self._parts.values():
             for topic in layout.parts("cmd_vel"):

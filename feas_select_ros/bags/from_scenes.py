@@ -120,8 +120,6 @@ class FromScenes:
             return _timed(copy.deepcopy(self._chooser), rows)
         used = (recorded.method, recorded.depth)
         choice = (self._asked.get("method", used[0]), self._asked.get("depth", used[1]))
-        if "preset" in self._recorded.changed(self._settings):
-            choice = self._choice
         self._following &= choice == used
         known = self._choose_by(*choice)
         if not self._following or len(recorded.P) not in (0, len(rows.B)):

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from feas_select_ros.bags import wire
+from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.salvage import Record, Topic
 from feas_select_ros.control.values import nanoseconds
@@ -23,6 +24,19 @@ class Input(NamedTuple):
     now: int  # when it was heard; this goes back only where the robot's clock did
     name: str  # its topic's name in the graph
     record: Record
+
+
+def merged_publishers(bag: Bag, layout: Layout) -> list[str]:
+    """A note if the live aggregator told apart publishers of zones that the bag does not."""
+    last = deque(bag.records(layout.parts("scene")), maxlen=1)
+    scene = bag.decode(last[0]) if last else None
+    sources = scene.sources if scene else ()
+    if not any(name.startswith(("zones#", "zone_markers#")) for name in sources):
+        return []
+    return [
+        "zones came from several publishers with no source name; a bag does not keep them apart, "
+        "so here each one's messages replace the others'"
+    ]
 
 
 def timeline(bag: Bag, parts: Mapping[Topic, str]) -> Iterator[Input]:

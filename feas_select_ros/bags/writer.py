@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from rosbags import interfaces as ros
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer, WriterError
@@ -18,7 +18,7 @@ from feas_select_ros.bags.wire import Fields
 
 FORMAT = 1  # of the topics and what they mean; kept in the metadata's custom_data
 FORMAT_KEY = "feas_select_format"
-_METADATA_VERSION = 8  # version 9 writes QoS in a form that Humble cannot parse
+_METADATA_VERSION: Final = 8  # version 9 writes QoS in a form that Humble cannot parse
 _FOREVER = ros.QosTime(9223372036, 854775807)
 
 

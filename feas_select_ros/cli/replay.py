@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _target(folder: Path, name: str, method: str) -> Path:
     """Where a run's CSV goes. Only the CSV of an earlier replay is ever replaced."""
     suffix = re.sub(r"[^\w.-]", "_", f"-{method}") if method else ""
-    target = folder / f"{name}{suffix}.csv"
+    target = folder / f"{name}-replay{suffix}.csv"
     if target.exists():
         with target.open("rb") as file:
             if file.readline(1000).strip() != ",".join(_COLUMNS).encode():

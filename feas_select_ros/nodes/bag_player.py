@@ -11,7 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from feas_select_ros.bags import wire
 from feas_select_ros.bags.layout import LATCHED, Layout
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.timeline import timeline
+from feas_select_ros.bags.timeline import Input, merged_publishers, timeline
 from feas_select_ros.control.values import nanoseconds
 from feas_select_ros.nodes import qos
 from feas_select_ros.nodes.base import ControlNode, Outlet, run
@@ -23,6 +23,7 @@ _LEAD_IN = 0.5  # [s] of real time in which the clock runs before the first inpu
 _LINGER = 0.3  # [s] of real time after the last
 _LONGEST_WAIT = nanoseconds(5.0)  # a longer gap in the stamps is cut to this
 _GUIDE_PATIENCE = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
+_MOST_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the timeouts
 _DEPTH = 100
 
 
@@ -37,7 +38,8 @@ class PlayerNode(ControlNode):
         if not 0 < self._rate < math.inf:
             raise ValueError(f"rate must be a number above 0, not {self._rate!r}")
         self._bag = Bag(self.options["bag"])
-        self._parts = Layout(self._bag.counts, self.options["odom"] or None).inputs()
+        layout = Layout(self._bag.counts, self.options["odom"] or None)
+        self._parts = layout.inputs()
         self._outlets = self._advertise()
         has_zones = {"zones", "zone_markers"} & self._outlets.keys()
         self._no_zones = None if has_zones else Outlet(self, "zones")
@@ -45,7 +47,7 @@ class PlayerNode(ControlNode):
         self._graph_seen: float | None = None
         self._playing = False
         self._rewind()
-        for note in self._bag.notes:
+        for note in (*merged_publishers(self._bag, layout), *self._bag.notes):
             self.get_logger().warning(note)
         self.every(_STEP, self._step)
 
@@ -98,11 +100,10 @@ class PlayerNode(ControlNode):
         self._inputs = timeline(self._bag, self._parts)
         self._next = next(self._inputs, None)
         self._sent = self._next.now if self._next else 0  # the time of the last input
-        self._time = self._sent - nanoseconds(_LEAD_IN * self._rate)
+        self._time = self._told = self._sent - nanoseconds(_LEAD_IN * self._rate)
         self._stepped = time.monotonic()
 
     def _step(self) -> None:
-        """Move the clock on, but never past an input: on a slow machine, play slows down."""
         if not self._playing:
             return
         before, self._stepped = self._stepped, time.monotonic()
@@ -111,19 +112,25 @@ class PlayerNode(ControlNode):
             self._time = max(self._time, self._next.now - _LONGEST_WAIT)
         while self._next is not None and self._next.now <= self._time:
             due, self._next = self._next, next(self._inputs, None)
-            if due.now < self._sent or due.name == "odom":
-                late = self._time - due.now > nanoseconds(2 * _STEP * self._rate)
-                self._time = due.now if late else self._time
-                self._send_clock()
-            self._sent = due.now
-            self._outlets[due.name].publish(due.record.data)
-            if due.name == "odom":
+            self._play(due)
+            if due.name == "odom":  # one tick to a step, since the aggregator keeps only the newest
                 return
         self._send_clock()
         if self._next is None and self._time - self._sent > nanoseconds(_LINGER * self._rate):
             self._end()
 
+    def _play(self, due: Input) -> None:
+        """The clock never runs far ahead of an input: on a slow machine, play slows down."""
+        behind = self._time - due.now > min(_MOST_LAG, nanoseconds(2 * _STEP * self._rate))
+        if behind:
+            self._time = due.now if due.now < self._sent else max(due.now, self._told)
+        if behind or due.name == "odom":
+            self._send_clock()
+        self._sent = due.now
+        self._outlets[due.name].publish(due.record.data)
+
     def _send_clock(self) -> None:
+        self._told = self._time
         self._clock_outlet.send({"clock": wire.time_fields(max(1, self._time))})
 
     def _end(self) -> None:

@@ -52,7 +52,7 @@ def test_the_turtlebot_bag_works_with_and_without_a_scenario(shared_data, tmp_pa
     words = ("--scenario", tmp_path / "world.yaml", "--preset", "paper", "--out", tmp_path)
     result = replay_json(capsys, bag, *words)
     assert (result["ticks"], result["stopped_ticks"], result["max_disregarded"]) == (976, 0, 1)
-    with (tmp_path / "turtlebot3_bag.csv").open() as file:
+    with (tmp_path / "turtlebot3_bag-replay.csv").open() as file:
         times = [float(line["t"]) for line in csv.DictReader(file)]
     assert (len(times), times[0]) == (976, 0) and 48 < times[-1] < 49
 

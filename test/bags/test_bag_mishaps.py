@@ -163,6 +163,14 @@ def test_filter_mode_takes_each_ticks_reference_from_its_status(paper_run, tmp_p
     assert "nothing has come" in reasons[0] and not reasons[5] and "stale" in reasons[-1]
 
 
+def test_raw_replay_warns_that_unnamed_publishers_are_merged(paper_run, tmp_path):
+    scene = replace(paper_run.ticks[-1].scene, sources=("zones", "zones#2"))
+    last = ("/scene", topics.OUTPUTS["scene"], scene.stamp + TICK, wire.scene_fields(scene))
+    bag = write(tmp_path / "bag", [*paper_run.messages, last])
+    assert noted(Replay(bag, {"zone_timeout": 2}).notes, "several publishers")
+    assert Replay(bag).notes == []
+
+
 def test_the_rows_of_a_users_own_aggregator_are_replayed_without_odometry(stage, tmp_path):
     for scene in stage.scenes:
         stage.tick(scene)

@@ -1,6 +1,8 @@
 """Replay of our own bags, and the command."""
 
 import csv
+import json
+import re
 import sys
 import tracemalloc
 from dataclasses import replace
@@ -12,6 +14,7 @@ from bag_makers import (
     TICK,
     assert_same,
     noted,
+    odometry,
     record,
     replay_json,
     scenario_in,
@@ -199,7 +202,7 @@ def test_the_command_writes_a_line_per_tick_and_a_summary(paper_run, tmp_path, c
     assert result["ticks"] == len(paper_run.ticks)
     assert result["p_matches"] is result["u_matches"] is result["open_loop"] is True
     assert result["max_u_difference"] <= 1e-9
-    with (tmp_path / "new" / "run.csv").open() as file:
+    with (tmp_path / "new" / "run-replay.csv").open() as file:
         lines = list(csv.DictReader(file))
     for line, step in zip(lines, paper_run.steps, strict=True):
         assert [float(line[key]) for key in "txy"] == [step.t, *step.odometry.pose[:2]]
@@ -213,7 +216,10 @@ def test_several_methods_each_get_a_file(paper_run, tmp_path, capsys, words):
     result = replay_json(capsys, paper_run.bag, "--out", tmp_path, *words.split())
     assert [run["changed"] for run in result["runs"]] == [{"method": "ica"}, {"method": "exact"}]
     assert result["runs"][0]["p_matches"] is False
-    assert sorted(file.name for file in tmp_path.iterdir()) == ["run-exact.csv", "run-ica.csv"]
+    assert sorted(file.name for file in tmp_path.iterdir()) == [
+        "run-replay-exact.csv",
+        "run-replay-ica.csv",
+    ]
 
 
 def test_the_plain_summary_says_open_loop_and_what_changed(paper_run, tmp_path, capsys):
@@ -235,8 +241,21 @@ def test_the_plain_summary_says_open_loop_and_what_changed(paper_run, tmp_path, 
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(paper_run, tmp_path, capsys, words, cause):
-    (tmp_path / "run.csv").write_text("my notes")
+    (tmp_path / "run-replay.csv").write_text("my notes")
     asked = words if "--method" in words or not words else f"--method ica {words}"
     assert main(["replay", str(paper_run.bag), "--out", str(tmp_path), *asked.split()]) == 2
     assert cause in capsys.readouterr().err
-    assert [(f.name, f.read_text()) for f in tmp_path.iterdir()] == [("run.csv", "my notes")]
+    assert [(f.name, f.read_text()) for f in tmp_path.iterdir()] == [("run-replay.csv", "my notes")]
+
+
+def test_the_commands_and_keys_in_the_manual_are_real(tmp_path, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "docs" / "bags.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "their_bag", map(odometry, range(3)))
+    (tmp_path / "zones.yaml").write_text("goal: [1, 0]\nzones: []\n")
+    commands = re.findall(r"^feas-select (.*)", manual, re.MULTILINE)
+    assert [main(command.split()) for command in commands] == [0] * 5
+    (summary,) = (line for line in capsys.readouterr().out.splitlines() if line.startswith("{"))
+    table = manual.partition("| Key | Meaning |")[2].partition("\n\n")[0]
+    keys = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
+    assert len(keys) > 10 and set(keys) <= json.loads(summary).keys()
