@@ -17,11 +17,14 @@ from feas_select_ros.control.values import (
     Command,
     Constraints,
     Doubt,
+    Kind,
     Selection,
     Twist,
     seconds,
 )
 from feas_select_ros.selection import solve_qp
+
+_GOAL = Kind.GOAL.value
 
 
 class Controller:
@@ -84,7 +87,7 @@ class Controller:
             rows.A,
             rows.B,
             command.u_ref,
-            selection.P,
+            selection.P | (rows.hard & (rows.kind != _GOAL)),  # whatever the selector says
             self._settings.solver,
             soften=soften,
             weights=rows.weight if soften else None,

@@ -26,7 +26,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "paper": {
         "method": "lcs",
         "barrier": "squared",
-        "gain": 0.4,  # fitted, so that ICA lands near the published share of dropped rows
+        "gain": 0.4,  # the paper gives none: fitted to its share of dropped rows for ICA
         "deadline_row": "rate",
         "escape": False,
         "soften": False,
@@ -62,7 +62,7 @@ class Settings:
     dt: float = setting(
         0.1,
         f"{_ROBOT} {SELECTOR}",
-        "The tick: the time between odometry messages.",
+        "The time between odometry messages. Tick timeouts default to at least 3 dt.",
         unit="s",
         low=1e-4,
     )
@@ -196,6 +196,8 @@ class Settings:
 
 
 DECLARATIONS: dict[str, Declaration] = {f.name: f.metadata["declaration"] for f in fields(Settings)}
+_TICK_TIMEOUTS = ("odom_timeout", "zone_timeout", "command_timeout")
+_TICKS_PER_TIMEOUT = 3  # the least that their defaults allow, or a long dt could never drive
 
 
 def check_setting(name: object, value: object) -> Any:
@@ -208,7 +210,9 @@ def check_setting(name: object, value: object) -> Any:
 def make_settings(*layers: Mapping[str, Any]) -> Settings:
     """Settings from layers of names and values. Later layers win; the preset lies under all."""
     given = {name: check_setting(name, value) for layer in layers for name, value in layer.items()}
-    settings = Settings(**{**PRESETS[given.get("preset", DEFAULT_PRESET)], **given})
+    ticks = _TICKS_PER_TIMEOUT * given.get("dt", Settings.dt)
+    timeouts = {name: max(DECLARATIONS[name].default, ticks) for name in _TICK_TIMEOUTS}
+    settings = Settings(**{**timeouts, **PRESETS[given.get("preset", DEFAULT_PRESET)], **given})
     check_method(settings.method)
     # Over one tick h falls to no less than (1 - gain * dt) h, since h is convex.
     if settings.gain * settings.dt > 1.0 + 1e-12:

@@ -98,13 +98,13 @@ class Tracker:
     def forget_motion(self) -> None:
         self._plan = self._odom_heard = self._odom_stamp = None
 
-    def check(self, now: int) -> None:
-        """Raise a Doubt if odometry is overdue. Call it between ticks."""
+    def check(self, now: int, ahead: float = 0.0) -> None:
+        """Raise a Doubt if odometry will be overdue `ahead` seconds on. Call it between ticks."""
         self._check_clock(now)
         timeout = self._settings.odom_timeout
         if self._odom_heard is None:
             raise Doubt("nothing has come on odom")
-        if seconds(now - self._odom_heard) > timeout:
+        if seconds(now - self._odom_heard) + ahead > timeout:
             raise Doubt(f"odom is stale: nothing for {timeout:g} s (odom_timeout)")
 
     def tick(self, odometry: Odometry, now: int) -> Scene:
@@ -117,7 +117,7 @@ class Tracker:
         self._check_clock(now)
         self._check_odometry(pose, seconds(now - stamp))
         zones = self.sources.gather(frame, stamp)
-        self.sources.check(now)
+        self.sources.check(now + nanoseconds(self._settings.dt))  # the command lasts until then
         period = max(self._settings.dt, min(interval, self._settings.odom_timeout))
         scene = Scene(stamp, frame, self.ticks, period, pose, zones, self.sources.names)
         if self._settings.mode == "goal":

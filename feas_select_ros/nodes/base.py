@@ -29,6 +29,11 @@ BAD_INPUT = 2
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
+def lead(timeout: float) -> float:
+    """How early `watch` must see a timeout coming, to act within it and not after it [s]."""
+    return min(WATCH_PERIOD, timeout / 6)
+
+
 class Outlet:
     """A publisher that takes the fields of `bags.wire`. Its type defaults to the topic's."""
 

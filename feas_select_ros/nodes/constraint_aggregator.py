@@ -15,7 +15,7 @@ from feas_select_ros.control.settings import AGGREGATOR
 from feas_select_ros.control.tracker import Tracker
 from feas_select_ros.control.values import Constraints, Doubt
 from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.nodes.base import ControlNode, Outlet, lead, run
 from feas_select_ros.nodes.convert import message_class
 from feas_select_ros.nodes.health import ERROR, OK
 from feas_select_ros.nodes.listener import Listener
@@ -38,6 +38,7 @@ class AggregatorNode(ControlNode):
         self._inputs = inputs = Inputs(tracker, settings, self.health.warn)
         self._memory = Memory(self, tracker, inputs)
         self._frame = ""
+        self._lead = 2 * lead(settings.odom_timeout)  # before the controller blames this node
         self._clock_seen = (self.now(), time.monotonic())
         self._constraints, self._scene = Outlet(self, "constraints"), Outlet(self, "scene")
         self._listeners = [
@@ -56,7 +57,7 @@ class AggregatorNode(ControlNode):
         now = self.now()
         try:
             self._check_clock(now)
-            self._tracker.check(now)
+            self._tracker.check(now, self._lead)
         except Doubt as doubt:
             self._stop(doubt, now)
 
@@ -102,7 +103,7 @@ class AggregatorNode(ControlNode):
             raise Doubt("use_sim_time is true, but nothing has come on /clock")
         if now != self._clock_seen[0]:
             self._clock_seen = (now, time.monotonic())
-        elif time.monotonic() - self._clock_seen[1] > self.settings.odom_timeout:
+        elif time.monotonic() - self._clock_seen[1] + self._lead > self.settings.odom_timeout:
             self._tracker.forget_motion()
             raise Doubt("the clock is paused, so the state was reset: /clock under use_sim_time")
 

@@ -25,7 +25,7 @@ from feas_select_ros.control.values import (
     nanoseconds,
 )
 from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import WATCH_PERIOD, ControlNode, Outlet, run
+from feas_select_ros.nodes.base import ControlNode, Outlet, lead, run
 from feas_select_ros.nodes.health import ERROR, OK, WARN
 from feas_select_ros.nodes.memory import keep_copy
 
@@ -48,6 +48,7 @@ class ControllerNode(ControlNode):
         )
         self._last = Command(0, "", 0, STOPPED)
         self._last_active = time.monotonic()
+        self._lead = nanoseconds(lead(min(settings.command_timeout, settings.reference_timeout)))
         self.health.details = self._details
         keep_copy(self)
         self.every(1.0, self._check_types)
@@ -63,8 +64,7 @@ class ControllerNode(ControlNode):
         self._act(self._pairing.hear_selection(selection, now), now)
 
     def watch(self) -> None:
-        # Look one period ahead, so that the zero is out within the timeout and not after it.
-        soon = time.monotonic_ns() + nanoseconds(WATCH_PERIOD)
+        soon = time.monotonic_ns() + self._lead
         reason = self._pairing.problem(soon)
         if not reason and self._last.state == ACTIVE:
             reason = self._controller.reference_problem(soon)
@@ -88,7 +88,7 @@ class ControllerNode(ControlNode):
 
     def _act(self, pair: Pair | None, now: int) -> None:
         if pair is not None:
-            self._send(self._controller.command(*pair, now + nanoseconds(WATCH_PERIOD)))
+            self._send(self._controller.command(*pair, now + self._lead))
 
     def _send(self, command: Command) -> None:
         settings, now = self.settings, time.monotonic()

@@ -161,3 +161,15 @@ def test_silence_is_a_problem_from_the_timeout_on():
     assert "constraint_aggregator" in pairing.problem(SECOND // 2 + 1)
     pairing.hear_constraints(rows_at(2), SECOND // 2)
     assert "selector" in pairing.problem(SECOND // 2 + 1)
+
+
+def test_the_limits_hold_even_if_a_selector_drops_them():
+    settings = make_settings({"mode": "filter"})
+    rows, controller = (
+        Aggregator(settings).rows(scene(make_zones(), goal=None)),
+        Controller(settings),
+    )
+    selection = Chooser(settings).select(rows)
+    selection.P = np.zeros(4, bool)
+    controller.hear_reference(Twist(9.0, 0.0, 0.0), 0)
+    assert controller.command(rows, selection, 0).twist == pytest.approx((1, 0, 0))

@@ -45,3 +45,8 @@ def test_a_bad_setting_is_refused_with_its_cause(values, cause):
 def test_a_bad_model_is_refused(name, cause):
     with pytest.raises(ValueError, match=cause):
         make_model(make_settings({"model": name}))
+
+
+def test_a_long_tick_lengthens_only_the_timeouts_that_were_not_given():
+    settings = make_settings({"preset": "paper", "dt": 1, "zone_timeout": 2.5})
+    assert (settings.odom_timeout, settings.command_timeout, settings.zone_timeout) == (3, 3, 2.5)

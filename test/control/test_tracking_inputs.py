@@ -33,9 +33,9 @@ def tracker():
 
 def test_zones_are_carried_forward_to_the_tick_and_go_stale_at_the_timeout(tracker):
     tell(tracker, 0, "a", [5], vx=[2], vy=[0])
-    assert tick(tracker, 1.0).zones.center.tolist() == [[7, 0]]
+    assert tick(tracker, 0.9).zones.center.tolist() == [[6.8, 0]]
     with pytest.raises(Doubt, match="zone_timeout"):
-        tick(tracker, 1.001)
+        tick(tracker, 0.901)  # its command would outlast the timeout
 
 
 def test_odometry_is_overdue_at_its_timeout(tracker):
