@@ -135,8 +135,8 @@ class DaqpBackend(Backend):
         if h == rows.BAD_VALUE:
             return h, h
         box = np.empty((a.shape[1], 2))
-        rows.axis_bounds(a[:h], b[:h], box)
-        if h > 0 and len(b) - h > _ROWS_WORTH_AN_LP and np.isinf(box).any():
+        rows.axis_bounds(self.A, self.B, self.hard, box)
+        if h > 0 and len(b) - h > _ROWS_WORTH_AN_LP and (np.abs(box) == rows.OPEN).any():
             self._close_box(a[:h], b[:h] + TOLERANCE, box)
         return h, rows.contested_rows(self.A, self.B, self.hard, box, a, b, index, h)
 
@@ -144,7 +144,7 @@ class DaqpBackend(Backend):
         """Find by LP the bounds that no single hard row gives."""
         if solvers.project(a, b, np.zeros(len(box)))[0] is None:
             return
-        for k, side in np.argwhere(np.isinf(box)):
+        for k, side in np.argwhere(np.abs(box) == rows.OPEN):
             sign = 2.0 * side - 1.0
             u = (
                 None

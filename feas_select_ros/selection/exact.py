@@ -12,9 +12,10 @@ from .inputs import refuse_values
 from .kernels import plane, rows
 from .kernels.sweep import FINISHED, sweep
 from .merit import Merit
-from .results import Floats, Mask, Selection, Status
+from .results import NO_ROWS, Floats, Mask, Selection, Status, pack
 
 _NOTHING_BEFORE: Mask = np.empty(0, np.bool_)
+_ENDS = (Status.RELAXED, Status.FEASIBLE)
 _WORK_BETWEEN_CLOCKS = 10_000  # crossings; a tick of the paper's scenario has a few hundred
 _WORK_BETWEEN_SIGNALS = 20_000_000  # with no budget, Ctrl-C is still heard
 _SORT_COST = 5.0  # the most that sweeping one line adds to screening and solving, as a factor
@@ -48,8 +49,9 @@ def sweep_plane(
             if now + (now - began) * min(longer / work, _SORT_COST) >= deadline:
                 return Selection(P, nu, u, Status.OUT_OF_TIME, False, verdict == plane.UNBOUNDED)
             began, work = now, longer
-    status = Status.FEASIBLE if whole else Status.RELAXED
-    return Selection(P, nu, u, status, True, verdict == plane.UNBOUNDED)
+    return pack(
+        Selection, (P, nu, u, _ENDS[whole], True, verdict == plane.UNBOUNDED, NO_ROWS, None)
+    )
 
 
 def _bits(members: int) -> Iterator[int]:
@@ -71,7 +73,8 @@ class ConflictSearch:
         self._rows = lp.contested
         self._place = {row: j for j, row in enumerate(self._rows.tolist())}
         self._known: list[int] = []
-        self._level = merit.level[self._rows].tolist()
+        self._levels = merit.level[self._rows]
+        self._level = self._levels.tolist()
         self._worth = merit.worth[self._rows].tolist()
         self._tie = [0] * len(self._rows) if before is None else before[self._rows].tolist()
         self._lowest = max(self._level, default=0)
@@ -80,12 +83,13 @@ class ConflictSearch:
         """Return the best configuration, or the best found before the deadline, given a good P."""
         best = self._members(~P[self._rows])
         limit = sum(map(self._cost, _bits(best)))
+        troubled = sorted({self._level[j] for j in _bits(best)} | {self._lowest})
         stack = [(0, 0, 0)]  # rows dropped, rows that must stay, and the cost so far
         while stack and not self._lp.late():
             dropped, kept, cost = stack.pop()
             if cost >= limit:
                 continue
-            branch, bound = self._pack(dropped, kept, limit - cost)
+            branch, bound = self._pack(dropped, kept, limit - cost, troubled)
             if cost + bound >= limit or self._lp.ran_out:
                 continue
             if branch is None:
@@ -101,33 +105,41 @@ class ConflictSearch:
     def _cost(self, j: int) -> int:
         return int((self._worth[j] << (64 * (self._lowest - self._level[j]) + 20)) + self._tie[j])
 
-    def _pack(self, dropped: int, kept: int, enough: int) -> tuple[int | None, int]:
+    def _pack(
+        self, dropped: int, kept: int, enough: int, levels: list[int]
+    ) -> tuple[int | None, int]:
         """Gather conflicts with no droppable row in common: each costs at least its cheapest.
 
-        Return the smallest (None if there is no conflict) and the total.
+        Those among higher priorities cost more, so lower rows are hidden at first. Return the
+        conflict to branch on (None if there is none) and the total cost, or `enough` of it.
         """
-        smallest, gone, bound = None, dropped, 0
-        known = sorted((c & ~kept for c in self._known if not c & dropped), key=int.bit_count)
-        for conflict in known:
-            if not conflict & gone:
-                smallest = conflict if smallest is None else smallest
+        branch, gone, bound = None, dropped, 0
+        for level in levels:
+            if self._lp.ran_out:
+                break
+            hidden = 0 if level == self._lowest else self._members(self._levels > level)
+            found = []
+            for conflict in self._disjoint_conflicts(gone | hidden, kept):
+                found.append(conflict)
                 gone |= conflict
                 bound += min(map(self._cost, _bits(conflict)), default=enough)
                 if bound >= enough:
-                    return smallest, bound
-        while bound < enough and not self._lp.late():
-            found = self._lp.conflict(self._without(gone))
-            if not found:
-                break
-            whole = sum(1 << self._place[row] for row in set(found) if row in self._place)
-            self._known.append(whole)
-            conflict = whole & ~kept
-            if smallest is None or conflict.bit_count() < smallest.bit_count():
-                smallest = conflict
-            gone |= conflict
-            bound += min(map(self._cost, _bits(conflict)), default=enough)
+                    return conflict, bound
+            if branch is None and found:
+                branch = min(found, key=int.bit_count)
+        return branch, bound
+
+    def _disjoint_conflicts(self, gone: int, kept: int) -> Iterator[int]:
+        """Yield the droppable part of conflicts among the rows not gone, known ones first."""
         del self._known[:-_REMEMBERED_CONFLICTS]
-        return smallest, bound
+        for conflict in sorted((c & ~kept for c in self._known if not c & gone), key=int.bit_count):
+            if not conflict & gone:
+                gone |= conflict
+                yield conflict
+        while not self._lp.late() and (found := self._lp.conflict(self._without(gone))):
+            self._known.append(sum(1 << self._place[r] for r in set(found) if r in self._place))
+            gone |= self._known[-1] & ~kept
+            yield self._known[-1] & ~kept
 
     def _members(self, flags: Mask) -> int:
         return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

@@ -17,7 +17,6 @@ from .results import Floats, Mask
 from .tolerances import HUGE, MAX_INPUTS, MAX_ROWS
 
 _FLOAT = np.dtype(np.float64)
-_BOOL = np.dtype(np.bool_)
 _ARRAY = np.ndarray
 
 ABSENT: Floats = np.empty(0)
@@ -83,7 +82,7 @@ def _check_shapes(of_A: tuple[int, ...], of_B: tuple[int, ...]) -> None:
 
 def as_mask(value: Any, c: int, name: str) -> Mask:
     """Return one boolean for each of c rows. Zeros and ones will do; indices will not."""
-    if type(value) is _ARRAY and value.dtype == _BOOL and value.shape == (c,):
+    if type(value) is _ARRAY and value.dtype.kind == "b" and value.ndim == 1 and len(value) == c:
         return value if value.flags.carray else value.copy()
     array = _numbers(value, name)
     if array.shape != (c,):
@@ -102,11 +101,13 @@ def as_enforced(P: Any, c: int) -> Mask:
 
 def as_vector(value: Any, size: int, name: str) -> Floats:
     """Return `size` floats."""
+    if type(value) is _ARRAY and value.dtype is _FLOAT and value.shape == (size,):
+        return value if value.flags.carray else value.copy()
     if type(value) is not _ARRAY or value.dtype.kind not in "iuf":
         value = _numbers(value, name)
     if value.shape != (size,):
         raise ValueError(f"{name} must have shape ({size},), got {value.shape}")
-    return value if value.dtype == _FLOAT and value.flags.carray else _floats(value)
+    return _floats(value)
 
 
 def as_reference(u_ref: Any, m: int) -> Floats:

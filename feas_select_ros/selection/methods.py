@@ -40,6 +40,8 @@ METHODS = (
     "slack",
 )
 
+_HARD_INFEASIBLE = Status.HARD_INFEASIBLE  # read at every tick, and an enum is slow to look into
+
 Method = str | Callable[..., Any]
 
 
@@ -122,7 +124,7 @@ def select(
 def _previous_P(previous: Any, c: int) -> Mask | None:
     if not hasattr(previous, "P"):
         raise ValueError(f"previous must be a result of select, got {previous!r:.80}")
-    if getattr(previous, "status", None) is Status.HARD_INFEASIBLE:
+    if getattr(previous, "status", None) is _HARD_INFEASIBLE:
         return None
     try:
         return as_mask(previous.P, c, "previous.P")

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from . import solvers
 from .inputs import (
     ABSENT,
-    as_enforced,
+    as_mask,
     as_reference,
     as_rows,
     as_vector,
@@ -26,7 +26,7 @@ from .inputs import (
 )
 from .kernels.rows import BAD_VALUE, qp_rows, unit_rows, violation
 from .penalty import bend
-from .results import Floats, Mask, QPSolution, QPStatus
+from .results import Floats, Mask, QPSolution, QPStatus, pack
 from .tolerances import GIVE, HUGE, QP_GIVE, SOLVER_TOLERANCE, TOLERANCE
 
 SOLVERS = ("daqp", "osqp", "cvxpy")
@@ -60,7 +60,7 @@ def solve_qp(
     """
     A, B = as_rows(A, B)
     c, m = A.shape
-    P = as_enforced(P, c)
+    P = np.ones(c, np.bool_) if P is None else as_mask(P, c, "P")
     u_ref = np.zeros(m) if u_ref is None and cost is not None else as_vector(u_ref, m, "u_ref")
     if solver not in SOLVERS:
         refuse_name("solver", solver, SOLVERS)
@@ -82,7 +82,7 @@ def solve_qp(
     if solver == "daqp":
         u, solved, _ = solvers.run_daqp(solvers.identity(m), f, a, b)
         if solved and violation(a, b, u) <= GIVE:
-            return QPSolution(u, _SOLVED, solver)
+            return pack(QPSolution, (u, _SOLVED, solver))
         return _rescue(a, b, u_ref)
     return _solve_elsewhere(a, b, u_ref, solver, cost)
 

@@ -15,6 +15,9 @@ Indices = NDArray[np.int64]
 NO_ROWS: Indices = np.empty(0, np.int64)
 NO_ROWS.flags.writeable = False
 
+pack = tuple.__new__
+"""`pack(Result, fields)` makes a result in half the time of its constructor. Give every field."""
+
 
 class _Word(str, Enum):
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ DAQP is not believed without a proof. Where it has none, the compiled projection
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import daqp
 import numpy as np
@@ -13,10 +13,11 @@ import numpy as np
 from .kernels import plane, space
 from .kernels.rows import proves_maximum
 from .results import Floats, Mask
-from .tolerances import GIVE, HAIR, SOLVER_TOLERANCE
+from .tolerances import GIVE, HAIR, MAX_ROWS, SOLVER_TOLERANCE
 
 _EVERY_ROW: Mask = np.empty(0, np.bool_)
-_NO_BOUND = 1e30
+_NO_BOUNDS = np.full(MAX_ROWS + 100, -1e30)  # an elastic LP has a few more rows than A
+_INEQUALITIES = np.zeros(MAX_ROWS + 100, np.intc)
 _REACHES = 14  # each is ten times as long as the last
 
 
@@ -26,9 +27,10 @@ def identity(m: int) -> Floats:
     return np.eye(m)
 
 
-@cache
-def _defaults(size: int) -> tuple[Floats, np.ndarray]:
-    return np.full(size, -_NO_BOUND), np.zeros(size, np.intc)
+@lru_cache(maxsize=256)
+def _defaults(n: int) -> tuple[Floats, np.ndarray]:
+    """Return no lower bounds and plain inequalities, which DAQP would make more slowly."""
+    return _NO_BOUNDS[:n], _INEQUALITIES[:n]
 
 
 def run_daqp(H: Floats | None, f: Floats, a: Floats, b: Floats) -> tuple[Floats, bool, Floats]:
@@ -36,9 +38,8 @@ def run_daqp(H: Floats | None, f: Floats, a: Floats, b: Floats) -> tuple[Floats,
 
     Return u, whether DAQP claims success, and the multipliers. Without success they mean nothing.
     """
-    n = len(b)
-    lower, sense = _defaults(1 << n.bit_length())
-    u, _, flag, info = daqp.solve(H, f, a, b, lower[:n], sense[:n], primal_tol=SOLVER_TOLERANCE)
+    lower, sense = _defaults(len(b))
+    u, _, flag, info = daqp.solve(H, f, a, b, lower, sense, primal_tol=SOLVER_TOLERANCE)
     return u, flag > 0, info["lam"]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..results import Floats, Indices, Mask
 from ..tolerances import GIVE, HAIR, PARALLEL, ROUNDING, TOLERANCE
 from . import kernel, stage, step
-from .rows import BAD_VALUE, put_contested, put_rows, put_slacks, rows_are_valid
+from .rows import BAD_VALUE, OPEN, put_contested, put_rows, put_slacks, rows_are_valid
 
 BOUNDED, UNBOUNDED, INFEASIBLE = 0, 1, 2
 
@@ -201,7 +201,7 @@ def put_screened(
             sign = 2.0 * side - 1.0
             aim = (sign * (1 - k), sign * k, 0.0, 0.0, 0.0)
             verdict, x, y, _, _, _ = optimum(a, b, use, h, aim, TOLERANCE)
-            box[k, side] = (y if k else x) if verdict == BOUNDED else sign * np.inf
+            box[k, side] = (y if k else x) if verdict == BOUNDED else sign * OPEN
     return h, put_contested(A, B, hard, box, a, b, index, h)
 
 

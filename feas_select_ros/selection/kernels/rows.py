@@ -9,15 +9,16 @@ from ..tolerances import GIVE, HUGE, ROUNDING, SOLVER_TOLERANCE, TOLERANCE, WEIG
 from . import kernel, stage, step
 
 BAD_VALUE = -1
+OPEN = 1e300  # a side of a box that is not there; unlike infinity, it can be multiplied by zero
 
 
-@step
+@stage
 def rows_are_valid(A: Floats, B: Floats) -> bool:
     """Tell whether A is finite and B is above minus infinity. NaN fails every comparison."""
-    valid = True
+    entries, valid = A.reshape(A.size), True
+    for i in range(len(entries)):
+        valid &= abs(entries[i]) <= HUGE
     for i in range(len(B)):
-        for k in range(A.shape[1]):
-            valid &= abs(A[i, k]) <= HUGE
         valid &= B[i] > -np.inf
     return valid
 
@@ -74,22 +75,43 @@ def put_rows(A: Floats, B: Floats, P: Mask, a: Floats, b: Floats, index: Indices
 
 
 @step
+def holds_over(A: Floats, B: Floats, i: int, box: Floats) -> bool:
+    """Tell whether row i holds all over a box: a lower and an upper bound for each input."""
+    most = 0.0
+    for k in range(A.shape[1]):
+        most += max(A[i, k] * box[k, 0], A[i, k] * box[k, 1])
+    return most <= B[i]
+
+
+@step
 def put_contested(
     A: Floats, B: Floats, hard: Mask, box: Floats, a: Floats, b: Floats, index: Indices, n: int
 ) -> int:
-    """Append the soft rows that cut the box: the others can never conflict. Return the new n.
-
-    `box` has each input's lower and upper bound, which may be infinite.
-    """
+    """Append the soft rows that cut the box: the others can never conflict. Return the new n."""
     for i in range(len(B)):
-        most = 0.0
-        for k in range(A.shape[1]):
-            if A[i, k] != 0.0:
-                most += max(A[i, k] * box[k, 0], A[i, k] * box[k, 1])
-        if not hard[i] and not most <= B[i] and put_unit_row(A, B, i, a, b, n):
+        if not holds_over(A, B, i, box) and not hard[i] and put_unit_row(A, B, i, a, b, n):
             index[n] = i
             n += 1
     return n
+
+
+@step
+def put_axis_bounds(A: Floats, B: Floats, P: Mask, box: Floats) -> None:
+    """Write a box just outside those rows of P that bound one input alone."""
+    for k in range(A.shape[1]):
+        box[k, 0], box[k, 1] = -OPEN, OPEN
+    for i in range(len(B)):
+        used = axis = 0
+        for k in range(A.shape[1]):
+            if A[i, k] != 0.0:
+                used, axis = used + 1, k
+        if used == 1 and P[i]:
+            bound = B[i] / A[i, axis]
+            beyond = TOLERANCE + ROUNDING * min(abs(bound), OPEN)
+            if A[i, axis] > 0.0:
+                box[axis, 1] = max(min(box[axis, 1], bound + beyond), -OPEN)
+            else:
+                box[axis, 0] = min(max(box[axis, 0], bound - beyond), OPEN)
 
 
 @step
@@ -129,6 +151,10 @@ def put_worth(
     Return the number of levels.
     """
     n = len(rows)
+    if len(weights) == 0 and len(priorities) == 0:
+        for j in range(n):
+            level[j], worth[j] = 0, 1
+        return min(n, 1)
     keys, order = np.empty(n), np.empty(n, np.int64)
     for j in range(n):
         keys[j], order[j] = -priorities[rows[j]] if len(priorities) else 0.0, j
@@ -171,19 +197,9 @@ def contested_rows(
 
 
 @kernel
-def axis_bounds(a: Floats, b: Floats, box: Floats) -> None:
-    """Write the box given by those unit rows that bound one input alone."""
-    for k in range(a.shape[1]):
-        box[k, 0], box[k, 1] = -np.inf, np.inf
-    for i in range(len(b)):
-        used = axis = 0
-        for k in range(a.shape[1]):
-            if a[i, k] != 0.0:
-                used, axis = used + 1, k
-        if used == 1 and a[i, axis] > 0.0:
-            box[axis, 1] = min(box[axis, 1], b[i] + TOLERANCE)
-        elif used == 1:
-            box[axis, 0] = max(box[axis, 0], -b[i] - TOLERANCE)
+def axis_bounds(A: Floats, B: Floats, P: Mask, box: Floats) -> None:
+    """Do `put_axis_bounds`."""
+    put_axis_bounds(A, B, P, box)
 
 
 @step
@@ -212,13 +228,17 @@ def violation(a: Floats, b: Floats, u: Floats) -> float:
 def qp_rows(
     A: Floats, B: Floats, P: Mask, u_ref: Floats, a: Floats, b: Floats, f: Floats
 ) -> tuple[int, float]:
-    """Set up the QP: write the unit rows of P, and f = -u_ref.
+    """Set up the QP: write f = -u_ref, and the unit rows of P that cut the box of its own bounds.
 
     Return the number of rows or BAD_VALUE, and by how much u_ref breaks them.
     """
     if not rows_are_valid(A, B):
         return BAD_VALUE, 0.0
-    n = put_rows(A, B, P, a, b, np.empty(len(B), np.int64))
+    box, n = np.empty((len(f), 2)), 0
+    put_axis_bounds(A, B, P, box)
+    for i in range(len(B)):
+        if not holds_over(A, B, i, box) and P[i] and put_unit_row(A, B, i, a, b, n):
+            n += 1
     for k in range(len(f)):
         f[k] = -u_ref[k]
     return n, excess(a, b, n, u_ref)

@@ -89,12 +89,11 @@ def _whole_ticks(problems: list[Problem]) -> list[Call]:
 
 def _against_milp(name: str, problems: list[Problem], target: float | None = None) -> Comparison:
     ours, theirs = _selects(problems, "exact"), [peers.highs_milp(p) for p in problems]
-    differ = sum(
-        int(np.count_nonzero(~exact().P) != round(milp().fun)) for exact, milp in zip(ours, theirs)
-    )
-    our_times, their_times = times(ours, theirs)
+    with peers.silenced():
+        differ = sum(np.count_nonzero(~a().P) != round(b().fun) for a, b in zip(ours, theirs))
+        our_times, their_times = times(ours, theirs)
     peer = "HiGHS MILP on the screened rows"
-    return Comparison(name, peer, our_times, their_times, target, disagreements=differ)
+    return Comparison(name, peer, our_times, their_times, target, disagreements=int(differ))
 
 
 def _paper_scenario(ticks: list[Problem]) -> Iterator[Comparison]:

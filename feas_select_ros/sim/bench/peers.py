@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import ctypes
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -15,6 +19,22 @@ Call = Callable[[], Any]
 
 SLACK_COST = 1e3  # of a squared slack; with a stiffer one, OSQP takes far longer
 _DAQP_SOFT = 8
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Discard what C code prints. HiGHS prints stray lines, which would spoil JSON output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def highs_milp(problem: Problem) -> Call:
