@@ -49,7 +49,16 @@ def enter_private_ros() -> str:
     environment = loopback_environment()
     os.environ.clear()
     os.environ.update(environment)
+    _keep_stdout_for_results()
     return environment["ROS_DOMAIN_ID"]
+
+
+def _keep_stdout_for_results() -> None:
+    """DDS libraries log to descriptor 1, which would spoil --json: point that at stderr."""
+    if sys.stdout is sys.__stdout__:
+        sys.stdout.flush()
+        sys.stdout = open(os.dup(1), "w", encoding=sys.stdout.encoding)  # noqa: SIM115
+        os.dup2(2, 1)
 
 
 def say(text: str) -> None:

@@ -60,6 +60,7 @@ class ControlNode(Node):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.role = name
         self.finished = False  # set it to end the process
+        self.failed = False  # and this, to end it with status 1
         self.settings, self.options = parameters.declare(self, name, options or {})
         self.health = Health(self)
         self._settings_outlet = Outlet(self, "settings", profile=qos.LATCHED)
@@ -117,6 +118,8 @@ def run(*makers: Callable[[], ControlNode]) -> None:
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
+    if any(node.failed for node in nodes):
+        sys.exit(1)
 
 
 def _spin(nodes: list[ControlNode], signals: list[int]) -> None:

@@ -78,7 +78,7 @@ class RecorderNode(ControlNode):
                 action()
         except OSError as error:
             self.health.set(ERROR, f"recording to {self._path} has ended: {error}")
-            self.finished = True
+            self.finished = self.failed = True
 
 
 def main() -> None:
