@@ -3,53 +3,28 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from feas_select_ros.control.geometry import distances
 from feas_select_ros.control.models import RobotModel
+from feas_select_ros.control.pace import Pace, closing_speed, find_pace
 from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.values import Pose, Scene
+from feas_select_ros.control.values import Scene
 from feas_select_ros.control.zones import Array
 
 FUNNEL_GAIN = 2.0  # [1/s] how quickly spare time may be spent
 _RESERVE = 0.3  # [s] kept for latency, on top of one tick
-_STEERING_SHARE = 2 / math.sqrt(5)  # of its top speed, what a robot that must steer counts on
-_DIAGONAL_SHARE = 0.88  # of the straight speed: a zone that deflects the robot costs the rest
-_LEAST_SPEED = 1e-3  # [m/s] for a model that is sure of none
-_SLACK = -100.0  # in cruising speeds: an approach that binds no robot, yet keeps B well scaled
+_SLACK = -100.0  # times the robot's speed: binds no robot, yet keeps B well scaled
+_UNDER_WAY = 0.2  # times the robot's speed: slower advice is to wait, not to go round
+_LEEWAY = 0.5  # times the advised speed: room to slide along a rim on a detour
+_CONTACT = 1e-3  # [m]
+_MAX_STRIDES = 30
 
 
-class Pace(NamedTuple):
-    """What a robot can count on over a journey."""
-
-    speed: float  # [m/s] in any direction, once it has turned that way
-    turning: float  # [s] that it may lose by turning
-
-
-def pace(model: RobotModel, pose: Pose) -> Pace:
-    f, G = model.point_motion(pose)
-    drift = math.hypot(*f.tolist())
-    sure = max(model.sure_speed - drift, _LEAST_SPEED)
-    if model.offset:  # the body swings in behind the steered point
-        ahead = math.copysign(1.0, model.offset) * np.array(
-            [math.cos(pose.heading), math.sin(pose.heading)]
-        )
-        speed = _STEERING_SHARE * model.speed_along(G, ahead) - drift
-        if speed > sure:
-            sideways = max(model.speed_along(G, ahead[::-1] * (-1, 1)), _LEAST_SPEED)
-            return Pace(speed, math.pi / 2 * abs(model.offset) / sideways)
-    return Pace(sure, 0.0)
-
-
-def time_allowed(scene: Scene, turning: float) -> float:
+def time_allowed(scene: Scene, pace: Pace) -> float:
     """The time left for driving, less the reserves."""
-    return scene.time_left - _RESERVE - scene.period - turning
-
-
-def closing_speed(speed: float, straight: Any) -> Any:
-    """The speed that the funnel counts on, where the limits allow `straight` toward the goal."""
-    return np.maximum(speed, _DIAGONAL_SHARE * straight)
+    return scene.time_left - _RESERVE - scene.period - pace.turning
 
 
 def approach_speed(settings: Settings, model: RobotModel, scene: Scene, distance: float) -> float:
@@ -60,17 +35,51 @@ def approach_speed(settings: Settings, model: RobotModel, scene: Scene, distance
     """
     if settings.deadline_row == "rate":
         return distance / max(scene.time_left, scene.period)
-    speed, turning = pace(model, scene.pose)
-    if not model.offset:
-        f, G = model.point_motion(scene.pose)
-        toward = _toward(scene)
-        speed = float(closing_speed(speed, model.speed_along(G, toward) + toward @ f))
-    spare = time_allowed(scene, turning) - distance / speed
-    share = max(1.0 - min(FUNNEL_GAIN, 1.0 / scene.period) * spare, _SLACK)
-    return min(share * speed, distance / scene.period)
-
-
-def _toward(scene: Scene) -> Array:
     assert scene.goal is not None
+    f, G = model.point_motion(scene.pose)
+    pace = find_pace(model, scene.pose.heading, f, G)
     way = scene.goal - scene.pose[:2]
-    return way / (math.hypot(*way.tolist()) or 1.0)
+    toward = way / (math.hypot(*way.tolist()) or 1.0)
+    speed = pace.speed
+    if not pace.steering:
+        speed = float(closing_speed(speed, model.speed_along(G, toward) + toward @ f))
+    spare = time_allowed(scene, pace) - distance / speed
+    share = max(1.0 - min(FUNNEL_GAIN, 1.0 / scene.period) * spare, _SLACK)
+    least = min(share * speed, distance / scene.period)
+
+    # Where a hard zone bars the straight run, insisting on it would pin a late robot there.
+    if scene.guidance is not None:
+        advised = math.hypot(*scene.guidance.tolist())
+        detour = float(toward @ scene.guidance) - _LEEWAY * advised
+        if detour < least and advised > _UNDER_WAY * model.sure_speed:
+            reach = settings.robot_radius + settings.safety_margin + abs(model.offset)
+            if _must_go_round(scene, model.point(scene.pose), scene.goal, reach):
+                return detour
+    return least
+
+
+def _must_go_round(scene: Scene, point: Array, goal: Array, reach: float) -> bool:
+    """Whether a hard zone lies between `point` and `goal`, and none on the goal."""
+    zones = scene.zones
+    if not zones.hard.any():
+        return False
+
+    def rims(at: Array) -> tuple[Array, Array]:
+        distance, normal = distances(zones, at[0], at[1])
+        return (distance - zones.radius - reach)[zones.hard], normal[zones.hard]
+
+    left = math.dist(point, goal)
+    if left == 0.0 or rims(goal)[0].min() < 0.0:
+        return False
+    direction = (goal - point) / left
+    # A zone is convex, so the way is clear up to the first of their tangents.
+    for _ in range(_MAX_STRIDES):
+        gaps, normals = rims(goal - left * direction)
+        closing = -normals @ direction
+        stride = np.min(gaps[closing > 0] / closing[closing > 0], initial=math.inf)
+        if stride < _CONTACT or stride > left:
+            return bool(stride < _CONTACT)
+        left -= (
+            stride - _CONTACT / 2
+        )  # short of it: on a thin wall the normal could point either way
+    return True

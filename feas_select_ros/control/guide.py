@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from feas_select_ros.control.deadline import pace, time_allowed
+from feas_select_ros.control.deadline import time_allowed
 from feas_select_ros.control.geometry import distances
 from feas_select_ros.control.hazards import exposure, find_hazards, make_table
 from feas_select_ros.control.lattice import MAX_STEPS, Lattice, fit_lattice
 from feas_select_ros.control.models import make_model
+from feas_select_ros.control.pace import Pace, find_pace
 from feas_select_ros.control.plan import Plan
 from feas_select_ros.control.route import Route, Terrain, Trip, find_route
 from feas_select_ros.control.search import REACH, Node
@@ -26,6 +27,7 @@ MAX_POSES = 100
 _LEAST_PERIOD = 0.1  # [s] between plans for one goal, however often the zones spoil them
 _WATCH = 2.0  # [s] of a plan, beyond the next regular one, is checked against each scene
 _SAME_GOAL = 0.05  # [m] a goal in another frame trembles with its transform
+_STALL = 5  # [steps] of standing at the end of a route show that it can get no nearer
 _JITTER = 0.1  # of plan_period: a scene this early counts as on time
 
 
@@ -100,9 +102,25 @@ class Guide:
         return exposure(lattice.to_cells(plan.points), times, table, vertices)
 
     def _make(self, scene: Scene, goal: Array, last: _Made | None) -> _Made:
-        model, zones = self._model, scene.zones
-        point, target = model.point(scene.pose), self._target(scene.pose, goal)
-        lattice = fit_lattice(model, scene.pose, goal)
+        model, pose = self._model, scene.pose
+        pace = find_pace(model, pose.heading, *model.point_motion(pose))
+        lattice = fit_lattice(model, pose, pace, goal, wide=False)
+        trip, route = self._search(scene, lattice, pace, goal, last)
+        self.work = route.work
+        if _may_go_round(lattice, trip, route):
+            wide = fit_lattice(model, pose, pace, goal, wide=True)
+            _, other = self._search(scene, wide, pace, goal, last)
+            self.work += other.work
+            if other.arrives and not other.crosses:
+                lattice, route = wide, other
+        plan = _timed(route, lattice, pace, (model.point(pose), trip.goal), scene)
+        return _Made(plan, goal, scene.time_left, lattice, self._exposure(plan, lattice, scene))
+
+    def _search(
+        self, scene: Scene, lattice: Lattice, pace: Pace, goal: Array, last: _Made | None
+    ) -> tuple[Trip, Route]:
+        zones, point = scene.zones, self._model.point(scene.pose)
+        target = self._target(scene.pose, pace, goal)
         gaps, _ = self._gaps(zones, point)
         terrain = Terrain(lattice, find_hazards(zones, lattice, self._reach, gaps))
         start = self._node_for(point, zones, terrain)
@@ -111,18 +129,15 @@ class Guide:
             start,
             self._node_for(target, zones, terrain),
             target,
-            time_allowed(scene, pace(model, scene.pose).turning),
+            time_allowed(scene, pace),
             _nodes_of(last.plan, lattice, scene.stamp) if last else np.zeros((0, 2), int),
         )
-        route = find_route(terrain, trip)
-        self.work = route.work
-        plan = _timed(route, lattice, point, target, scene)
-        return _Made(plan, goal, scene.time_left, lattice, self._exposure(plan, lattice, scene))
+        return trip, find_route(terrain, trip)
 
-    def _target(self, pose: Pose, goal: Array) -> Array:
+    def _target(self, pose: Pose, pace: Pace, goal: Array) -> Array:
         """Where the steered point should end: on the last stretch, past the goal by its offset."""
         offset, distance = self._model.offset, math.dist(goal, pose[:2])
-        stretch = 3 * abs(offset) + pace(self._model, pose).speed * self._settings.plan_period
+        stretch = 3 * abs(offset) + pace.speed * self._settings.plan_period
         return goal + offset / distance * (goal - pose[:2]) if 0 < distance < stretch else goal
 
     def _gaps(self, zones: Zones, point: Array) -> tuple[Array, Array]:
@@ -147,6 +162,13 @@ class Guide:
         return i, j
 
 
+def _may_go_round(lattice: Lattice, trip: Trip, route: Route) -> bool:
+    """Whether a wider lattice could do better: the way is barred, and there is time to leave it."""
+    stalls = not route.arrives and (route.nodes[-_STALL:] == route.nodes[-1]).all()
+    has_time = trip.time_allowed > MAX_STEPS / 2 * lattice.step
+    return trip.end is not None and bool(stalls or (route.crosses and has_time))
+
+
 def _nodes_of(plan: Plan, lattice: Lattice, stamp: int) -> Array:
     """Where `plan` is at each step from `stamp` on."""
     times = np.arange(MAX_STEPS + 1) * lattice.step
@@ -154,15 +176,19 @@ def _nodes_of(plan: Plan, lattice: Lattice, stamp: int) -> Array:
     return np.round(lattice.to_cells(points)).astype(np.int64)
 
 
-def _timed(route: Route, lattice: Lattice, point: Array, target: Array, scene: Scene) -> Plan:
-    """The route as a plan from `point`, with its corners rounded and no leg beyond the limits."""
+def _timed(
+    route: Route, lattice: Lattice, pace: Pace, ends: tuple[Array, Array], scene: Scene
+) -> Plan:
+    """The route as a plan between its true `ends`, with round corners and within the limits."""
     points = lattice.to_points(route.nodes)
-    points[0] = point
+    points[0] = ends[0]
     if route.arrives:
-        points = np.vstack([points[: max(len(points) - 1, 1)], target])
+        points = np.vstack([points[: max(len(points) - 1, 1)], ends[1]])
     points[1:-1] = (points[:-2] + 2 * points[1:-1] + points[2:]) / 4
     legs = np.diff(lattice.to_cells(points), axis=0)
     durations = lattice.step * np.maximum(lattice.steps_for(legs), 1.0)
+    if pace.steering:
+        durations = np.maximum(durations, pace.steering.leg_times(np.diff(points, axis=0)))
     stamps = scene.stamp + np.cumsum([0, *map(nanoseconds, durations.tolist())], dtype=np.int64)
     # Only the start is ever followed, so it is the end that loses every other pose.
     surplus = max(len(points) - MAX_POSES, 0)

@@ -88,6 +88,10 @@ def find_hazards(zones: Zones, lattice: Lattice, reach: float, gaps: Array) -> H
     return Hazards(table[~moving], table[moving], vertices, float(price.max(initial=1.0)))
 
 
+def hard_only(table: Array) -> Array:
+    return table[table[:, _PRICE] >= MAX_COST]
+
+
 @njit(cache=True, inline="always")
 def _core(zone: Array, vertices: Array) -> Array:
     return vertices[int(zone[_FIRST]) : int(zone[_FIRST] + zone[_COUNT])]

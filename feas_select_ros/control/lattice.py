@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from feas_select_ros.control.deadline import closing_speed, pace
 from feas_select_ros.control.models import RobotModel
+from feas_select_ros.control.pace import Pace, closing_speed
 from feas_select_ros.control.search import REACH
 from feas_select_ros.control.values import Pose
 from feas_select_ros.control.zones import Array
@@ -16,7 +16,9 @@ from feas_select_ros.control.zones import Array
 MAX_STEPS = 150
 MAX_SIDE = 280  # [cells]
 _CELL = 0.1  # [m]
-_LONG_JOURNEY = 26.0  # [m] from here on, cells are twice as large
+_LONG_JOURNEY = 26.0  # [m]
+_LONG_CELL = 0.2  # [m] on a long journey
+_WIDE_CELL = 0.4  # [m] in search of a long way round
 _DETOUR = 80  # [cells] of room around the straight way, where MAX_SIDE leaves it
 _LEAST_DETOUR = 40  # [cells] behind the robot, however far the goal
 
@@ -84,15 +86,15 @@ class Lattice:
         return np.arange(self.shape[0])[:, None] - i, np.arange(self.shape[1]) - j
 
 
-def fit_lattice(model: RobotModel, pose: Pose, goal: Array) -> Lattice:
+def fit_lattice(model: RobotModel, pose: Pose, pace: Pace, goal: Array, wide: bool) -> Lattice:
     """A lattice around the robot and, if it is near enough, its goal.
 
     It is pinned to the goal, so that a gap which one plan finds is there for the next.
     """
     point = model.point(pose)
-    cell = _CELL if math.dist(point, goal) < _LONG_JOURNEY else 2 * _CELL
-    speed = pace(model, pose).speed
-    if model.offset:  # it will turn, so no direction is special
+    cell = _CELL if math.dist(point, goal) < _LONG_JOURNEY else _LONG_CELL
+    cell, speed = _WIDE_CELL if wide else cell, pace.speed
+    if pace.steering:  # it will turn, so no direction is special
         axes, moves = np.eye(2), MOVE_LENGTHS < REACH + 0.5
     else:  # it keeps its heading, and its limits with it
         cos, sin = math.cos(pose.heading), math.sin(pose.heading)

@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from feas_select_ros.control.deadline import FUNNEL_GAIN
-from feas_select_ros.control.hazards import Hazards, Tariff, paint
+from feas_select_ros.control.hazards import Hazards, Tariff, hard_only, paint
 from feas_select_ros.control.lattice import MAX_STEPS, MOVE_LENGTHS, Lattice
 from feas_select_ros.control.search import REACH, Box, Node, Search
 from feas_select_ros.control.zones import Array
@@ -32,6 +32,7 @@ _BEYOND = 10 * _DELAY  # of each step that is still to go when the horizon ends
 
 _STILL_FRINGE = 0.3  # [m]
 _MOVING_FRINGE = 0.3  # [m]
+_BERTH = 5.0  # [s] of lateness on the rim of a hard zone, so that haste does not shave it
 _LEAD = 0.2  # [s] a barrier starts to push this long before a zone arrives
 _BESIDE = 3  # [cells]
 
@@ -53,7 +54,18 @@ class Trip(NamedTuple):
 class Route(NamedTuple):
     nodes: Array  # (steps + 1, 2)
     arrives: bool
+    crosses: bool  # it enters a zone that stands
     work: int  # nodes searched and painted
+
+
+class _Ground(NamedTuple):
+    """For each node, the costs that do not move, and how they depend on the spare time."""
+
+    relaxed: Array  # with time to spare
+    pressed: Array  # where the funnel binds
+    needed: Array  # [s] for the straight run to the goal
+    pressing: float  # [s] the spare time below which the funnel binds
+    late: float  # per second of lateness
 
 
 class Terrain:
@@ -62,17 +74,18 @@ class Terrain:
     def __init__(self, lattice: Lattice, hazards: Hazards) -> None:
         self.lattice, self.hazards = lattice, hazards
         self.work = 0
-        self.still = self._paint_still(Tariff(_INSIDE, 0.0, 1e-9, 0.0))
-        self.tolls = self._paint_still(Tariff(0.0, _STILL_TOLL, _STILL_FRINGE / lattice.cell, 0.0))
+        fringe = _STILL_FRINGE / lattice.cell
+        self.still = self._paint_once(hazards.still, Tariff(_INSIDE, 0.0, fringe, 0.0))
+        self.tolls = self._paint_once(hazards.still, Tariff(0.0, _STILL_TOLL, fringe, 0.0))
+        self.berth = self._paint_once(hard_only(hazards.still), Tariff(0.0, _BERTH, fringe, 0.0))
         self._tariff = Tariff(
             _INSIDE, _MOVING_TOLL, _MOVING_FRINGE / lattice.cell, _LEAD / lattice.step
         )
 
-    def _paint_still(self, tariff: Tariff) -> Array:
+    def _paint_once(self, table: Array, tariff: Tariff) -> Array:
         rows, columns = self.lattice.shape
         cost, box = np.zeros((rows, columns)), (0, rows, 0, columns)
-        table, vertices = self.hazards.still, self.hazards.vertices
-        self.work += paint(cost, box, table, vertices, 0.0, tariff, STILL_BUDGET)
+        self.work += paint(cost, box, table, self.hazards.vertices, 0.0, tariff, STILL_BUDGET)
         return cost
 
     def add_moving(self, cost: Array, box: Box, step: int) -> None:
@@ -85,12 +98,9 @@ def find_route(terrain: Terrain, trip: Trip) -> Route:
     lattice = terrain.lattice
     to_go = lattice.steps_to(trip.goal)
     to_go -= to_go.min()
-    ground = terrain.tolls + _DELAY + _URGENCY / max(to_go[trip.start], 10.0) * to_go
-    needed = lattice.straight_times(trip.goal)
+    ground = _ground(terrain, trip, to_go)
     # A robot that is late already loses no more time than it must.
-    allowed = max(trip.time_allowed, needed[trip.start] + lattice.step)
-    pressing = 1.0 / FUNNEL_GAIN + 2 * lattice.step
-    late = _LATE * terrain.hazards.dearest
+    allowed = max(trip.time_allowed, ground.needed[trip.start] + lattice.step)
 
     move_costs = np.where(lattice.moves, _DRIVING / REACH * MOVE_LENGTHS, np.inf)
     search = Search(lattice.shape, trip.start, move_costs)
@@ -98,8 +108,7 @@ def find_route(terrain: Terrain, trip: Trip) -> Route:
     best, arrival, least = (0.0 if trip.end == trip.start else math.inf), 0, 0.0
     while least < best and search.steps < MAX_STEPS:
         step, box = search.steps + 1, search.next_box()
-        left = allowed - step * lattice.step
-        _lay_ground(cost, box, ground, terrain.still, needed, left, pressing, late, _EARLY)
+        _lay_ground(cost, box, ground, allowed - step * lattice.step)
         terrain.add_moving(cost, box, step)
         if step < len(trip.last_plan):
             _favour(cost, box, *trip.last_plan[step].tolist())
@@ -107,14 +116,28 @@ def find_route(terrain: Terrain, trip: Trip) -> Route:
         if trip.end is not None and search.value(trip.end) < best:
             best, arrival = search.value(trip.end), step
 
-    work = search.nodes + terrain.work
+    end, arrives = trip.end, True
     if least < best or best == math.inf:
         totals = search.values() + _BEYOND * to_go + MAX_STEPS * _DELAY
         node = divmod(int(np.argmin(totals)), lattice.shape[1])
         if totals[node] < best:
-            return Route(search.path(node, search.steps), False, work)
-    assert trip.end is not None
-    return Route(search.path(trip.end, arrival), True, work)
+            end, arrival, arrives = node, search.steps, False
+    assert end is not None
+    nodes = search.path(end, arrival)
+    inside = terrain.still[nodes[:, 0], nodes[:, 1]]
+    return Route(nodes, arrives, bool((np.diff(inside) > 0).any()), search.nodes + terrain.work)
+
+
+def _ground(terrain: Terrain, trip: Trip, to_go: Array) -> _Ground:
+    lattice, late = terrain.lattice, _LATE * terrain.hazards.dearest
+    base = terrain.tolls + _DELAY + _URGENCY / max(to_go[trip.start], 10.0) * to_go
+    return _Ground(
+        base + _EARLY * terrain.still,
+        base + terrain.still + late * terrain.berth,
+        lattice.straight_times(trip.goal),
+        1.0 / FUNNEL_GAIN + 2 * lattice.step,
+        late,
+    )
 
 
 def _favour(cost: Array, box: Box, i: int, j: int) -> None:
@@ -125,22 +148,13 @@ def _favour(cost: Array, box: Box, i: int, j: int) -> None:
 
 
 @njit(cache=True)
-def _lay_ground(
-    cost: Array,
-    box: Box,
-    ground: Array,
-    still: Array,
-    needed: Array,
-    time_left: float,
-    pressing: float,
-    late: float,
-    early: float,
-) -> None:
-    """Set `cost` to all that does not move. The funnel binds within `pressing` of being late."""
+def _lay_ground(cost: Array, box: Box, ground: _Ground, time_left: float) -> None:
+    """Set `cost` to that of all that does not move."""
     top, bottom, left, right = box
     for i in range(top, bottom):
-        row, base, zones, need = cost[i, left:], ground[i, left:], still[i, left:], needed[i, left:]
-        for j in range(right - left):
-            spare = time_left - need[j]
-            crossing = zones[j] * (early if spare > pressing else 1.0)
-            row[j] = base[j] + crossing + late * max(-spare, 0.0)
+        row, needed = cost[i, left:right], ground.needed[i, left:right]
+        relaxed, pressed = ground.relaxed[i, left:right], ground.pressed[i, left:right]
+        for j in range(len(row)):
+            spare = time_left - needed[j]
+            fixed = relaxed[j] if spare > ground.pressing else pressed[j]
+            row[j] = fixed + ground.late * max(-spare, 0.0)
