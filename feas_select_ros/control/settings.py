@@ -126,7 +126,7 @@ class Settings:
     )
     solver: str = setting("daqp", CONTROLLER, "The QP back end.", choices=tuple(SOLVERS))
     soften: bool = setting(
-        True, CONTROLLER, "Break the disregarded rows as little as the enforced ones allow."
+        False, CONTROLLER, "Break the disregarded rows as little as the enforced ones allow."
     )
     enable_stamped_cmd_vel: bool = setting(
         False, f"{CONTROLLER} {SIM_ROBOT}", "cmd_vel and cmd_vel_ref are TwistStamped, not Twist."
