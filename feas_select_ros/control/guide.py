@@ -27,7 +27,7 @@ MAX_POSES = 100
 _LEAST_PERIOD = 0.1  # [s] between plans for one goal, however often the zones spoil them
 _WATCH = 2.0  # [s] of a plan, beyond the next regular one, is checked against each scene
 _SAME_GOAL = 0.05  # [m] a goal in another frame trembles with its transform
-_STALL = 5  # [steps] of standing at the end of a route show that it can get no nearer
+_STALL = 16  # [steps] a route that ends with so many of little headway can get no nearer
 _JITTER = 0.1  # of plan_period: a scene this early counts as on time
 
 
@@ -164,7 +164,7 @@ class Guide:
 
 def _may_go_round(lattice: Lattice, trip: Trip, route: Route) -> bool:
     """Whether a wider lattice could do better: the way is barred, and there is time to leave it."""
-    stalls = not route.arrives and (route.nodes[-_STALL:] == route.nodes[-1]).all()
+    stalls = not route.arrives and np.ptp(route.nodes[-_STALL:], axis=0).max() < _STALL / 2
     has_time = trip.time_allowed > MAX_STEPS / 2 * lattice.step
     return trip.end is not None and bool(stalls or (route.crosses and has_time))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from feas_select_ros.control.models import RobotModel
 from feas_select_ros.control.pace import Pace, closing_speed
-from feas_select_ros.control.search import REACH
+from feas_select_ros.control.search import REACH, SIDE
 from feas_select_ros.control.values import Pose
 from feas_select_ros.control.zones import Array
 
@@ -22,7 +22,7 @@ _WIDE_CELL = 0.4  # [m] in search of a long way round
 _DETOUR = 80  # [cells] of room around the straight way, where MAX_SIDE leaves it
 _LEAST_DETOUR = 40  # [cells] behind the robot, however far the goal
 
-_MOVES = np.stack(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], axis=-1)
+_MOVES = np.indices((SIDE, SIDE)).transpose(1, 2, 0) - REACH
 MOVE_LENGTHS = np.hypot(_MOVES[..., 0], _MOVES[..., 1])
 
 

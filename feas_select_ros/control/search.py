@@ -56,8 +56,7 @@ def _advance(old: Array, new: Array, cost: Array, fees: Array, moves: Array, box
         for j in range(len(best)):
             best[j] = _BLOCKED
         for row in range(SIDE):
-            if fees[row, REACH] < _BLOCKED:
-                _relax_row(best, old[i + REACH - row, left - REACH : right + REACH], fees[row])
+            _relax_row(best, old[i + REACH - row, left - REACH : right + REACH], fees[row])
         least = min(least, _settle_row(best, cost[i, left:right], moves[i - top]))
     return least
 
