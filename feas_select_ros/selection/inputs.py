@@ -43,8 +43,8 @@ def _floats(array: np.ndarray) -> Floats:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def as_rows(A: Any, B: Any) -> tuple[Floats, Floats]:
-    """Return A as (c, m) and B as (c,)."""
+def as_rows(A: Any, B: Any, like: Any = None) -> tuple[Floats, Floats]:
+    """Return A as (c, m) and B as (c,). An empty list has as many inputs as `like`, or one."""
     if (
         type(A) is _ARRAY
         and type(B) is _ARRAY
@@ -58,6 +58,8 @@ def as_rows(A: Any, B: Any) -> tuple[Floats, Floats]:
         if len(B) == c <= MAX_ROWS and 0 < m <= MAX_INPUTS:
             return A, B
     A, B = _numbers(A, "A"), _numbers(B, "B")
+    if A.shape == (0,):
+        A = A.reshape(0, np.size(like))
     if B.ndim == 2 and B.shape[1] == 1:
         B = B[:, 0]
     _check_shapes(A.shape, B.shape)
@@ -66,8 +68,7 @@ def as_rows(A: Any, B: Any) -> tuple[Floats, Floats]:
 
 def _check_shapes(of_A: tuple[int, ...], of_B: tuple[int, ...]) -> None:
     if len(of_A) != 2:
-        hint = "; with no rows, pass numpy.empty((0, m))" if of_A == (0,) else ""
-        raise ValueError(f"A must have shape (c, m), one row per constraint, got {of_A}{hint}")
+        raise ValueError(f"A must have shape (c, m), one row per constraint, got {of_A}")
     if len(of_B) != 1:
         raise ValueError(f"B must have shape (c,), got {of_B}")
     c, m = of_A

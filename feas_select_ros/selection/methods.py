@@ -88,7 +88,7 @@ def select(
     """
     budget = None if budget is None else check_budget(budget)
     deadline = None if budget is None else perf_counter() + budget
-    A, B = as_rows(A, B)
+    A, B = as_rows(A, B, u_ref)
     c, m = A.shape
     hard = as_mask(hard, c, "hard")
     weights = ABSENT if weights is None else as_vector(weights, c, "weights")

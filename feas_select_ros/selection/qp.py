@@ -58,7 +58,7 @@ def solve_qp(
         soften: first break the disregarded rows as little as the enforced ones allow.
         weights: (c,) how much breaking each row counts under `soften`, 1 by default.
     """
-    A, B = as_rows(A, B)
+    A, B = as_rows(A, B, u_ref)
     c, m = A.shape
     P = np.ones(c, np.bool_) if P is None else as_mask(P, c, "P")
     u_ref = np.zeros(m) if u_ref is None and cost is not None else as_vector(u_ref, m, "u_ref")

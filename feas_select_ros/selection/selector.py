@@ -92,7 +92,7 @@ class Selector:
 
         A call that raises, or whose hard rows conflict, leaves the memory as it was.
         """
-        A, B = as_rows(A, B)
+        A, B = as_rows(A, B, u_ref)
         keys = _as_keys(ids, len(B))
         if _same(keys, self._ids):
             keys, previous = self._ids, self._memory

@@ -12,8 +12,10 @@ from feas_select_ros.selection import margin, select
 def chebyshev(A, B):
     a, b = unit(A, B)
     cost, rows = np.append(np.zeros(a.shape[1]), -1), np.column_stack([a, a.any(axis=1)])
-    found = linprog(cost, A_ub=rows, b_ub=b, bounds=(None, None), options={"presolve": False})
-    return {0: -(found.fun or 0.0), 2: -math.inf, 3: math.inf}[found.status]
+    found = linprog(cost, A_ub=rows, b_ub=b, bounds=[(None, None)] * a.shape[1] + [(None, 1e4)])
+    if found.status == 2:
+        return -math.inf
+    return math.inf if found.fun <= -1e4 else -found.fun
 
 
 @pytest.mark.parametrize("m", [1, 2, 3, 6])

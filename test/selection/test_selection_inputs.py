@@ -89,6 +89,11 @@ def test_bad_options_are_refused(method, extra, words):
         select(*boxed([[1]], [0]), method, **extra)
 
 
+def test_empty_lists_are_no_rows():
+    assert check([], []).feasible and select([], [], []).optimal and margin([], []) == np.inf
+    assert solve_qp([], [], [1, 2]).u.tolist() == [1, 2]
+
+
 def test_other_misuse_is_refused():
     with pytest.raises(ValueError, match="use a Selector"):
         select([[1]], [0], [True], previous=select(*boxed([[1]], [0])))

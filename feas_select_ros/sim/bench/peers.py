@@ -100,7 +100,7 @@ class CvxpySlack:
 
         c, m = first.A.shape
         self._A, self._B, self._u_ref = cp.Parameter((c, m)), cp.Parameter(c), cp.Parameter(m)
-        self._u, slack = cp.Variable(m), cp.Variable(np.count_nonzero(~first.hard))
+        self._u, slack = cp.Variable(m), cp.Variable(int((~first.hard).sum()))
         cost = cp.sum_squares(self._u - self._u_ref) + SLACK_COST * cp.sum_squares(slack)
         rows = self._A @ self._u <= self._B + np.eye(c)[:, ~first.hard] @ slack
         self._program = cp.Problem(cp.Minimize(cost), [rows])
