@@ -7,6 +7,7 @@ Whichever solver runs, its answer is checked against the rows before it is retur
 
 from __future__ import annotations
 
+import importlib
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -62,8 +63,10 @@ def solve_qp(
     c, m = A.shape
     P = np.ones(c, np.bool_) if P is None else as_mask(P, c, "P")
     u_ref = np.zeros(m) if u_ref is None and cost is not None else as_vector(u_ref, m, "u_ref")
-    if solver not in SOLVERS:
-        refuse_name("solver", solver, SOLVERS)
+    if solver != "daqp":
+        if solver not in SOLVERS:
+            refuse_name("solver", solver, SOLVERS)
+        importlib.import_module(solver)  # in the first call, even if that one needs no solver
     if cost is not None and (solver != "cvxpy" or not callable(cost)):
         raise ValueError(f"cost must be a function, with solver='cvxpy'; got solver={solver!r}")
     a, b, f = np.empty((c, m)), np.empty(c), np.empty(m)

@@ -172,12 +172,14 @@ def test_importing_compiles_nothing_and_warm_up_compiles_everything():
     warm_up()
     script = """
 import sys
-from feas_select_ros.selection import warm_up
+from feas_select_ros.selection import solve_qp, warm_up
 from feas_select_ros.selection.kernels import KERNELS
 assert not any(kernel.signatures for kernel in KERNELS)
 assert not {"cvxpy", "osqp", "scipy.optimize"} & set(sys.modules)
 warm_up()
 assert all(kernel.signatures for kernel in KERNELS)
+solve_qp([[1]], [1], [0], solver="osqp")  # a first call imports its solver, needed or not
+assert "osqp" in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
 
