@@ -10,7 +10,7 @@ import numpy as np
 from feas_select_ros.control.settings import Settings
 from feas_select_ros.control.values import GOAL_ID, INVALID, STOPPED, Constraints, Kind, Selection
 from feas_select_ros.control.zones import Array
-from feas_select_ros.selection import Selector, Status, check, margin
+from feas_select_ros.selection import Selector, margin
 
 
 class Chooser:
@@ -65,24 +65,22 @@ class Chooser:
         return selection
 
     def _fill(self, selection: Selection, rows: Constraints) -> None:
-        result = self._selector.select(
-            rows.A, rows.B, rows.hard, rows.id, rows.weight, rows.priority, rows.u_ref
-        )
+        parts = (rows.A, rows.B, rows.hard, rows.id, rows.weight, rows.priority)
+        result = self._selector.select(*parts, rows.u_ref)
         P, nu = result.P, result.nu
-        if result.status is Status.HARD_INFEASIBLE:
+        if result.u is None:  # the hard rows conflict: try again without the goal
             kept = rows.kind != Kind.GOAL
-            parts = (rows.A, rows.B, rows.hard, rows.id, rows.weight, rows.priority)
             A, B, hard, ids, weights, priorities = (part[kept] for part in parts)
             result = self._selector.select(A, B, hard, ids, weights, priorities, rows.u_ref)
-            if result.status is Status.HARD_INFEASIBLE:
+            if result.u is None:
                 selection.status = result.status.value
-                selection.reason = _describe(ids[np.asarray(check(A, B, hard).conflict)])
+                selection.reason = _describe(ids[result.conflict])
                 return
             selection.goal_gave_way = True
             P, nu = np.zeros(len(kept), bool), rows.B - rows.A @ result.u
             P[kept], nu[kept] = result.P, result.nu
         selection.status, selection.optimal = result.status.value, bool(result.optimal)
-        selection.P, selection.nu, selection.u = P, nu, np.asarray(result.u)
+        selection.P, selection.nu, selection.u = P, np.asarray(nu), result.u
         selection.disregarded = rows.id[~P]
         selection.margin = float(margin(rows.A, rows.B, P))
         self.previous_tick = rows.tick
