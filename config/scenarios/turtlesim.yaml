@@ -1,4 +1,4 @@
-# turtlesim's canvas runs from 0 to 11.1 m each way.
+# turtlesim's canvas runs from 0 to 11.1 m each way; the last four zones are its edges.
 start: [1.5, 1.5, 0.8]
 goal: [9.5, 9.5]
 deadline: 30
@@ -15,3 +15,7 @@ zones:
   - {name: lawn, polygon: [[2, 7], [4.2, 7], [4.2, 9.4], [2, 9.4]]}
   - {name: wall, segment: [[6, 8.6], [7.2, 7.4]], radius: 0.2, hard: true}
   - {name: rock, center: [7.8, 2.6], radius: 0.9, hard: true}
+  - {name: south, segment: [[0, 0], [11.1, 0]], radius: 0, hard: true}
+  - {name: east, segment: [[11.1, 0], [11.1, 11.1]], radius: 0, hard: true}
+  - {name: north, segment: [[11.1, 11.1], [0, 11.1]], radius: 0, hard: true}
+  - {name: west, segment: [[0, 11.1], [0, 0]], radius: 0, hard: true}

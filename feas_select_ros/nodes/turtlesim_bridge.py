@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -12,7 +13,7 @@ from feas_select_ros.control.values import Pose, Twist, nanoseconds
 from feas_select_ros.nodes import qos
 from feas_select_ros.nodes.base import ControlNode, Outlet, run
 from feas_select_ros.nodes.health import OK, WARN
-from feas_select_ros.nodes.turtlesim_canvas import Canvas, strokes
+from feas_select_ros.nodes.turtlesim_canvas import Canvas
 from feas_select_ros.sim.loop import FRAME
 from feas_select_ros.sim.scenario import load_scenario
 
@@ -27,23 +28,22 @@ class TurtlesimBridge(ControlNode):
         super().__init__("turtlesim_bridge")
         messages, services = _turtlesim_interfaces()
         scenario = self.options["scenario"]
-        self._canvas = Canvas(self, services, load_scenario(scenario).start if scenario else None)
+        self._canvas = Canvas(services, load_scenario(scenario).start if scenario else None)
         self._started = False
         self._sent = 0
-        self._latest: dict[str, Any] = {}
         self._odom = Outlet(self, "odom")
         self.create_subscription(messages.Pose, "turtle1/pose", self._hear_pose, qos.SENSOR)
-        self.subscribe("scene", lambda message: self._latest.update(scene=message), qos.NEWEST)
-        self.subscribe("status", lambda message: self._latest.update(status=message), qos.NEWEST)
+        for topic in ("scene", "status"):
+            self.subscribe(topic, partial(setattr, self._canvas, topic), qos.NEWEST)
 
     def watch(self) -> None:
         if not self._started:
             missing = self._missing()
             self._started = not missing
             self.health.set(WARN if missing else OK, missing or "running")
-        if self._canvas.idle() and len(self._latest) == 2:
-            scene, status = self._latest["scene"], self._latest["status"]
-            self._canvas.show(strokes(wire.read_scene(scene), wire.read_status(status)))
+
+    def close(self) -> None:
+        self._canvas.close()
 
     def _missing(self) -> str:
         """The first odometry starts the deadline, so it waits until the turtle can be driven."""

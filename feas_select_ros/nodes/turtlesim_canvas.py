@@ -6,13 +6,16 @@ is erased by going over it in white, the background that the launch file sets.
 
 from __future__ import annotations
 
-import time
+import threading
 from collections.abc import Iterator
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 
+from feas_select_ros.bags import wire
 from feas_select_ros.control.geometry import outline
 from feas_select_ros.control.values import GOAL_ID, Command, Pose, Scene
 from feas_select_ros.control.zones import Array
@@ -22,7 +25,8 @@ _PEN = "zone_pen"
 _WHITE = "#FFFFFF"
 _EDGES = (0.02, 11.06)  # [m] just inside the canvas; turtlesim complains beyond it
 _SIDES = 20
-_GOAL_RADIUS = 0.15  # [m]
+_GOAL_RADIUS = 0.25  # [m]
+_LOOK_PERIOD = 0.1  # [s]
 _ANSWER_TIME = 2.0  # [s] after which a call counts as lost
 
 Call = tuple[str, dict[str, Any]]  # a service's name, and its request's fields
@@ -52,75 +56,75 @@ def _stroke(rim: Array, colour: str) -> Stroke:
 
 
 class Canvas:
-    """Makes one call at a time, each when the last is answered, so that it never blocks."""
+    """Draws from a thread and a node of its own, so that no call delays the odometry."""
 
-    def __init__(self, node: Any, services: ModuleType, start: Pose | None) -> None:
+    def __init__(self, services: ModuleType, start: Pose | None) -> None:
         if start and not all(_EDGES[0] <= value <= _EDGES[1] for value in start[:2]):
             raise ValueError(f"start {list(start[:2])} is off turtlesim's canvas, 0 to 11 m")
         self.prepared = False  # the pen exists, and turtle1 stands at the start
-        self._start = start
-        self._clients = {"spawn": node.create_client(services.Spawn, "spawn")}
+        self.scene: Any = None  # the latest messages, which the thread reads when it is idle
+        self.status: Any = None
+        self._node = Node("turtlesim_canvas", start_parameter_services=False)
+        self._clients = {"spawn": self._node.create_client(services.Spawn, "spawn")}
         for turtle in ("turtle1", _PEN):
             for name, kind in (
                 (f"{turtle}/set_pen", services.SetPen),
                 (f"{turtle}/teleport_absolute", services.TeleportAbsolute),
             ):
-                self._clients[name] = node.create_client(kind, name)
-        self._drawn: dict[int, Stroke] = {}
-        self._calls = self._prepare()
-        self._call = next(self._calls, None)
-        self._answer: Any = None
-        self._asked = 0.0
+                self._clients[name] = self._node.create_client(kind, name)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._draw, args=(start,), daemon=True)
+        self._thread.start()
 
-    def idle(self) -> bool:
-        """Whether all is drawn. Call it often: it also repeats a call that found no answer."""
-        if self._answer is None or time.monotonic() - self._asked > _ANSWER_TIME:
-            self._ask()
-        return self._call is None
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+        self._executor.shutdown()
+        self._node.destroy_node()
 
-    def show(self, wanted: dict[int, Stroke]) -> None:
-        """Begin to make the canvas show these strokes."""
-        if wanted != self._drawn:
-            self._calls = self._update(wanted)
-            self._advance()
-
-    def _prepare(self) -> Iterator[Call]:
-        yield "spawn", {"name": _PEN, "x": _EDGES[0], "y": _EDGES[0]}
-        if self._start:
-            yield from _jump("turtle1", *self._start)
-        yield _pen("turtle1", palette.ROBOT, 2)
+    def _draw(self, start: Pose | None) -> None:
+        self._make(_preparation(start))
         self.prepared = True
+        drawn: dict[int, Stroke] = {}
+        while not self._closed.wait(_LOOK_PERIOD):
+            if self.scene is not None and self.status is not None:
+                wanted = strokes(wire.read_scene(self.scene), wire.read_status(self.status))
+                if wanted != drawn:
+                    self._make(_changes(drawn, wanted))
+                    drawn = wanted
 
-    def _update(self, wanted: dict[int, Stroke]) -> Iterator[Call]:
-        for key in {**wanted, **self._drawn}:
-            old, new = self._drawn.get(key), wanted.get(key)
-            if old and (new is None or new.points != old.points):
-                yield from _trace(old._replace(colour=_WHITE))
-            if new and new != old:
-                yield from _trace(new)
-        self._drawn = wanted
-        yield from _jump(_PEN, _EDGES[0], _EDGES[0])
+    def _make(self, calls: Iterator[Call]) -> None:
+        """Make each call in turn, and again until it is answered."""
+        for name, fields in calls:
+            while not (self._closed.is_set() or self._answered(self._clients[name], fields)):
+                self._closed.wait(_LOOK_PERIOD)
 
-    def _advance(self) -> None:
-        self._call, self._answer = next(self._calls, None), None
-        self._ask()
+    def _answered(self, client: Any, fields: dict[str, Any]) -> bool:
+        if not client.service_is_ready():
+            return False
+        answer = client.call_async(client.srv_type.Request(**fields))
+        self._executor.spin_until_future_complete(answer, timeout_sec=_ANSWER_TIME)
+        client.remove_pending_request(answer)
+        return bool(answer.done())
 
-    def _ask(self) -> None:
-        if self._call is None:
-            return
-        name, fields = self._call
-        client = self._clients[name]
-        if self._answer is not None:
-            client.remove_pending_request(self._answer)
-            self._answer = None
-        if client.service_is_ready():
-            self._answer = client.call_async(client.srv_type.Request(**fields))
-            self._asked = time.monotonic()
-            self._answer.add_done_callback(self._hear_answer)
 
-    def _hear_answer(self, answer: Any) -> None:
-        if answer is self._answer:
-            self._advance()
+def _preparation(start: Pose | None) -> Iterator[Call]:
+    yield "spawn", {"name": _PEN, "x": _EDGES[0], "y": _EDGES[0]}
+    if start:
+        yield from _jump("turtle1", *start)
+    yield _pen("turtle1", palette.ROBOT, 2)
+
+
+def _changes(drawn: dict[int, Stroke], wanted: dict[int, Stroke]) -> Iterator[Call]:
+    for key in {**wanted, **drawn}:
+        old, new = drawn.get(key), wanted.get(key)
+        if old and (new is None or new.points != old.points):
+            yield from _trace(old._replace(colour=_WHITE))
+        if new and new != old:
+            yield from _trace(new)
+    yield from _jump(_PEN, _EDGES[0], _EDGES[0])
 
 
 def _pen(turtle: str, colour: str, width: int) -> Call:

@@ -1,6 +1,7 @@
 """The launch files under the real `ros2 launch`, where there is one, from a colcon build."""
 
 import contextlib
+import importlib.util
 import json
 import math
 import os
@@ -21,11 +22,13 @@ from feas_select_ros.control.tracker import Odometry
 from feas_select_ros.control.values import Pose, Twist
 from feas_select_ros.nodes.environment import loopback_environment
 from feas_select_ros.resources import share_path
+from feas_select_ros.sim import palette
 from feas_select_ros.sim.scenario import load_scenario
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not here")
 
 PATIENCE = 300.0  # [s] the first start compiles every kernel
+DRAWN = (palette.GOAL, palette.ENFORCED, palette.HARD)
 NEAR = "start: [0, 0]\ngoal: [2, {y}]\nzones: [{{center: [1, 3], radius: 0.5}}]\n"
 
 
@@ -247,8 +250,15 @@ def test_the_real_turtlesim_is_driven_around_the_zones_to_its_goal(launch, look)
     scenario = load_scenario(share_path("config", "scenarios", "turtlesim.yaml"))
     onlooker = look(own_domain())
     status, odom = map(onlooker.listen, ("turtlesim/status", "turtlesim/odom"))
+    package = "turtlesim_msgs" if importlib.util.find_spec("turtlesim_msgs") else "turtlesim"
+    sensed = onlooker.listen("turtlesim/zone_pen/color_sensor", f"{package}/msg/Color")
+
+    def under_pen():
+        return {bytes([colour.r, colour.g, colour.b]) for colour in sensed}
+
     with launch("turtlesim") as turtlesim:
         turtlesim.wait(lambda: arrived(status), onlooker.spin)
+        turtlesim.wait(lambda: {bytes.fromhex(c[1:]) for c in DRAWN} <= under_pen(), onlooker.spin)
     path = [wire.read_odometry(message).pose[:2] for message in odom]
     assert path[0] == pytest.approx(scenario.start[:2], abs=0.01)
     assert math.dist(path[-1], scenario.goal) < 0.5  # the steered point is 0.3 m ahead
