@@ -31,6 +31,16 @@ endforeach()
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 
+# The wheels also export numpy's folder, which CMake refuses if it lies in the clone's .venv.
+set(target ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${target})
+  get_target_property(named ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  if(named)
+    set_target_properties(${target} PROPERTIES
+      INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${named}>")
+  endif()
+endif()
+
 # Writes lib/feas_select_ros/NAME, which calls MODULE's main().
 function(install_python_executable name module)
   configure_file(resource/executable.in "executables/${name}" @ONLY)
