@@ -1,106 +1,106 @@
 # A world of the paper's kind: 50 static zones and 50 that move at 2 m/s, within +-10 m.
-start: [-9.874, 9.682]
-goal: [-4.881, -7.193]
+start: [-5.003, 6.513]
+goal: [-3.763, -8.861]
 deadline: 30
 dt: 0.1
 zones:
-  - {center: [-5.369, -5.267], radius: 1.5}
-  - {center: [2.810, 5.942], radius: 1.5}
-  - {center: [6.080, 3.174], radius: 1.5}
-  - {center: [-2.525, 3.655], radius: 1.5}
-  - {center: [-2.948, -3.965], radius: 1.5}
-  - {center: [2.379, -3.974], radius: 1.5}
-  - {center: [-7.692, -2.749], radius: 1.5}
-  - {center: [-5.905, 1.194], radius: 1.5}
-  - {center: [9.692, -6.687], radius: 1.5}
-  - {center: [8.218, 6.085], radius: 1.5}
-  - {center: [-8.020, 4.830], radius: 1.5}
-  - {center: [0.883, 3.810], radius: 1.5}
-  - {center: [-0.545, 5.785], radius: 1.5}
-  - {center: [3.555, -8.809], radius: 1.5}
-  - {center: [-9.805, -0.744], radius: 1.5}
-  - {center: [4.458, 1.141], radius: 1.5}
-  - {center: [0.060, 5.167], radius: 1.5}
-  - {center: [-2.188, -3.708], radius: 1.5}
-  - {center: [-0.550, -5.271], radius: 1.5}
-  - {center: [3.459, -5.662], radius: 1.5}
-  - {center: [1.312, -5.264], radius: 1.5}
-  - {center: [-2.125, 2.762], radius: 1.5}
-  - {center: [0.883, 5.482], radius: 1.5}
-  - {center: [3.378, -8.624], radius: 1.5}
-  - {center: [-7.609, -0.582], radius: 1.5}
-  - {center: [-7.188, 2.784], radius: 1.5}
-  - {center: [9.673, -6.875], radius: 1.5}
-  - {center: [-5.686, 4.144], radius: 1.5}
-  - {center: [1.100, 1.911], radius: 1.5}
-  - {center: [-0.858, -9.527], radius: 1.5}
-  - {center: [-4.989, -4.955], radius: 1.5}
-  - {center: [0.270, -7.794], radius: 1.5}
-  - {center: [-3.215, -4.060], radius: 1.5}
-  - {center: [-7.867, 7.145], radius: 1.5}
-  - {center: [8.470, 5.706], radius: 1.5}
-  - {center: [5.994, -9.856], radius: 1.5}
-  - {center: [8.077, -7.536], radius: 1.5}
-  - {center: [-8.299, 6.714], radius: 1.5}
-  - {center: [-5.877, 4.008], radius: 1.5}
-  - {center: [3.856, 5.870], radius: 1.5}
-  - {center: [2.834, -7.621], radius: 1.5}
-  - {center: [2.686, -7.449], radius: 1.5}
-  - {center: [8.234, 7.406], radius: 1.5}
-  - {center: [-6.452, 8.737], radius: 1.5}
-  - {center: [5.028, -0.521], radius: 1.5}
-  - {center: [-4.748, 5.317], radius: 1.5}
-  - {center: [-1.659, -6.236], radius: 1.5}
-  - {center: [8.994, 6.855], radius: 1.5}
-  - {center: [0.171, 3.792], radius: 1.5}
-  - {center: [-7.261, 5.388], radius: 1.5}
-  - {center: [2.355, 5.655], radius: 1.5, velocity: [-1.306, -1.514]}
-  - {center: [7.244, -3.863], radius: 1.5, velocity: [-0.831, 1.819]}
-  - {center: [0.322, -6.599], radius: 1.5, velocity: [-1.662, -1.112]}
-  - {center: [9.639, -9.963], radius: 1.5, velocity: [-1.348, 1.477]}
-  - {center: [4.398, 1.911], radius: 1.5, velocity: [1.940, 0.485]}
-  - {center: [4.314, -8.648], radius: 1.5, velocity: [-0.153, -1.994]}
-  - {center: [-3.323, -0.008], radius: 1.5, velocity: [-1.108, 1.665]}
-  - {center: [2.492, -9.668], radius: 1.5, velocity: [1.293, -1.526]}
-  - {center: [6.290, 7.271], radius: 1.5, velocity: [-1.495, 1.328]}
-  - {center: [-1.231, -9.311], radius: 1.5, velocity: [0.945, 1.763]}
-  - {center: [9.398, 7.194], radius: 1.5, velocity: [1.582, 1.224]}
-  - {center: [8.593, 0.599], radius: 1.5, velocity: [-1.153, -1.634]}
-  - {center: [-9.337, -5.592], radius: 1.5, velocity: [0.886, 1.793]}
-  - {center: [-1.498, 4.512], radius: 1.5, velocity: [-1.954, 0.427]}
-  - {center: [-0.491, 5.132], radius: 1.5, velocity: [1.986, -0.233]}
-  - {center: [-3.777, -7.578], radius: 1.5, velocity: [-1.381, -1.446]}
-  - {center: [-2.024, 3.818], radius: 1.5, velocity: [0.489, -1.939]}
-  - {center: [2.291, -1.915], radius: 1.5, velocity: [-1.675, -1.093]}
-  - {center: [-6.764, 3.335], radius: 1.5, velocity: [1.997, 0.103]}
-  - {center: [-8.427, -6.258], radius: 1.5, velocity: [1.763, 0.944]}
-  - {center: [-5.230, 3.507], radius: 1.5, velocity: [-1.960, -0.400]}
-  - {center: [-0.128, 8.697], radius: 1.5, velocity: [-0.640, 1.895]}
-  - {center: [9.858, 3.143], radius: 1.5, velocity: [1.334, 1.490]}
-  - {center: [-0.852, 1.053], radius: 1.5, velocity: [0.477, -1.942]}
-  - {center: [-8.710, 0.940], radius: 1.5, velocity: [-0.506, -1.935]}
-  - {center: [3.517, 3.560], radius: 1.5, velocity: [-0.633, 1.897]}
-  - {center: [0.232, -9.229], radius: 1.5, velocity: [-1.663, 1.111]}
-  - {center: [-0.799, -7.615], radius: 1.5, velocity: [1.098, -1.672]}
-  - {center: [-2.156, -1.819], radius: 1.5, velocity: [-0.382, -1.963]}
-  - {center: [0.474, 5.623], radius: 1.5, velocity: [-1.853, 0.753]}
-  - {center: [1.053, -6.214], radius: 1.5, velocity: [1.506, -1.316]}
-  - {center: [-3.113, 8.277], radius: 1.5, velocity: [-1.161, 1.628]}
-  - {center: [-5.629, 0.775], radius: 1.5, velocity: [1.836, -0.793]}
-  - {center: [2.459, -4.775], radius: 1.5, velocity: [0.422, 1.955]}
-  - {center: [-0.689, 8.946], radius: 1.5, velocity: [0.044, -2.000]}
-  - {center: [5.285, -1.845], radius: 1.5, velocity: [-0.304, -1.977]}
-  - {center: [-3.579, 0.931], radius: 1.5, velocity: [-1.957, 0.411]}
-  - {center: [-7.636, -5.248], radius: 1.5, velocity: [0.213, 1.989]}
-  - {center: [-4.502, -1.384], radius: 1.5, velocity: [0.544, 1.925]}
-  - {center: [4.948, -5.001], radius: 1.5, velocity: [-0.553, -1.922]}
-  - {center: [2.427, 6.301], radius: 1.5, velocity: [-1.998, -0.097]}
-  - {center: [-9.891, -6.700], radius: 1.5, velocity: [0.633, 1.897]}
-  - {center: [-0.300, 6.681], radius: 1.5, velocity: [0.078, -1.998]}
-  - {center: [-7.301, 4.212], radius: 1.5, velocity: [0.020, -2.000]}
-  - {center: [-0.619, -4.612], radius: 1.5, velocity: [-0.837, 1.816]}
-  - {center: [-7.381, -5.558], radius: 1.5, velocity: [-2.000, -0.038]}
-  - {center: [-8.261, 6.583], radius: 1.5, velocity: [-1.656, -1.121]}
-  - {center: [-0.104, 0.783], radius: 1.5, velocity: [0.834, -1.818]}
-  - {center: [9.391, -9.509], radius: 1.5, velocity: [1.408, 1.420]}
-  - {center: [3.638, 4.759], radius: 1.5, velocity: [0.104, -1.997]}
+  - {center: [-3.592, -2.177], radius: 1.5}
+  - {center: [0.254, 1.271], radius: 1.5}
+  - {center: [1.642, -3.214], radius: 1.5}
+  - {center: [-9.558, -8.363], radius: 1.5}
+  - {center: [-7.379, -4.758], radius: 1.5}
+  - {center: [6.061, 2.733], radius: 1.5}
+  - {center: [5.287, 6.695], radius: 1.5}
+  - {center: [5.426, 8.326], radius: 1.5}
+  - {center: [8.286, -1.544], radius: 1.5}
+  - {center: [0.698, -9.998], radius: 1.5}
+  - {center: [9.240, -3.703], radius: 1.5}
+  - {center: [-3.514, 0.364], radius: 1.5}
+  - {center: [-8.035, -2.965], radius: 1.5}
+  - {center: [2.217, -6.793], radius: 1.5}
+  - {center: [1.622, 0.238], radius: 1.5}
+  - {center: [-1.285, -5.259], radius: 1.5}
+  - {center: [-1.703, -8.799], radius: 1.5}
+  - {center: [9.680, -8.376], radius: 1.5}
+  - {center: [7.521, 3.532], radius: 1.5}
+  - {center: [9.200, 5.061], radius: 1.5}
+  - {center: [8.799, -1.514], radius: 1.5}
+  - {center: [-2.109, -5.509], radius: 1.5}
+  - {center: [4.545, -8.854], radius: 1.5}
+  - {center: [4.667, -0.100], radius: 1.5}
+  - {center: [-1.227, 3.127], radius: 1.5}
+  - {center: [5.126, -4.671], radius: 1.5}
+  - {center: [1.613, -4.703], radius: 1.5}
+  - {center: [3.496, 3.198], radius: 1.5}
+  - {center: [0.373, 6.817], radius: 1.5}
+  - {center: [-6.506, 0.635], radius: 1.5}
+  - {center: [4.487, 6.588], radius: 1.5}
+  - {center: [-3.202, -4.577], radius: 1.5}
+  - {center: [-4.859, 0.092], radius: 1.5}
+  - {center: [1.329, -7.912], radius: 1.5}
+  - {center: [7.316, 3.251], radius: 1.5}
+  - {center: [4.393, -4.085], radius: 1.5}
+  - {center: [-5.655, 2.598], radius: 1.5}
+  - {center: [-1.418, -0.442], radius: 1.5}
+  - {center: [-2.230, -3.965], radius: 1.5}
+  - {center: [8.320, 6.768], radius: 1.5}
+  - {center: [-2.095, -8.912], radius: 1.5}
+  - {center: [4.308, 1.953], radius: 1.5}
+  - {center: [0.632, 2.806], radius: 1.5}
+  - {center: [1.525, 4.788], radius: 1.5}
+  - {center: [-2.374, 0.948], radius: 1.5}
+  - {center: [9.707, 6.538], radius: 1.5}
+  - {center: [0.473, -0.819], radius: 1.5}
+  - {center: [1.856, 0.193], radius: 1.5}
+  - {center: [-0.727, 4.991], radius: 1.5}
+  - {center: [8.780, 7.728], radius: 1.5}
+  - {center: [1.042, -3.745], radius: 1.5, velocity: [-1.600, 1.200]}
+  - {center: [8.175, -2.388], radius: 1.5, velocity: [1.974, 0.320]}
+  - {center: [5.872, 1.422], radius: 1.5, velocity: [-1.254, -1.558]}
+  - {center: [9.397, 5.579], radius: 1.5, velocity: [-1.070, 1.690]}
+  - {center: [-1.339, 3.235], radius: 1.5, velocity: [0.961, 1.754]}
+  - {center: [-9.367, -8.908], radius: 1.5, velocity: [-0.570, -1.917]}
+  - {center: [9.440, 4.141], radius: 1.5, velocity: [-1.765, -0.940]}
+  - {center: [9.306, 4.533], radius: 1.5, velocity: [1.582, 1.223]}
+  - {center: [5.006, -3.377], radius: 1.5, velocity: [0.344, -1.970]}
+  - {center: [-5.367, -8.538], radius: 1.5, velocity: [-1.602, 1.198]}
+  - {center: [-6.219, -6.779], radius: 1.5, velocity: [1.985, -0.245]}
+  - {center: [6.982, -5.772], radius: 1.5, velocity: [-1.958, 0.409]}
+  - {center: [3.307, -6.897], radius: 1.5, velocity: [0.879, 1.796]}
+  - {center: [-5.954, -9.242], radius: 1.5, velocity: [0.296, -1.978]}
+  - {center: [4.743, -8.373], radius: 1.5, velocity: [1.721, -1.020]}
+  - {center: [9.669, 2.172], radius: 1.5, velocity: [1.049, -1.703]}
+  - {center: [-7.625, -3.860], radius: 1.5, velocity: [-0.941, 1.765]}
+  - {center: [8.120, -6.834], radius: 1.5, velocity: [-0.093, 1.998]}
+  - {center: [-3.624, -1.612], radius: 1.5, velocity: [1.978, 0.295]}
+  - {center: [-4.673, -6.086], radius: 1.5, velocity: [-1.953, -0.433]}
+  - {center: [-6.479, -3.310], radius: 1.5, velocity: [0.801, -1.833]}
+  - {center: [5.975, 9.901], radius: 1.5, velocity: [-1.999, -0.046]}
+  - {center: [-8.857, -4.906], radius: 1.5, velocity: [-0.994, -1.736]}
+  - {center: [-1.142, 8.831], radius: 1.5, velocity: [1.952, -0.436]}
+  - {center: [7.808, 9.966], radius: 1.5, velocity: [1.350, -1.476]}
+  - {center: [3.863, -1.286], radius: 1.5, velocity: [-1.961, 0.392]}
+  - {center: [-4.627, -8.837], radius: 1.5, velocity: [1.977, -0.303]}
+  - {center: [0.416, -2.076], radius: 1.5, velocity: [-1.807, -0.857]}
+  - {center: [6.307, -4.883], radius: 1.5, velocity: [1.289, -1.529]}
+  - {center: [7.775, 9.331], radius: 1.5, velocity: [-1.603, -1.195]}
+  - {center: [8.736, -4.358], radius: 1.5, velocity: [1.816, -0.837]}
+  - {center: [-4.498, -2.935], radius: 1.5, velocity: [-1.746, 0.975]}
+  - {center: [8.957, -0.838], radius: 1.5, velocity: [0.599, -1.908]}
+  - {center: [-9.520, -1.810], radius: 1.5, velocity: [-1.205, 1.596]}
+  - {center: [2.273, -6.570], radius: 1.5, velocity: [-0.893, 1.790]}
+  - {center: [-9.547, -8.775], radius: 1.5, velocity: [1.914, 0.580]}
+  - {center: [-9.115, 0.856], radius: 1.5, velocity: [-1.996, -0.130]}
+  - {center: [8.399, 1.097], radius: 1.5, velocity: [-0.208, -1.989]}
+  - {center: [2.047, 4.883], radius: 1.5, velocity: [1.323, 1.500]}
+  - {center: [-1.036, -8.203], radius: 1.5, velocity: [1.862, -0.730]}
+  - {center: [-8.375, 9.195], radius: 1.5, velocity: [-1.550, 1.264]}
+  - {center: [8.417, -5.394], radius: 1.5, velocity: [0.204, -1.990]}
+  - {center: [-7.221, -5.076], radius: 1.5, velocity: [1.984, -0.253]}
+  - {center: [-6.700, -3.672], radius: 1.5, velocity: [-1.011, 1.726]}
+  - {center: [-7.243, -4.105], radius: 1.5, velocity: [1.081, -1.683]}
+  - {center: [4.255, 9.172], radius: 1.5, velocity: [1.955, -0.423]}
+  - {center: [-4.206, 2.932], radius: 1.5, velocity: [1.712, -1.035]}
+  - {center: [-8.084, -6.723], radius: 1.5, velocity: [-1.240, -1.569]}
+  - {center: [7.296, -6.993], radius: 1.5, velocity: [-0.876, -1.798]}
+  - {center: [-6.203, -0.242], radius: 1.5, velocity: [1.951, -0.440]}

@@ -55,9 +55,9 @@ def enter_private_ros() -> str:
 
 def _keep_stdout_for_results() -> None:
     """DDS libraries log to descriptor 1, which would spoil --json: point that at stderr."""
-    if sys.stdout is sys.__stdout__:
-        sys.stdout.flush()
-        sys.stdout = open(os.dup(1), "w", encoding=sys.stdout.encoding)  # noqa: SIM115
+    if (stdout := sys.__stdout__) and sys.stdout is stdout:
+        stdout.flush()
+        sys.stdout = open(os.dup(1), "w", encoding=stdout.encoding)  # noqa: SIM115
         os.dup2(2, 1)
 
 

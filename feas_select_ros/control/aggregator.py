@@ -64,8 +64,6 @@ class Aggregator:
             kinds,
         )
         self._limits = _Rows(*(part[1:] for part in self._goal_and_limits))
-        # The robot's origin is within `offset` of the steered point, so this clears its body.
-        self._reach = settings.robot_radius + settings.safety_margin + abs(model.offset)
 
     def rows(self, scene: Scene) -> Constraints:
         model = self.model
@@ -121,7 +119,7 @@ class Aggregator:
     def _zone_rows(self, scene: Scene, point: Array, f: Array, G: Array, way_out: Array) -> _Rows:
         settings, zones = self._settings, scene.zones
         distance, normal = distances(zones, point[0], point[1], (way_out[0], way_out[1]))
-        h, slope = self.model.barrier(distance, zones.radius + self._reach)
+        h, slope = self.model.barrier(distance, zones.radius + self.model.reach)
         # Should odometry come slower than dt, the gain falls so that the barrier still holds.
         allowed = min(settings.gain, 1.0 / scene.period) * h
         # Deep inside a zone, gain * h would ask for more speed than the robot has.

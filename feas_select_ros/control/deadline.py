@@ -51,10 +51,9 @@ def approach_speed(settings: Settings, model: RobotModel, scene: Scene, distance
     if scene.guidance is not None:
         advised = math.hypot(*scene.guidance.tolist())
         detour = float(toward @ scene.guidance) - _LEEWAY * advised
-        if detour < least and advised > _UNDER_WAY * model.sure_speed:
-            reach = settings.robot_radius + settings.safety_margin + abs(model.offset)
-            if _must_go_round(scene, model.point(scene.pose), scene.goal, reach):
-                return detour
+        eases = detour < least and advised > _UNDER_WAY * model.sure_speed
+        if eases and _must_go_round(scene, model.point(scene.pose), scene.goal, model.reach):
+            return detour
     return least
 
 
@@ -79,7 +78,6 @@ def _must_go_round(scene: Scene, point: Array, goal: Array, reach: float) -> boo
         stride = np.min(gaps[closing > 0] / closing[closing > 0], initial=math.inf)
         if stride < _CONTACT or stride > left:
             return bool(stride < _CONTACT)
-        left -= (
-            stride - _CONTACT / 2
-        )  # short of it: on a thin wall the normal could point either way
+        # Stop short of it: on a thin wall the normal could point either way.
+        left -= stride - _CONTACT / 2
     return True

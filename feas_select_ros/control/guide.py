@@ -48,7 +48,6 @@ class Guide:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._model = make_model(settings)
-        self._reach = settings.robot_radius + settings.safety_margin + abs(self._model.offset)
         self._last: _Made | None = None
         self.work = 0  # of the last plan, in nodes searched and painted
 
@@ -97,7 +96,7 @@ class Guide:
         return bool((self._exposure(last.plan, last.lattice, scene) > last.exposure)[soon].any())
 
     def _exposure(self, plan: Plan, lattice: Lattice, scene: Scene) -> Array:
-        table, vertices = make_table(scene.zones, lattice, self._reach, scene.zones.weight)
+        table, vertices = make_table(scene.zones, lattice, self._model.reach, scene.zones.weight)
         times = plan.times(scene.stamp) / lattice.step
         return exposure(lattice.to_cells(plan.points), times, table, vertices)
 
@@ -122,7 +121,7 @@ class Guide:
         zones, point = scene.zones, self._model.point(scene.pose)
         target = self._target(scene.pose, pace, goal)
         gaps, _ = self._gaps(zones, point)
-        terrain = Terrain(lattice, find_hazards(zones, lattice, self._reach, gaps))
+        terrain = Terrain(lattice, find_hazards(zones, lattice, self._model.reach, gaps))
         start = self._node_for(point, zones, terrain)
         assert start is not None  # the lattice was laid around it
         trip = Trip(
@@ -143,7 +142,7 @@ class Guide:
     def _gaps(self, zones: Zones, point: Array) -> tuple[Array, Array]:
         """The distances from `point` to the rims that the barriers guard, and outward normals."""
         distance, normal = distances(zones, point[0], point[1])
-        return distance - zones.radius - self._reach, normal
+        return distance - zones.radius - self._model.reach, normal
 
     def _node_for(self, point: Array, zones: Zones, terrain: Terrain) -> Node | None:
         """The nearest node to `point` that is on its side of every wall, and no less clear."""

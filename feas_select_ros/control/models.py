@@ -50,6 +50,11 @@ class RobotModel:
         size = np.abs(distance)
         return distance * size - radius * radius, np.maximum(2.0 * size, _LEAST_SLOPE)
 
+    @cached_property
+    def reach(self) -> float:
+        """How much zones grow [m]. The origin is within `offset` of the steered point."""
+        return self.settings.robot_radius + self.settings.safety_margin + abs(self.offset)
+
     def point(self, pose: Pose) -> Array:
         """The steered point, shape (2,)."""
         x, y, heading = pose
@@ -150,6 +155,7 @@ def make_model(settings: Settings) -> RobotModel:
     if not (isinstance(kind, type) and issubclass(kind, RobotModel)):
         raise ValueError(f"model {name!r} is not a subclass of feas_select_ros.control.RobotModel")
     model = kind(settings)
+    model.settings = settings  # should its own __init__ not have called ours
     for part in ("lower", "upper", "twist_map"):
         value = np.array(getattr(model, part, np.nan), float)
         if not np.isfinite(value).all():
