@@ -8,8 +8,12 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from types import FrameType
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -38,10 +42,29 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f"feas_select_ros.cli.{name}")
                 module.configure(command)
         arguments = parser.parse_args(words)
-        return int(module.run(arguments))
+        with _sigterm_as_ctrl_c():
+            return int(module.run(arguments))
     except (ValueError, OSError) as error:
         print(f"feas-select: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("feas-select: interrupted", file=sys.stderr)
         return INTERRUPTED
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """So that `kill` and `timeout` too leave a whole bag, and no draft."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)  # a bag's writer may be putting it off
+        (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

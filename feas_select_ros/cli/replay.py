@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import json
 import re
 from pathlib import Path
@@ -16,7 +15,7 @@ from feas_select_ros.cli.outcome import find_scenario
 from feas_select_ros.control.law import rehearse
 from feas_select_ros.control.values import seconds
 from feas_select_ros.sim.scenario import load_scenario
-from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, tick_row
+from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
 from feas_select_ros.sim.summary import Summary
 
 if TYPE_CHECKING:
@@ -58,6 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
         for method in methods or [""]
     }
+    for replay in replays.values():
+        rehearse(replay.settings)
     arguments.out.mkdir(parents=True, exist_ok=True)
     runs = [_write(replay, target) for target, replay in replays.items()]
     if arguments.json:
@@ -71,19 +72,13 @@ def _target(folder: Path, name: str, method: str) -> Path:
     """Where a run's CSV goes. Only the CSV of an earlier replay is ever replaced."""
     suffix = re.sub(r"[^\w.-]", "_", f"-{method}") if method else ""
     target = folder / f"{name}-replay{suffix}.csv"
-    if target.exists():
-        with target.open("rb") as file:
-            if file.readline(1000).strip() != ",".join(_COLUMNS).encode():
-                raise ValueError(f"{target} is not from an earlier replay; choose another --out")
+    check_replaceable(target, _COLUMNS, "replay")
     return target
 
 
 def _write(replay: Replay, target: Path) -> dict[str, Any]:
-    rehearse(replay.settings)
     summary, first = Summary(), None
-    with target.open("w", newline="", encoding="utf-8") as file:
-        table = csv.writer(file)
-        table.writerow(_COLUMNS)
+    with new_table(target, _COLUMNS) as table:
         for tick in tqdm(replay.ticks(), target.stem, unit=" ticks", leave=False, disable=None):
             stamp = tick.rows.stamp
             first = stamp if first is None else first

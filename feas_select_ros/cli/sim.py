@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import json
 from collections import Counter
 from contextlib import ExitStack
@@ -14,10 +13,11 @@ from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
 from feas_select_ros.control.law import Tick, rehearse
 from feas_select_ros.control.settings import PRESETS, Settings
-from feas_select_ros.sim.loop import simulate
+from feas_select_ros.sim.loop import patience, simulate
 from feas_select_ros.sim.scenario import Scenario, load_scenario
-from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, tick_row
+from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
 from feas_select_ros.sim.summary import Summary
+from feas_select_ros.sim.textfile import drafted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,8 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     given = overrides(arguments)
     scenarios = [load_scenario(find_scenario(name)) for name in arguments.scenarios or [None]]
-    runs = [(scenario, scenario.settings(given)) for scenario in scenarios]
-    _check(scenarios, arguments)
+    runs = [(scenario, _settings(scenario, given)) for scenario in scenarios]
+    _check(scenarios, given, arguments)
     arguments.out.mkdir(parents=True, exist_ok=True)
     arrived = True
     for scenario, settings in runs:
@@ -48,33 +48,48 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if arrived else 1
 
 
-def _check(scenarios: list[Scenario], arguments: argparse.Namespace) -> None:
+def _settings(scenario: Scenario, given: dict[str, Any]) -> Settings:
+    """Settings that are known to run, or an error that says whose they are."""
+    scenario.task()
+    try:
+        settings = scenario.settings(given)
+        patience(scenario, settings)
+        rehearse(settings)
+    except ValueError as error:
+        raise ValueError(f"scenario {scenario.name!r}: {error}") from error
+    return settings
+
+
+def _check(scenarios: list[Scenario], given: dict[str, Any], arguments: argparse.Namespace) -> None:
     """Refuse now what would fail, or destroy a file, halfway."""
     if arguments.bag and len(scenarios) > 1:
         raise ValueError("--bag records one scenario at a time")
+    if arguments.bag:
+        from feas_select_ros.bags.writer import check_new
+
+        check_new(arguments.bag)
+        if arguments.out.resolve().is_relative_to(arguments.bag.resolve()):
+            raise ValueError(f"--out {arguments.out} lies in the bag; give --bag its own folder")
     for name, count in Counter(scenario.name for scenario in scenarios).items():
         if count > 1:
             raise ValueError(f"{count} scenarios are called {name!r}, and would share {name}.csv")
     for scenario in scenarios:
-        scenario.task()
-        target = arguments.out / f"{scenario.name}.csv"
-        if target.is_file() and not target.read_bytes().startswith(b"t,x,y,"):
-            raise ValueError(f"{target} is not from an earlier run; choose another --out")
+        check_replaceable(arguments.out / f"{scenario.name}.csv", TICK_COLUMNS, "run")
+        for preset in PRESETS if arguments.compare else ():
+            _settings(scenario, {**given, "preset": preset})
 
 
 def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) -> dict[str, Any]:
-    rehearse(settings)
     summary, files = Summary(), [arguments.out / f"{scenario.name}.csv"]
     ticks: list[Tick] = []
     with ExitStack() as stack:
+        table = stack.enter_context(new_table(files[0], TICK_COLUMNS))
         recording = None
         if arguments.bag:
             from feas_select_ros.bags.recording import SimRecording
 
             recording = stack.enter_context(SimRecording(arguments.bag, settings))
             files.append(arguments.bag)
-        table = csv.writer(stack.enter_context(files[0].open("w", newline="", encoding="utf-8")))
-        table.writerow(TICK_COLUMNS)
         for step in simulate(scenario, settings):
             summary.add(step.tick)
             table.writerow(tick_row(step.t, step.odometry.pose, step.tick))
@@ -91,7 +106,8 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
         ):
             if wanted:
                 files.append(arguments.out / f"{scenario.name}.{suffix}")
-                save(ticks, files[-1], title(scenario, settings))
+                with drafted(files[-1]) as draft:
+                    save(ticks, draft, title(scenario, settings))
     return outcome(scenario, settings, summary, files)
 
 
@@ -103,5 +119,6 @@ def _compare(scenario: Scenario, given: dict[str, Any], folder: Path) -> str:
         settings = scenario.settings(given, {"preset": preset})
         runs[f"{preset}, {settings.method}"] = [step.tick for step in simulate(scenario, settings)]
     path = folder / f"{scenario.name}-presets.png"
-    save_comparison(runs, path)
+    with drafted(path) as draft:
+        save_comparison(runs, draft)
     return str(path)

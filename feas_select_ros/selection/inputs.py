@@ -137,11 +137,11 @@ def check_budget(budget: Any) -> float | None:
     return float(budget)
 
 
-def refuse_name(kind: str, name: Any, valid: Sequence[str]) -> NoReturn:
+def refuse_name(kind: str, name: Any, valid: Sequence[str], other: str = "") -> NoReturn:
     """Raise the error for an unknown name, with the nearest valid one."""
     nearest = difflib.get_close_matches(str(name).lower(), valid, n=1, cutoff=0.0)[0]
     raise ValueError(
-        f"unknown {kind} {name!r}; did you mean {nearest!r}? Choose from {', '.join(valid)}"
+        f"unknown {kind} {name!r}; did you mean {nearest!r}? Choose from {', '.join(valid)}{other}"
     )
 
 

@@ -53,7 +53,7 @@ def check_method(name: Method) -> None:
 
 def _user_method(method: Method) -> UserMethod:
     if not callable(method) and not (isinstance(method, str) and ":" in method):
-        refuse_name("method", method, (*METHODS, "package.module:name"))
+        refuse_name("method", method, tuple(METHODS), ", or package.module:name")
     return UserMethod(method)
 
 

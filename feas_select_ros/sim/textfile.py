@@ -1,8 +1,9 @@
-"""Reading text and YAML as people save it, with errors that give the file, line and cause."""
+"""Reading text and YAML as people save it, and writing files whole or not at all."""
 
 from __future__ import annotations
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,13 +21,24 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 
 
 class FileError(ValueError):
-    """A file that cannot be used."""
+    """A file that cannot be used: its name, the line and the cause."""
 
     def __init__(self, path: Path, line: int | None, cause: object) -> None:
         super().__init__(f"{path}{f', line {line}' if line else ''}: {cause}")
 
     def __reduce__(self) -> tuple[type[ValueError], tuple[str]]:
         return ValueError, (str(self),)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only if the block succeeds."""
+    draft = path.with_name(f".draft-{os.getpid()}{path.suffix}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def read_text(path: Path) -> str:
@@ -67,6 +79,15 @@ class Located(dict[Any, Any]):
 class _Loader(yaml.SafeLoader):
     path = Path()
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except FileError:
+            raise
+        except (ValueError, LookupError, AttributeError, TypeError) as error:  # as PyYAML fails
+            cause = f"this is not a valid {node.tag.rpartition(':')[2]}; if it is text, quote it"
+            raise FileError(self.path, node.start_mark.line + 1, cause) from error
+
     def construct_located(self, node: yaml.MappingNode) -> Located:
         located = Located()
         located.path, located.line, located.lines = self.path, node.start_mark.line + 1, {}
@@ -80,10 +101,13 @@ class _Loader(yaml.SafeLoader):
         located.update(self.construct_mapping(node, deep=True))
         return located
 
-    def construct_integer(self, node: yaml.ScalarNode) -> int | str:
-        """YAML 1.1 reads 010 as eight and 1:30 as ninety, which nobody means."""
+    def construct_integer(self, node: yaml.ScalarNode) -> float | str:
+        """YAML 1.1 reads 010 as eight and 1:30 as ninety, which nobody means.
+
+        One too long for a float becomes infinite, which every range check refuses.
+        """
         if re.fullmatch(r"[-+]?[0-9]+", node.value):
-            return int(node.value)
+            return int(node.value) if len(node.value) < 300 else float(node.value)
         return str(node.value) if ":" in node.value else self.construct_yaml_int(node)
 
 
@@ -108,6 +132,8 @@ def parse_yaml(text: str, path: Path = Path()) -> Any:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise FileError(path, line, f"character {error.character:#04x} is not text") from error
+    except RecursionError as error:
+        raise FileError(path, None, "it is nested too deeply") from error
 
 
 def read_yaml(path: Path) -> Located:

@@ -111,6 +111,7 @@ def test_other_misuse_is_refused():
     ("name", "words"),
     [
         ("exakt", "did you mean 'exact'"),
+        ("foo", r"did you mean '[a-z-]+'\? .*, or package.module:name"),
         (None, "unknown method"),
         ("math:pi", "not callable"),
         ("math:nothing", "math has no 'nothing'"),

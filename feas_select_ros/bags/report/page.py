@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import hashlib
-import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from string import Template
@@ -19,6 +18,7 @@ from feas_select_ros.control.settings import DECLARATIONS, Settings, make_settin
 from feas_select_ros.control.values import Pose, seconds
 from feas_select_ros.sim import palette
 from feas_select_ros.sim.summary import Summary
+from feas_select_ros.sim.textfile import drafted
 
 Locator = Callable[[], Pose | None]
 
@@ -45,18 +45,13 @@ def write_report(
     the page says that it is open loop.
     """
     before, _, after = _template().partition("<!-- data -->")
-    draft = path.with_name(f".report-{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="\n") as page:
-            page.write(before)
-            overview, fields = _write_chunks(page, ticks, settings, locate)
-            if not overview.ticks:
-                raise ValueError(f"{title} has no ticks to report")
-            fields.update(format=FORMAT, title=title, notes=list(notes()), whatIf=list(what_if()))
-            page.write(_element("overview", overview.pack(fields)) + after)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with drafted(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as page:
+        page.write(before)
+        overview, fields = _write_chunks(page, ticks, settings, locate)
+        if not overview.ticks:
+            raise ValueError(f"{title} has no ticks to report")
+        fields.update(format=FORMAT, title=title, notes=list(notes()), whatIf=list(what_if()))
+        page.write(_element("overview", overview.pack(fields)) + after)
     return fields["summary"]
 
 
