@@ -212,4 +212,7 @@ def _tracks(entry: Located) -> Tracks:
             raise ValueError("tracks needs a file and a radius")
         path = entry.path.parent / Path(entry["file"]).expanduser()
         tracks = read_tracks(path, _positive(entry, "radius"), _positive(entry, "frame_rate", 25.0))
-        return replace(tracks, offset=_number(entry.get("start", 0.0), "start"), **_rank(entry))
+        start = _number(entry.get("start", 0.0), "start")
+        if start > tracks.duration:  # the run would look like a perfect crossing
+            raise ValueError(f"start is {start:g} s, but {path.name} lasts {tracks.duration:g} s")
+        return replace(tracks, offset=start, **_rank(entry))

@@ -39,6 +39,14 @@ def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, encoding, newl
     assert zones.cores()[3].tolist() == [[0, -3], [3, -3], [0, -6]]
 
 
+def test_tracks_that_end_before_their_start_are_refused(tmp_path):
+    written(tmp_path, TRACKS, name="crowd.csv")
+    text = "tracks: {file: crowd.csv, radius: 1, start: %g}"
+    assert load_scenario(written(tmp_path, text % 1)).tracks.at(0).name[0] == "7"
+    with pytest.raises(ValueError, match=r"line 1: start is 25 s, but crowd\.csv lasts 1 s"):
+        load_scenario(written(tmp_path, text % 25))
+
+
 @pytest.mark.parametrize("word", ["off", "null", "0", "false"])
 def test_the_deadline_may_be_off(tmp_path, word):
     assert load_scenario(written(tmp_path, f"deadline: {word}")).settings().deadline == 0
