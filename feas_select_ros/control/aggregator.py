@@ -30,6 +30,7 @@ from feas_select_ros.control.values import (
 from feas_select_ros.control.zones import Array
 
 _ESCAPE_SHARE = 0.5  # of the robot's speed: the rest is left for the other rows
+_THINNEST = 1e-4  # [m] half a wall's least thickness: on a bare line, both sides look alike
 
 
 class _Rows(NamedTuple):
@@ -119,7 +120,10 @@ class Aggregator:
     def _zone_rows(self, scene: Scene, point: Array, f: Array, G: Array, way_out: Array) -> _Rows:
         settings, zones = self._settings, scene.zones
         distance, normal = distances(zones, point[0], point[1], (way_out[0], way_out[1]))
-        h, slope = self.model.barrier(distance, zones.radius + self.model.reach)
+        radius = zones.radius + self.model.reach
+        if len(zones.vertices):
+            radius = np.maximum(radius, _THINNEST * (zones.vertex_count == 2))
+        h, slope = self.model.barrier(distance, radius)
         # Should odometry come slower than dt, the gain falls so that the barrier still holds.
         allowed = min(settings.gain, 1.0 / scene.period) * h
         # Deep inside a zone, gain * h would ask for more speed than the robot has.

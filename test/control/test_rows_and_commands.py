@@ -173,3 +173,33 @@ def test_the_limits_hold_even_if_a_selector_drops_them():
     selection.P = np.zeros(4, bool)
     controller.hear_reference(Twist(9.0, 0.0, 0.0), 0)
     assert controller.command(rows, selection, 0).twist == pytest.approx((1, 0, 0))
+
+
+def filtered_run(wall_ends, radius, reference, **values):
+    """The x of each pose, in filter mode, with a hard wall along x = 1."""
+    zones = make_zones(
+        [1], [0], [radius], hard=[True], vertex_count=[2], vertex_x=[0, 0], vertex_y=wall_ends
+    )
+    model, poses = make_model(make_settings(values)), [ORIGIN]
+    for _ in range(100):
+        one = scene(zones, poses[-1], goal=None)
+        _, command = decide(one, reference(poses[-1]), mode="filter", **values)
+        poses.append(model.advance(poses[-1], command.twist, 0.1))
+    return [pose.x for pose in poses]
+
+
+@pytest.mark.parametrize("ends", [[-9, 9], [9, -9]])
+@pytest.mark.parametrize("gain", [5, 10])
+def test_a_hard_wall_of_no_thickness_is_not_crossed(ends, gain):
+    assert 0.999 < max(filtered_run(ends, 0.0, lambda _: Twist(1.0), gain=gain)) < 1.0
+
+
+@pytest.mark.parametrize("model", ["holonomic", "diff_drive"])
+def test_the_documented_margin_keeps_a_turning_robot_out(model):
+    def along_the_wall(pose):
+        return Twist(2 * math.cos(1 - pose.heading), 2 * math.sin(1 - pose.heading), -2.0)
+
+    margin = 1.0 * 2.0 * 0.1 / 5.0  # max_speed x max_turn_rate x dt / gain
+    assert (
+        max(filtered_run([-99, 99], 0.2, along_the_wall, model=model, safety_margin=margin)) < 0.8
+    )
