@@ -26,7 +26,7 @@ from feas_select_ros.nodes.health import Health
 
 WATCH_PERIOD = 0.05  # [s]
 BAD_INPUT = 2
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def lead(timeout: float) -> float:
@@ -66,6 +66,13 @@ class ControlNode(Node):
         self._settings_outlet = Outlet(self, "settings", profile=qos.LATCHED)
         self.announce_settings()
 
+    def declare_parameters(
+        self, namespace: str, parameters: list[Any], ignore_override: bool = False
+    ) -> Any:
+        """rcl gives a file's `[]` no value, which rclpy cannot declare: [""] stands for it."""
+        typed = [(p[0], [""], *p[2:]) if p[1:2] == (None,) else p for p in parameters]
+        return super().declare_parameters(namespace, typed, ignore_override)
+
     def now(self) -> int:
         """The node's clock in nanoseconds: simulated under use_sim_time."""
         return int(self.get_clock().now().nanoseconds)
@@ -96,12 +103,17 @@ class ControlNode(Node):
 
 
 def run(*makers: Callable[[], ControlNode]) -> None:
-    """Spin nodes until SIGINT or SIGTERM, or until one has finished."""
+    """Spin nodes until SIGINT, SIGTERM or SIGHUP, or until one has finished."""
     signals: list[int] = []
     # rclpy's own handlers would shut it down before a last command could be sent.
     for number in _SIGNALS:
-        signal.signal(number, lambda received, _: signals.append(received))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda received, _: signals.append(received))
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # such as a parameter file that cannot be read
+        get_logger("feas_select_ros").fatal(str(error).partition(", at /")[0])
+        sys.exit(BAD_INPUT)
     nodes: list[ControlNode] = []
     try:
         try:

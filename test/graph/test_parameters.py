@@ -1,6 +1,8 @@
 """Parameters at start-up and while running, and rows from a user's own aggregator."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 
@@ -22,6 +24,27 @@ def test_a_bad_parameter_is_refused_at_start_up(ros, node, parameters, words):
         assert processes.start(node, parameters).wait(120) == 2
         assert words in processes.log(node)
         assert "Traceback" not in processes.log(node)
+
+
+def refusal(file):
+    command = [sys.executable, "-m", "feas_select_ros.nodes.selector", "--ros-args"]
+    command += ["--params-file", file, "--disable-external-lib-logs"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2 and "Traceback" not in done.stderr, done.stderr
+    return done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_parameter_file_reads_the_same_however_it_was_saved(ros, tmp_path, encoding):
+    lines = ["/**:", "  ros__parameters:", "    required_sources: []", "    dt: 4e-1", ""]
+    (tmp_path / "robot.yaml").write_bytes("\r\n".join(lines).encode(encoding))
+    assert "gain x dt is 5 x 0.4" in refusal(tmp_path / "robot.yaml")
+
+
+def test_a_parameter_file_that_cannot_be_read_is_named_with_its_line(ros, tmp_path):
+    (tmp_path / "robot.yaml").write_text("/**:\n  ros__parameters:\n    max_speed:\n")
+    said = refusal(tmp_path / "robot.yaml")
+    assert "robot.yaml" in said and "No value at line 3" in said
 
 
 def test_method_and_depth_change_while_the_selector_runs(driving):

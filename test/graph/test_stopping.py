@@ -75,6 +75,13 @@ def test_a_killed_node_stops_the_robot_until_it_is_restarted(driving, node):
     [
         ((), [signal.SIGINT]),
         ((), [signal.SIGTERM]),
+        pytest.param(
+            (),
+            [signal.SIGHUP],
+            marks=pytest.mark.skipif(
+                signal.getsignal(signal.SIGHUP) == signal.SIG_IGN, reason="run under nohup"
+            ),
+        ),
         ((), [signal.SIGINT, signal.SIGINT]),
         (("pipeline",), [signal.SIGTERM, signal.SIGINT]),
     ],
