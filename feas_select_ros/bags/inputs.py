@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
 from feas_select_ros.bags import wire
 from feas_select_ros.bags.marker_zones import MarkerZones
 from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.sources import Report
+from feas_select_ros.control.sources import CLICKED, Report
 from feas_select_ros.control.tracker import Goal, Tracker
 from feas_select_ros.control.zones import make_zones
 from feas_select_ros.sim.scenario import Scenario
 
-FILE, TRACKS, CLICKED = "file", "file_tracks", "clicked"
+FILE, TRACKS = "file", "file_tracks"
+_UNNAMED = re.compile(r"(zones|zone_markers)(#\d+)?")
+_UNTOLD = (
+    "unnamed publishers cannot be told apart across a restart: "
+    "send them again, or an empty list with this source"
+)
 
 
 class Inputs:
@@ -83,18 +89,36 @@ class Inputs:
         """A Memory message. The zones file is left out, since a restart reads it again."""
         goal = self._tracker.remembered_goal()
         reports = [r for r in self._tracker.sources.reports() if r.source not in (FILE, TRACKS)]
+        zones = {report.source: wire.report_fields(report) for report in reports}
+        for source, cause in self._tracker.sources.refusals().items():
+            zones[source] = {"source": source, "name": [cause]}  # no valid message looks like it
         return {
-            "zones": [wire.report_fields(report) for report in reports],
+            "zones": list(zones.values()),
             "goal": [wire.goal_fields(goal)] if goal else [],
             "arrived": self._tracker.arrived,
         }
 
     def memory(self, message: Any, now: int) -> None:
         """Take from a Memory message whatever has not been heard since the restart."""
+        sources, heard = self._tracker.sources, self._tracker.sources.names
+        # Whoever speaks first now gets a topic's first name, and would replace another's zones.
+        unnamed = [found for z in message.zones if (found := _UNNAMED.fullmatch(z.source))]
+        shared = {found[1] for found in unnamed if found[2]}
+        untold = {found[0] for found in unnamed if found[1] in shared}
         for zones in message.zones:
-            if zones.source not in self._tracker.sources.names:
+            family = zones.source.partition("/")[0]
+            refused = len(zones.name) and not len(zones.x)
+            superseded = family in self._markers and (refused or any([*zones.vx, *zones.vy]))
+            if zones.source in heard or superseded:
+                continue
+            if family in untold:
+                if family not in heard:
+                    sources.refuse(family, _UNTOLD, now)
+            elif refused:
+                sources.refuse(zones.source, zones.name[0], now)
+            else:
                 report = wire.read_report(zones, zones.source)
-                self._tracker.sources.hear(report, min(now, report.stamp))
+                sources.hear(report, min(now, report.stamp))
         for goal in map(wire.read_goal, message.goal):
             if not self._goal_heard or self._tracker.is_goal(goal):
                 self._tracker.recall_goal(goal, message.arrived, now)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -36,11 +37,16 @@ class MarkerZones:
         self._discs: dict[tuple[str, int], _Disc] = {}
         self._refused = False
         self._heard = False
+        self._now = 0
 
     def read(self, message: Any, now: int) -> Iterator[tuple[str, Report | str]]:
         """Each source that changed, with its report or why it is refused."""
         before = self._discs
         self._discs = {key: disc for key, disc in before.items() if disc.expiry >= now}
+        if now < self._now:  # the clock jumped back: stamps and expiries now lie in the future
+            lasting = {key: disc for key, disc in before.items() if disc.expiry == math.inf}
+            self._discs = {key: disc._replace(stamp=now) for key, disc in lasting.items()}
+        self._now = now
         added = [key for marker in message.markers if (key := self._apply(marker, now))]
         if not self._heard or (self._refused and len(set(added)) == len(added)):
             self._heard, self._refused = True, False
@@ -70,7 +76,7 @@ class MarkerZones:
             # An ellipse gets the circle around it. A negative or NaN size is kept, to be refused.
             sizes = (size.x, size.y)
             radius = next((s for s in sizes if not s >= 0), max(sizes)) / 2
-            expiry = now + lifetime if lifetime else float("inf")
+            expiry = now + lifetime if lifetime else math.inf
             self._discs[key] = _Disc(stamp or now, frame, at.x, at.y, radius, expiry)
             return key
         elif marker.type not in _DECORATION:

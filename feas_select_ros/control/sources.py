@@ -12,6 +12,9 @@ from feas_select_ros.control.settings import Settings
 from feas_select_ros.control.values import SOURCE_STRIDE, Doubt, seconds
 from feas_select_ros.control.zones import Array, Zones, join, make_zones
 
+CLICKED = "clicked"
+_FAMILIES = (CLICKED, "zone_markers")  # sources that keep their zones in children, "name/..."
+
 
 @dataclass
 class Report:
@@ -33,7 +36,8 @@ class _Source:
     unsettled: bool = True
     estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
     moving: bool = False
-    problem: str = ""
+    refusal: str = ""
+    missing: bool = False  # it was moving, and has not spoken since the clock jumped back
 
 
 class Sources:
@@ -53,18 +57,26 @@ class Sources:
         """What each source last said; where it could be placed, as it was placed."""
         return [_own_ids(s.settled) if s.settled else s.report for s in self._sources.values()]
 
+    def refusals(self) -> dict[str, str]:
+        """Why each source that is refused is."""
+        return {name: source.refusal for name, source in self._sources.items() if source.refusal}
+
     def hear(self, report: Report, now: int) -> None:
         report = replace(report, stamp=report.stamp or now)
         source = self._sources.get(report.source)
         if source is None:
             source = self._sources[report.source] = _Source(len(self._sources), report, now)
             self.revision += 1
+        elif source.refusal:
+            self.revision += 1
         elif not source.moving:
             self.revision += not _same(report.zones, source.report.zones)
-        source.report, source.heard, source.problem, source.unsettled = report, now, "", True
-        if not len(report.zones):  # an empty list also clears the source's children
+        source.report, source.heard, source.unsettled = report, now, True
+        source.refusal, source.missing = "", False
+        if not len(report.zones) and report.source.partition("#")[0] in _FAMILIES:
             for name, child in self._sources.items():
-                if name.startswith(f"{report.source}/") and len(child.report.zones):
+                said = len(child.report.zones) or child.refusal
+                if said and name.startswith(f"{report.source}/"):
                     self.hear(replace(report, source=name), now)
         if self._frame is not None:
             try:
@@ -76,15 +88,16 @@ class Sources:
         """Stop until `name` sends something valid."""
         if name not in self._sources:
             self.hear(Report(name, make_zones()), now)
-        self._sources[name].problem = f"zones from {name!r} refused: {problem}"
+        self.revision += not self._sources[name].refusal
+        self._sources[name].refusal = problem
 
     def restart(self, now: int) -> None:
         """The clock has jumped back: static zones stay, and moving ones must be heard again."""
-        for name, source in self._sources.items():
+        for source in self._sources.values():
             if source.report.lasting:
                 self.hear(replace(source.report, stamp=now), now)
             elif source.moving:
-                source.problem = f"zones from {name!r} have not come since the clock jumped back"
+                source.missing = True
 
     def moving(self, family: str, heard_before: float = math.inf) -> bool:
         """Whether the source `family`, or a child of it, last told of moving zones before then."""
@@ -102,8 +115,10 @@ class Sources:
         if not self._sources:
             raise Doubt("nothing has come on zones; send an empty list if there are none")
         for name, source in self._sources.items():
-            if source.problem:
-                raise Doubt(source.problem)
+            if source.refusal:
+                raise Doubt(f"zones from {name!r} refused: {source.refusal}")
+            if source.missing:
+                raise Doubt(f"zones from {name!r} have not come since the clock jumped back")
             if source.moving and not source.report.lasting:
                 self._check_age(name, source, now)
 
@@ -150,6 +165,12 @@ class Sources:
         else:
             source.estimated = None
         moving = bool(settled.zones.velocity.any())
+        if source.moving and source.settled and source.estimated is not None:
+            # A zone whose velocity could not be measured has not been seen to stand still.
+            recent = (
+                0 <= seconds(report.stamp - source.settled.stamp) <= self._settings.zone_timeout
+            )
+            moving = moving or (recent and not source.estimated.all())
         self.revision += moving != source.moving
         source.settled, source.unsettled, source.moving = settled, False, moving
         return settled

@@ -1,12 +1,13 @@
 """Tells apart the publishers of a topic that do not name themselves.
 
 rclpy does not say who sent a message, but it gives the sender's sequence number, and the graph
-lists who could have. When unsure, this takes a message for a newcomer's, so that zones add up
-rather than get lost.
+lists who could have. Where the numbers leave it open, what the message says decides. When still
+unsure, this takes a message for a newcomer's, so that zones add up rather than get lost.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,6 +15,9 @@ from feas_select_ros.control.values import nanoseconds
 
 _STREAMING = nanoseconds(1.0)  # a speaker heard this recently is expected to go on
 _UNLISTED = frozenset({b""})  # a publisher that the graph does not show, or not yet
+_ALIKE = 0.5  # [m] between the gists of one speaker's successive messages
+
+Gist = tuple[float, float, float]  # of a message: how many zones, and their mean x and y
 
 
 @dataclass
@@ -24,6 +28,10 @@ class _Speaker:
     heard: int = 0
     messages: int = 0
     doubted: bool = False  # a message that may have been its next was given to a new speaker
+    gist: Gist | None = None
+
+    def unlike(self, gist: Gist | None) -> float:
+        return math.dist(self.gist, gist) if self.gist and gist else math.inf
 
 
 class Speakers:
@@ -42,10 +50,12 @@ class Speakers:
             self._named.add(source)
             self._known |= publishers()
 
-    def name(self, sequence: int, publishers: frozenset[bytes], now: int) -> str:
+    def name(
+        self, sequence: int, publishers: frozenset[bytes], now: int, gist: Gist | None = None
+    ) -> str:
         """Who sent message number `sequence`, while `publishers` are in the graph."""
         fresh = publishers - self._known
-        speaker = self._continued(sequence, publishers, bool(fresh), now)
+        speaker = self._continued(sequence, publishers, bool(fresh), now, gist)
         if speaker is None:
             speaker = self._vacant(publishers)
             speaker.owners = fresh or publishers or _UNLISTED
@@ -53,6 +63,7 @@ class Speakers:
             self._known |= publishers
         speaker.sequence, speaker.heard, speaker.doubted = sequence, now, False
         speaker.messages += 1
+        speaker.gist = gist
         return speaker.name
 
     def ghost(self) -> str | None:
@@ -66,7 +77,12 @@ class Speakers:
         return None
 
     def _continued(
-        self, sequence: int, publishers: frozenset[bytes], newcomers: bool, now: int
+        self,
+        sequence: int,
+        publishers: frozenset[bytes],
+        newcomers: bool,
+        now: int,
+        gist: Gist | None,
     ) -> _Speaker | None:
         present = [s for s in self._speakers if s.owners]
         if newcomers:
@@ -74,7 +90,15 @@ class Speakers:
         earlier = [s for s in present if s.sequence < sequence]
         if not earlier:
             return None
-        speaker = max(earlier, key=lambda s: (s.sequence, -s.heard))
+
+        def likelihood(s: _Speaker) -> tuple[float, ...]:
+            """A stream's count overtakes a map's, which must not get its next message."""
+            unlike = s.unlike(gist)
+            return s.sequence, unlike < _ALIKE, now - s.heard < _STREAMING, -unlike, -s.heard
+
+        speaker = max(earlier, key=likelihood)
+        if speaker.sequence + 1 == sequence and speaker.unlike(gist) < _ALIKE:
+            return speaker
         # A speaker that streams will speak again, and so put right a wrong guess.
         streams = speaker.messages > 1 or self._is_moving(speaker.name)
         unheard = newcomers or len(present) + len(self._named) < len(publishers)

@@ -7,7 +7,7 @@ from typing import Any
 
 from feas_select_ros.bags.topics import INPUTS
 from feas_select_ros.control.sources import Report, Sources
-from feas_select_ros.control.speakers import Speakers
+from feas_select_ros.control.speakers import Gist, Speakers
 from feas_select_ros.control.values import nanoseconds
 from feas_select_ros.control.zones import make_zones
 from feas_select_ros.nodes.base import ControlNode
@@ -38,7 +38,7 @@ class ZoneTopic:
         if source := getattr(message, "source", ""):
             self._speakers.notice(source, self._publishers)
         elif sequence is not None:
-            speaker = self._speakers.name(sequence, self._publishers(), now)
+            speaker = self._speakers.name(sequence, self._publishers(), now, _gist(message))
         elif len(self._publishers()) > 1:
             self._node.health.warn(
                 f"{self._topic} has several publishers that this middleware cannot tell apart: "
@@ -50,3 +50,12 @@ class ZoneTopic:
 
     def _publishers(self) -> frozenset[bytes]:
         return frozenset(bytes(info.endpoint_gid) for info in self.listener.publishers())
+
+
+def _gist(message: Any) -> Gist:
+    if hasattr(message, "markers"):
+        places = [marker.pose.position for marker in message.markers]
+        x, y = [place.x for place in places], [place.y for place in places]
+    else:
+        x, y = message.x, message.y
+    return len(x), sum(x) / (len(x) or 1), sum(y) / (len(y) or 1)

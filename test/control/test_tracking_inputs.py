@@ -163,3 +163,19 @@ def test_a_publisher_with_two_source_names_does_not_turn_a_map_into_a_ghost():
     speakers.notice("walls", lambda: graph)
     speakers.notice("doors", lambda: graph)
     assert speakers.ghost() is None
+
+
+@pytest.mark.parametrize(("pause", "step"), [(0.05, 0.1), (0.05, 1.0), (5.0, 30.0)])
+@pytest.mark.parametrize("repeats", [1, 3])
+def test_a_stream_whose_count_overtakes_that_of_a_map_does_not_replace_it(repeats, pause, step):
+    speakers = Speakers(lambda _: False, lambda _: False)
+    for sequence in range(1, repeats + 1):
+        assert speakers.name(sequence, frozenset([b"a"]), at(0), (1, 9, 9)) == ""
+    for sequence in range(1, 6):
+        now, gist = at(pause + sequence / 10), (1, step * sequence, 0)
+        assert speakers.name(sequence, frozenset([b"a", b"b"]), now, gist) == "#2"
+
+
+def test_a_stream_beside_a_silent_publisher_keeps_one_name():
+    speakers, both = Speakers(lambda _: False, lambda _: False), frozenset([b"a", b"b"])
+    assert {speakers.name(n, both, at(n / 10), (1, n / 10, 0)) for n in range(1, 6)} == {""}

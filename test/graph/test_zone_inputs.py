@@ -43,6 +43,26 @@ def test_publishers_of_any_quality_add_up_with_a_file_and_a_click(graph, tmp_pat
     sees(g, scenes, [1, 2, 4])
 
 
+def test_an_unnamed_map_is_lost_neither_to_an_unnamed_stream_nor_to_a_restart(graph):
+    g = graph()
+    scenes = g.listen("scene", read=wire.read_scene)
+    memory = g.listen("memory_copy", "feas_select_ros/msg/Memory", profile=g.qos.LATCHED)
+    stream = g.publisher("zones")
+    g.send("zones", row_of(1, y=2.0))
+    sees(g, scenes, [2])
+    g.wait(lambda: g.hears(stream), "a subscriber")
+    g.streams["stream"] = lambda: stream(row_of(1, y=7.0))
+    g.ticks(10)
+    sees(g, scenes, [2, 7])
+
+    g.wait(lambda: memory and len(memory[-1].zones) == 2, "both to be remembered")
+    g.processes.children.pop("constraint_aggregator").kill()
+    g.start("constraint_aggregator")
+    g.stops("send them again")
+    g.send("zones", row_of(1, y=2.0))
+    sees(g, scenes, [2, 7])
+
+
 def test_markers_become_zones_and_their_velocity_is_estimated(graph):
     g = graph()
     scenes, tracker, start = (
