@@ -1,11 +1,9 @@
 <launch>
   <!-- The controller steers a differential-drive robot in Gazebo. Needs ros_gz. -->
-  <arg name="scenario" default="$(find-pkg-share feas_select_ros)/config/scenarios/gazebo.yaml"
-       description="The goal, zones and settings."/>
+  <arg name="scenario" default="" description="The goal, zones and settings. Empty: gazebo.yaml."/>
   <arg name="world" default="$(find-pkg-share feas_select_ros)/config/gazebo/world.sdf"
        description="The Gazebo world, with the robot in it."/>
   <arg name="gui" default="true" description="Open Gazebo's window."/>
-  <arg name="use_sim_time" default="true" description="Follow Gazebo's clock."/>
   <arg name="bag" default="" description="Where record:=true writes. Empty: a new, dated folder here."/>
   <arg name="domain_id" default="" description="The ROS domain, on this host only. Empty: an unused one."/>
 
@@ -22,8 +20,8 @@
     </include>
 
     <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
+      <arg name="default_scenario" value="$(find-pkg-share feas_select_ros)/config/scenarios/gazebo.yaml"/>
       <arg name="base_params_file" value="$(find-pkg-share feas_select_ros)/config/gazebo/params.yaml"/>
-      <arg name="zones_file" value="$(var scenario)"/>
       <arg name="record_to" value="$(var bag)"/>
     </include>
     <node pkg="ros_gz_bridge" exec="parameter_bridge" output="screen">

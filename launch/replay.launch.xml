@@ -17,7 +17,6 @@
     <set_remap from="cmd_vel" to="replayed_cmd_vel"/>
     <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
       <arg name="use_sim_time" value="true"/>
-      <arg name="zones_file" value="$(var scenario)"/>
     </include>
     <node pkg="feas_select_ros" exec="bag_player" output="screen">
       <param name="bag" value="$(var bag)" type="str"/>

@@ -19,7 +19,6 @@
     <set_remap from="cmd_vel_ref" to="$(var cmd_vel_ref_topic)"/>
     <set_remap from="cmd_vel" to="$(var cmd_vel_topic)"/>
     <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
-      <arg name="zones_file" value="$(var scenario)"/>
       <arg name="record_to" value="$(var bag)"/>
     </include>
   </group>

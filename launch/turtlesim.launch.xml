@@ -1,13 +1,12 @@
 <launch>
   <!-- The controller steers turtlesim's turtle, and the zones are drawn on its canvas. -->
   <arg name="namespace" default="turtlesim" description="Namespace of all nodes and topics."/>
-  <arg name="scenario" default="$(find-pkg-share feas_select_ros)/config/scenarios/turtlesim.yaml"
-       description="The start, goal, zones and settings."/>
+  <arg name="scenario" default="" description="The start, goal, zones and settings. Empty: turtlesim.yaml."/>
   <arg name="bag" default="" description="Where record:=true writes. Empty: a new, dated folder here."/>
 
   <group>
     <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
-      <arg name="zones_file" value="$(var scenario)"/>
+      <arg name="default_scenario" value="$(find-pkg-share feas_select_ros)/config/scenarios/turtlesim.yaml"/>
       <arg name="record_to" value="$(var bag)"/>
     </include>
     <node pkg="turtlesim" exec="turtlesim_node" output="screen">

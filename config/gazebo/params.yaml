@@ -1,6 +1,7 @@
 # The robot of world.sdf.
 /**:
   ros__parameters:
+    use_sim_time: true
     model: diff_drive
     max_speed: 0.5
     max_turn_rate: 2.0

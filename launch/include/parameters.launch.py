@@ -16,7 +16,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 PARAMETER_FILES = ("base_params_file", "params_file")  # later ones win
 TEXT_PARAMETERS = ("preset", "method")
-FILE_PARAMETERS = ("scenario", "zones_file")
+SCENARIO_PARAMETERS = ("scenario", "zones_file")  # a simulated world publishes its zones itself
 
 
 def existing_file(argument: str, value: str) -> str:
@@ -24,6 +24,18 @@ def existing_file(argument: str, value: str) -> str:
     if not path.is_file():
         raise ValueError(f"{argument}:={value} names no file ({path})")
     return str(path)
+
+
+def text_parameter(name: str, text: str) -> SetParameter:
+    quoted = json.dumps(text, ensure_ascii=False)  # the node reads its arguments as YAML
+    return SetParameter(name, ParameterValue(quoted, value_type=str))
+
+
+def scenario_parameters(argument: str, given: dict[str, str]) -> list[SetParameter]:
+    if argument not in given:
+        return []
+    names = SCENARIO_PARAMETERS[:1] if "simulated_zones" in given else SCENARIO_PARAMETERS
+    return [text_parameter(name, existing_file(argument, given[argument])) for name in names]
 
 
 def new_bag(given: dict[str, str]) -> str:
@@ -38,12 +50,12 @@ def set_parameters(context: LaunchContext) -> list:
     context.launch_configurations["global_params"] = list(given.get("global_params", ()))
 
     files = [existing_file(name, given[name]) for name in PARAMETER_FILES if name in given]
-    texts = {name: given[name] for name in TEXT_PARAMETERS if name in given}
-    texts |= {name: existing_file(name, given[name]) for name in FILE_PARAMETERS if name in given}
-    actions = [SetParametersFromFile(file) for file in files]
-    for name, text in texts.items():
-        quoted = json.dumps(text, ensure_ascii=False)  # the node reads its arguments as YAML
-        actions.append(SetParameter(name, ParameterValue(quoted, value_type=str)))
+    actions = [
+        *scenario_parameters("default_scenario", given),
+        *(SetParametersFromFile(file) for file in files),
+        *scenario_parameters("scenario", given),
+        *(text_parameter(name, given[name]) for name in TEXT_PARAMETERS if name in given),
+    ]
     if "use_sim_time" in given:
         simulated = IfCondition(given["use_sim_time"]).evaluate(context)
         actions.append(SetParameter("use_sim_time", simulated))

@@ -192,6 +192,16 @@ def test_arguments_win_over_the_parameter_file_and_that_over_the_scenario(launch
     assert [found[n] for n in ("method", "depth", "budget", "preset")] == ["ica", 3, 0.03, "paper"]
 
 
+def test_the_default_scenario_yields_to_the_parameter_file(launch, look, tmp_path):
+    (tmp_path / "own.yaml").write_text(NEAR.format(y=0) + "settings: {depth: 7}\n")
+    (tmp_path / "params.yaml").write_text("/**: {ros__parameters: {scenario: own.yaml}}")
+    with launch("demo", params_file="params.yaml") as demo:
+        onlooker = look(demo.domain())
+        settings = onlooker.listen("settings")
+        assert demo.wait(lambda: announced(settings, "selector"), onlooker.spin)["depth"] == 7
+        demo.wait(lambda: demo.output.count("]: ready") >= 6)
+
+
 @pytest.mark.parametrize("argument", ["params_file", "scenario"])
 def test_a_missing_file_is_refused_before_any_node_starts(launch, argument):
     with launch("robot", **{argument: "absent.yaml"}) as robot:
