@@ -37,7 +37,7 @@ class Tf2Lookup:
             self._buffer.clear()
         self._now = now
         frames = target.lstrip("/"), source.lstrip("/")
-        exact = stamp and self._buffer.can_transform(*frames, Time(nanoseconds=stamp))
+        exact = stamp > 0 and self._buffer.can_transform(*frames, Time(nanoseconds=stamp))
         try:
             found = self._buffer.lookup_transform(*frames, Time(nanoseconds=stamp if exact else 0))
         except self._tf2.TransformException as error:

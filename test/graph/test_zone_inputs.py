@@ -137,3 +137,6 @@ def test_zones_and_goals_go_through_tf2(graph):
     scene = g.wait(lambda: scenes and scenes[-1].goal is not None and scenes[-1], "a scene")
     assert scene.zones.center[0] == pytest.approx([-4, 0])
     assert scene.goal == pytest.approx([1, 4])
+    # A sensor that subtracts its latency from a simulated clock can stamp before time 0.
+    g.send("zones", {"header": wire.header_fields(-1, "laser"), **row_of(1)})
+    g.stops("'laser'", "'odom'")
