@@ -79,6 +79,8 @@ def read_odometry(message: Any) -> Odometry:
     position, q = message.pose.pose.position, message.pose.pose.orientation
     # Products only, so a quaternion of any length gives the same heading.
     heading = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    if not (q.x or q.y or q.z or q.w):  # never filled in, so the heading is unknown
+        heading = math.nan
     return Odometry(*read_header(message), Pose(position.x, position.y, heading))
 
 

@@ -23,6 +23,7 @@ from feas_select_ros.control.values import (
     ARRIVED,
     GOAL_ID,
     IDLE,
+    TOUCHING,
     Constraints,
     Kind,
     Scene,
@@ -30,6 +31,7 @@ from feas_select_ros.control.values import (
 from feas_select_ros.control.zones import Array
 
 _ESCAPE_SHARE = 0.5  # of the robot's speed: the rest is left for the other rows
+_CREEP_SHARE = 0.1  # of that: the slowest way out of a hard zone
 _THINNEST = 1e-4  # [m] half a wall's least thickness: on a bare line, both sides look alike
 
 
@@ -127,8 +129,13 @@ class Aggregator:
         # Should odometry come slower than dt, the gain falls so that the barrier still holds.
         allowed = min(settings.gain, 1.0 / scene.period) * h
         # Deep inside a zone, gain * h would ask for more speed than the robot has.
-        reachable = np.maximum(allowed, slope * (-_ESCAPE_SHARE * self.model.sure_speed))
-        allowed = reachable if settings.escape else np.where(zones.hard, reachable, allowed)
+        fastest = slope * (-_ESCAPE_SHARE * self.model.sure_speed)
+        if settings.escape:
+            allowed = np.maximum(allowed, fastest)
+        # Near its rim, gain * h alone would never quite get the robot out.
+        trapped = zones.hard & (distance < radius - TOUCHING)
+        if trapped.any():
+            allowed = np.where(trapped, np.clip(allowed, fastest, _CREEP_SHARE * fastest), allowed)
         inward = normal * -slope[:, None]
         closing = (zones.velocity - f) * inward
         if self.model.offset:

@@ -97,7 +97,7 @@ class Settings:
     gain: float = setting(
         5.0,
         _PLANNING,
-        "alpha(h) = gain h. Higher brakes later. At most 1 / dt.",
+        "alpha(h) = gain h. Higher brakes later. At most 1 / dt: the default falls as far as 2.",
         unit="1/s",
         positive=True,
     )
@@ -198,6 +198,7 @@ class Settings:
 DECLARATIONS: dict[str, Declaration] = {f.name: f.metadata["declaration"] for f in fields(Settings)}
 _TICK_TIMEOUTS = ("odom_timeout", "zone_timeout", "command_timeout")
 _TICKS_PER_TIMEOUT = 3  # the least that their defaults allow, or a long dt could never drive
+_LEAST_DEFAULT_GAIN = 2.0  # [1/s] lower, and far movers would push the robot off its plan
 
 
 def check_setting(name: object, value: object) -> Any:
@@ -207,12 +208,17 @@ def check_setting(name: object, value: object) -> Any:
     return DECLARATIONS[name].accept(name, value)
 
 
+def _defaults_for(dt: float) -> dict[str, Any]:
+    """The defaults that must give way to a long tick."""
+    timeouts = {n: max(DECLARATIONS[n].default, _TICKS_PER_TIMEOUT * dt) for n in _TICK_TIMEOUTS}
+    return {**timeouts, "gain": min(Settings.gain, max(1 / dt, _LEAST_DEFAULT_GAIN))}
+
+
 def make_settings(*layers: Mapping[str, Any]) -> Settings:
     """Settings from layers of names and values. Later layers win; the preset lies under all."""
     given = {name: check_setting(name, value) for layer in layers for name, value in layer.items()}
-    ticks = _TICKS_PER_TIMEOUT * given.get("dt", Settings.dt)
-    timeouts = {name: max(DECLARATIONS[name].default, ticks) for name in _TICK_TIMEOUTS}
-    settings = Settings(**{**timeouts, **PRESETS[given.get("preset", DEFAULT_PRESET)], **given})
+    defaults = _defaults_for(given.get("dt", Settings.dt))
+    settings = Settings(**{**defaults, **PRESETS[given.get("preset", DEFAULT_PRESET)], **given})
     check_method(settings.method)
     # Over one tick h falls to no less than (1 - gain * dt) h, since h is convex.
     if settings.gain * settings.dt > 1.0 + 1e-12:

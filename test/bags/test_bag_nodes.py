@@ -188,12 +188,13 @@ def test_a_foreign_bag_drives_the_live_nodes_on_its_own_time_and_loops(
 
 def test_a_bag_with_no_zones_is_played_to_its_end(processes, observer, tmp_path):
     bag = str(write(tmp_path / "bag", map(odometry, range(20))))
-    statuses = listen(observer, "status", topics.OUTPUTS["status"])
     played = listen(observer, "odom", ODOM)
     shared, home = {"preset": "paper", "use_sim_time": True}, ["__ns:=/robot"]
-    processes.start("pipeline", shared, home)
     player = processes.start("bag_player", {**shared, "bag": bag, "rate": 2}, home)
+    # It plays as soon as it finds the graph, so it must have found this observer by then.
+    observer.wait(lambda: observer.node.count_publishers("/robot/odom"), PATIENCE, "the player")
+    processes.start("pipeline", shared, home)
     observer.wait(lambda: player.poll() is not None, PATIENCE, "the player to end")
     assert player.returncode == 0
     observer.wait(lambda: len(played) == 20, PATIENCE, "all of the odometry")
-    observer.wait(lambda: any(s.state == "idle" for s in statuses), PATIENCE, "a whole tick")
+    observer.wait(lambda: "idle: waiting" in processes.log("pipeline"), PATIENCE, "a whole tick")

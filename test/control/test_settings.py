@@ -26,7 +26,8 @@ def test_every_default_and_preset_value_is_valid():
         ({"deadline": float("nan")}, "not nan"),
         ({"depth": 2.5}, "an integer"),
         ({"soften": "yes"}, "true or false"),
-        ({"dt": 0.5}, "set gain to at most 2, or dt to at most 0.2"),
+        ({"dt": 0.5, "gain": 5}, "set gain to at most 2, or dt to at most 0.2"),
+        ({"dt": 1}, "set gain to at most 1, or dt to at most 0.5"),
     ],
 )
 def test_a_bad_setting_is_refused_with_its_cause(values, cause):
@@ -50,3 +51,7 @@ def test_a_bad_model_is_refused(name, cause):
 def test_a_long_tick_lengthens_only_the_timeouts_that_were_not_given():
     settings = make_settings({"preset": "paper", "dt": 1, "zone_timeout": 2.5})
     assert (settings.odom_timeout, settings.command_timeout, settings.zone_timeout) == (3, 3, 2.5)
+
+
+def test_the_default_gain_fits_a_longer_tick():
+    assert [make_settings({"dt": dt}).gain for dt in (0.1, 0.25, 0.5)] == [5, 4, 2]

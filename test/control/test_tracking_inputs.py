@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from rosbags.typesys import Stores, get_typestore
 
+from feas_select_ros.bags.wire import read_odometry
 from feas_select_ros.control.frames import Transform
 from feas_select_ros.control.plan import Plan
 from feas_select_ros.control.settings import make_settings
@@ -44,6 +46,13 @@ def test_odometry_is_overdue_at_its_timeout(tracker):
     tracker.check(at(0.5))
     with pytest.raises(Doubt, match="odom_timeout"):
         tracker.check(at(0.501))
+
+
+def test_odometry_whose_orientation_was_never_filled_in_is_refused(tracker):
+    store = get_typestore(Stores.ROS2_JAZZY)
+    zeros = b"\0\1\0\0" + bytes(8) + b"\1\0\0\0" + bytes(4) + b"\1\0\0\0" + bytes(4 + 8 * 85)
+    with pytest.raises(Doubt, match="odom refused"):
+        tracker.tick(read_odometry(store.deserialize_cdr(zeros, "nav_msgs/msg/Odometry")), at(0))
 
 
 def test_sources_add_up_under_ids_that_stay(tracker):

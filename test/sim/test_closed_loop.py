@@ -82,6 +82,12 @@ def test_the_robot_leaves_a_zone_from_its_centre(model, preset, hard):
     assert steps[-1].tick.selection.P.all()
 
 
+def test_the_robot_gets_right_out_of_a_hard_zone_while_the_goal_pulls_it_back():
+    world = Scenario("behind", Pose(-0.3, 0), (6.0, 0.0), make_zones([0], [0], [1.5], hard=[True]))
+    _, poses, _ = run(world, preset="paper")
+    assert poses[150:, 0].max() <= -1.5
+
+
 def test_zone_seconds_are_the_time_inside():
     world = Scenario("through", Pose(0, 0), (8.0, 0.0), make_zones([4], [0], [1.5]))
     summary, poses, _ = run(world, preset="paper")

@@ -35,7 +35,7 @@ def test_a_tracks_file_that_shares_the_scenarios_name_is_kept(folder, capsys):
         ("settings: {method: foo}", "scenario 'bad': unknown method"),
         ("settings: {model: foo}", "scenario 'bad': unknown model"),
         ("settings: {mode: filter}", "scenario 'bad': a simulation needs"),
-        ("dt: 0.5", "scenario 'bad': gain x dt"),  # in the other preset of --compare
+        ("dt: 1", "scenario 'bad': gain x dt"),  # in the other preset of --compare
         ("frame: 2020-13-45", "bad.yaml, line 4: this is not a valid timestamp"),
         ("dt: !!bool x", "bad.yaml, line 4: this is not a valid bool"),
         pytest.param("dt: " + "9" * 400, "bad.yaml, line 4: dt must be", id="long"),
