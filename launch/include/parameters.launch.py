@@ -14,6 +14,8 @@ from launch.conditions import IfCondition
 from launch_ros.actions import SetParameter, SetParametersFromFile
 from launch_ros.parameter_descriptions import ParameterValue
 
+from feas_select_ros.sim.textfile import read_yaml
+
 PARAMETER_FILES = ("base_params_file", "params_file")  # later ones win
 TEXT_PARAMETERS = ("preset", "method")
 SCENARIO_PARAMETERS = ("scenario", "zones_file")  # a simulated world publishes its zones itself
@@ -24,6 +26,13 @@ def existing_file(argument: str, value: str) -> str:
     if not path.is_file():
         raise ValueError(f"{argument}:={value} names no file ({path})")
     return str(path)
+
+
+def parameter_file(argument: str, value: str) -> str:
+    """Read it here, so that a fault gets one message with its line, not one from each node."""
+    path = existing_file(argument, value)
+    read_yaml(Path(path))
+    return path
 
 
 def text_parameter(name: str, text: str) -> SetParameter:
@@ -49,7 +58,7 @@ def set_parameters(context: LaunchContext) -> list:
     # launch_ros extends this list in place, which would reach the nodes of a second robot.
     context.launch_configurations["global_params"] = list(given.get("global_params", ()))
 
-    files = [existing_file(name, given[name]) for name in PARAMETER_FILES if name in given]
+    files = [parameter_file(name, given[name]) for name in PARAMETER_FILES if name in given]
     actions = [
         *scenario_parameters("default_scenario", given),
         *(SetParametersFromFile(file) for file in files),

@@ -202,11 +202,21 @@ def test_the_default_scenario_yields_to_the_parameter_file(launch, look, tmp_pat
         demo.wait(lambda: demo.output.count("]: ready") >= 6)
 
 
-@pytest.mark.parametrize("argument", ["params_file", "scenario"])
-def test_a_missing_file_is_refused_before_any_node_starts(launch, argument):
-    with launch("robot", **{argument: "absent.yaml"}) as robot:
+@pytest.mark.parametrize(
+    ("argument", "text", "complaint"),
+    [
+        ("scenario", None, "names no file"),
+        ("params_file", None, "names no file"),
+        ("params_file", "", "empty"),
+        ("params_file", "/**:\n\tros__parameters: {}\n", "line 2"),
+    ],
+)
+def test_a_bad_file_is_refused_before_any_node_starts(launch, tmp_path, argument, text, complaint):
+    if text is not None:
+        (tmp_path / "mine.yaml").write_text(text)
+    with launch("robot", **{argument: "mine.yaml"}) as robot:
         assert robot.process.wait(PATIENCE) != 0
-    assert f"{argument}:=absent.yaml names no file" in robot.output
+    assert re.search(f"mine.yaml.*{complaint}", robot.output), robot.output
     assert "process started" not in robot.output
 
 
