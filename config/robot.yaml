@@ -10,4 +10,5 @@
     dt: 0.05                        # [s] between odometry messages
     gain: 2.0                       # [1/s] lower brakes earlier
     enable_stamped_cmd_vel: false   # true if the base takes TwistStamped
+    # deadline: 0                   # [s] 0 is off. Short of time, it crosses soft zones
     mode: goal                      # or filter, to guard the commands on cmd_vel_ref

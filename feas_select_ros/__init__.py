@@ -1,5 +1,29 @@
 """Feasibility checks and constraint selection for rows ``A @ u <= B``."""
 
-from feas_select_ros.selection import Selector, check, explain, margin, select, solve_qp, warm_up
+import importlib
+from typing import TYPE_CHECKING, Any
 
 __all__ = ["Selector", "check", "explain", "margin", "select", "solve_qp", "warm_up"]
+
+if TYPE_CHECKING:
+    from feas_select_ros.selection import (
+        Selector,
+        check,
+        explain,
+        margin,
+        select,
+        solve_qp,
+        warm_up,
+    )
+
+
+def __getattr__(name: str) -> Any:
+    """Import the solvers on first use: a program that wants only the messages needs none."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.selection"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.bags import wire
@@ -17,12 +18,12 @@ from feas_select_ros.control.values import Constraints, Doubt
 from feas_select_ros.nodes import qos
 from feas_select_ros.nodes.base import ControlNode, Outlet, lead, run
 from feas_select_ros.nodes.convert import message_class
-from feas_select_ros.nodes.health import ERROR, OK
+from feas_select_ros.nodes.health import ERROR, OK, WARN
 from feas_select_ros.nodes.listener import Listener
 from feas_select_ros.nodes.memory import Memory
 from feas_select_ros.nodes.transforms import Tf2Lookup
 from feas_select_ros.nodes.zone_topics import ZoneTopic
-from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.sim.scenario import Scenario, load_scenario
 
 
 class AggregatorNode(ControlNode):
@@ -62,7 +63,7 @@ class AggregatorNode(ControlNode):
             self._stop(doubt, now)
 
     def close(self) -> None:
-        self._stop(Doubt("constraint_aggregator has shut down"), self.now())
+        self._stop(Doubt("constraint_aggregator has shut down"), self.now(), WARN)
 
     def _listen(self, topic: str, deliver: Callable[[Any, int], None]) -> Listener:
         kind = message_class(INPUTS[topic])
@@ -75,8 +76,7 @@ class AggregatorNode(ControlNode):
             self._check_clock(now)
             self._memory.recall(now)
             if self._file is not None:  # only now, since a simulated clock starts at 0
-                self._inputs.load(self._file, now)
-                self._file = None
+                self._load(self._file, now)
             self._inputs.advance(now)
             scene = self._tracker.tick(odometry, now)
         except Doubt as doubt:
@@ -87,10 +87,18 @@ class AggregatorNode(ControlNode):
             self._scene.send(wire.scene_fields(scene))
         self.health.set(OK, "running")
 
-    def _stop(self, doubt: Doubt, now: int) -> None:
+    def _load(self, file: Scenario, now: int) -> None:
+        """The goal waits for a selector, or its deadline would run while that one compiles."""
+        if self.count_publishers(self.resolve_topic_name("selection")):
+            self._inputs.load(file, now)
+            self._file = None
+        else:
+            self._inputs.load(replace(file, goal=None), now)
+
+    def _stop(self, doubt: Doubt, now: int, level: bytes = ERROR) -> None:
         self._tracker.ticks += 1
         self._send(stop_rows(str(doubt), now, self._frame, self._tracker.ticks))
-        self.health.set(ERROR, str(doubt))
+        self.health.set(level, str(doubt))
 
     def _send(self, rows: Constraints) -> None:
         if self._forward:

@@ -30,6 +30,7 @@ from feas_select_ros.nodes.health import ERROR, OK, WARN
 from feas_select_ros.nodes.memory import keep_copy
 
 _FAREWELL = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
+_SHUT_DOWN = "qp_controller has shut down"
 
 
 class ControllerNode(ControlNode):
@@ -72,7 +73,7 @@ class ControllerNode(ControlNode):
             self._send(Command(self.now(), self._last.frame, 0, STOPPED, reason))
 
     def close(self) -> None:
-        self._send(Command(self.now(), self._last.frame, 0, STOPPED, "qp_controller has shut down"))
+        self._send(Command(self.now(), self._last.frame, 0, STOPPED, _SHUT_DOWN))
         self._cmd_vel.publisher.wait_for_all_acked(_FAREWELL)
 
     def _hear_reference(self, message: Any) -> None:
@@ -131,6 +132,8 @@ class ControllerNode(ControlNode):
 
 
 def _verdict(command: Command) -> tuple[bytes, str]:
+    if command.reason == _SHUT_DOWN:
+        return WARN, _SHUT_DOWN
     if command.state != ACTIVE:
         return ERROR if command.state == STOPPED else OK, f"{command.state}: {command.reason}"
     troubles = {

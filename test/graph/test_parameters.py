@@ -73,6 +73,16 @@ def test_method_and_depth_change_while_the_selector_runs(driving):
     assert (latest.method, latest.depth) == ("lcs", 2)
 
 
+def test_the_deadline_of_a_files_goal_does_not_run_before_there_is_a_selector(graph, tmp_path):
+    (tmp_path / "site.yaml").write_text("goal: [5, 0]\nzones: [{center: [0, 5], radius: 1}]")
+    g = graph("constraint_aggregator", "qp_controller", zones_file=str(tmp_path / "site.yaml"))
+    scenes = g.listen("scene", read=wire.read_scene)
+    g.wait(lambda: len(scenes) > 5, "scenes")
+    assert all(scene.goal is None and len(scene.zones) == 1 for scene in scenes)
+    g.start("selector")
+    g.drives()
+
+
 def test_a_users_own_aggregator_can_feed_three_inputs(graph):
     g = graph("selector", "qp_controller", soften=False)
     own, ticks = g.publisher("constraints"), iter(range(1, 10**6))
