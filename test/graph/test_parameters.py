@@ -36,7 +36,8 @@ def refusal(file):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_parameter_file_reads_the_same_however_it_was_saved(ros, tmp_path, encoding):
-    lines = ["/**:", "  ros__parameters:", "    required_sources: []", "    dt: 4e-1", ""]
+    lines = ["/**:", "  ros__parameters:", "    required_sources: []", "    dt: 4e-1"]
+    lines += ["    gain: 5", ""]
     (tmp_path / "robot.yaml").write_bytes("\r\n".join(lines).encode(encoding))
     assert "gain x dt is 5 x 0.4" in refusal(tmp_path / "robot.yaml")
 
