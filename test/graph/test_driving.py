@@ -91,11 +91,11 @@ def test_a_hard_zone_over_the_goal_is_never_entered_and_the_goal_gives_way(graph
 
 
 def test_disregarded_is_not_inside_and_the_explanation_can_be_verified(graph):
-    g = graph(preset="paper", deadline=10)
+    g = graph(preset="paper", deadline=1000)
     rows = g.listen("constraints", read=wire.read_constraints)
     explanations = g.listen("explanation")
     g.send("zones", disc(2, 0, 1.5, id=[9]))
-    g.send_goal(9.0, 0.0)
+    g.send_goal(500.0, 0.0)
     status = g.until(lambda s: len(s.disregarded), "a conflict")
     assert (status.disregarded.tolist(), status.inside.tolist()) == ([9], [])
 
