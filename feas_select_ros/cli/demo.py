@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import signal
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -39,10 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(path)
     settings = scenario.settings(overrides(arguments))
     limit = patience(scenario, settings)
-    if arguments.bag and arguments.bag.exists():
-        raise ValueError(f"{arguments.bag} exists, and a bag is never overwritten")
+    if arguments.bag:
+        from feas_select_ros.bags.writer import check_new
+
+        check_new(arguments.bag)
     arguments.out.mkdir(parents=True, exist_ok=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     domain = enter_private_ros()
     say(
         f"loading the solvers (the first run compiles them); ROS_DOMAIN_ID={domain}, this host only"

@@ -17,7 +17,7 @@ from feas_select_ros.control.values import STOPPED, Constraints, Selection
 from feas_select_ros.nodes import qos
 from feas_select_ros.nodes.base import ControlNode, Outlet, run
 from feas_select_ros.nodes.health import ERROR, OK
-from feas_select_ros.selection import explain
+from feas_select_ros.selection import Status, explain
 
 _EXPLAINING_SHARE = 0.2  # of this node's time; beyond it, ticks go unexplained
 
@@ -44,7 +44,7 @@ class SelectorNode(ControlNode):
             self._forward(rows, selection)
         if not self._forward or self._selection.wanted:
             self._selection.send(wire.selection_fields(selection))
-        if selection.status == "out_of_time":
+        if selection.status == Status.OUT_OF_TIME:
             self.health.warn("selection ran out of time, and gave the best set so far (budget)")
         if selection.reason and rows.state != STOPPED:
             self.health.set(ERROR, selection.reason)

@@ -24,7 +24,7 @@ def test_the_real_graph_arrives_through_100_zones(ros, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_demo_leaves_no_process_behind(ros, tmp_path, number):
     with subprocess.Popen(COMMAND, cwd=tmp_path, stderr=subprocess.PIPE, bufsize=0) as demo:
         said = b""
