@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(feas_select_ros)
 
-# feas_select_ros/nodes/interfaces.py sets this where colcon has not built the package.
+# feas_select_ros/tools/message_build.py sets this where colcon has not built the package.
 option(FEAS_SELECT_MESSAGES_ONLY "Build the messages and nothing else" OFF)
 
 find_package(ament_cmake REQUIRED)

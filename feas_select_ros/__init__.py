@@ -1,11 +1,12 @@
-"""Feasibility checks and constraint selection for rows ``A @ u <= B``."""
+"""Constraint selection for rows ``A @ u <= B``, and `Pilot`, a controller that uses it."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["Selector", "check", "explain", "margin", "select", "solve_qp", "warm_up"]
+__all__ = ["Pilot", "Selector", "check", "explain", "margin", "select", "solve_qp", "warm_up"]
 
 if TYPE_CHECKING:
+    from feas_select_ros.control.pilot import Pilot
     from feas_select_ros.selection import (
         Selector,
         check,
@@ -21,7 +22,8 @@ def __getattr__(name: str) -> Any:
     """Import the solvers on first use: a program that wants only the messages needs none."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(f"{__name__}.selection"), name)
+    module = "control.pilot" if name == "Pilot" else "selection"
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
     return globals()[name]
 
 

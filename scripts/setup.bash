@@ -75,7 +75,7 @@ set_up() {
   export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
   install_extras "$@"
   python - <<'PYTHON' || exit 2
-from feas_select_ros.nodes.environment import RosUnavailableError, ensure_messages
+from feas_select_ros.tools.environment import RosUnavailableError, ensure_messages
 
 try:
     ensure_messages()

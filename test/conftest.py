@@ -10,8 +10,8 @@ from unittest import mock
 
 import pytest
 
-from feas_select_ros.nodes.environment import ensure_messages, loopback_environment
-from feas_select_ros.nodes.interfaces import build_environment
+from feas_select_ros.tools.environment import ensure_messages, loopback_environment
+from feas_select_ros.tools.message_build import build_environment
 
 ROOT = Path(__file__).resolve().parents[1]
 

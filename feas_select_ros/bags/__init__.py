@@ -1,1 +1,1 @@
-"""Messages as data: recording, replay and reports. Needs no ROS install."""
+"""Recording and replay of rosbag2 files. Needs no ROS install."""

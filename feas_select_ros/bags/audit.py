@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from feas_select_ros.bags.recorded_ticks import RecordedTick
-from feas_select_ros.control.law import Tick
-from feas_select_ros.control.values import seconds
+from feas_select_ros.control.assembly import TickParts
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.stamps import seconds
 
 U_TOLERANCE = 1e-9
 _GAP = 2.5  # times the usual interval: two messages in a row are missing
@@ -29,7 +29,7 @@ class Agreement:
     largest_difference: float = 0.0  # in any entry of u
     adopted: int = 0  # ticks whose P was taken from the bag, since it could not be chosen again
 
-    def add(self, tick: Tick, recorded: RecordedTick) -> None:
+    def add(self, tick: Tick, recorded: TickParts) -> None:
         if recorded.selection is tick.selection:
             self.adopted += 1
         elif recorded.selection is not None:

@@ -15,7 +15,7 @@ import numpy as np
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from feas_select_ros.bags.wire import Fields
+from feas_select_ros.conversions.wire import Fields
 from feas_select_ros.resources import PACKAGE, share_path
 
 _Convert = Callable[[Any], Any]

@@ -1,29 +1,29 @@
-"""Replay from the raw inputs, through the Tracker and the guide, on the odometry's stamps."""
+"""Replay from the raw inputs, through the SceneBuilder and the guide, on the odometry's stamps."""
 
 from __future__ import annotations
 
-import time
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.bags import wire
 from feas_select_ros.bags.audit import Agreement, Gaps
-from feas_select_ros.bags.inputs import Inputs
 from feas_select_ros.bags.layout import Layout
-from feas_select_ros.bags.marker_zones import CYLINDER, SPHERE
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.recorded_ticks import WINDOW, RecordedTick, recorded_ticks
+from feas_select_ros.bags.recorded_ticks import WINDOW, recorded_ticks
 from feas_select_ros.bags.timeline import merged_publishers, timeline
 from feas_select_ros.bags.transforms import Transforms
-from feas_select_ros.control.guide import Guide
-from feas_select_ros.control.law import ControlLaw, Tick
-from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.tracker import Odometry
-from feas_select_ros.control.values import Pose
-from feas_select_ros.control.zones import make_zones
-from feas_select_ros.sim.scenario import Scenario
+from feas_select_ros.control.assembly import TickParts
+from feas_select_ros.control.loop import ControlLoop
+from feas_select_ros.control.scene_builder import Odometry
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import Pose
+from feas_select_ros.core.zones import make_zones
+from feas_select_ros.obstacles.markers import CYLINDER, SPHERE
+from feas_select_ros.scenarios.scenario import Scenario
 
 _MOST_WARNINGS = 10
 
@@ -85,9 +85,8 @@ class FromInputs:
                 self._parts[topic] = "cmd_vel_ref"
                 self._notes.append(f"the bag has no cmd_vel_ref, so {topic.name} was filtered")
         self._transforms = Transforms(settings.transform_timeout)
-        self._law = ControlLaw(settings, time.perf_counter, self._transforms.lookup)
-        self._inputs = Inputs(self._law.tracker, settings, self._warn)
-        self._guide = Guide(settings) if settings.guide else None
+        self._loop = ControlLoop(settings, self._transforms.lookup)
+        self._inputs = Inputs(self._loop.scene_builder, settings, self._warn)
         self.agreement = Agreement()
         self.gaps = Gaps(layout.odometry().name, settings.odom_timeout)
         self.pose: Pose | None = None
@@ -102,7 +101,7 @@ class FromInputs:
                 self._inputs.load(self._unloaded, now)
                 self._unloaded = None
             if name != "odom":
-                self._hear(name, message, now)
+                self._on_message(name, message, now)
                 continue
             tick = self._tick(wire.read_odometry(message), now)
             if recorded := recording.tick_at(tick.rows.stamp, record.time):
@@ -118,17 +117,13 @@ class FromInputs:
         self.pose = odometry.pose
         self.gaps.add(odometry.stamp or now)
         self._inputs.advance(now)
-        tick = self._law.tick(odometry, now)
-        if self._guide and tick.scene and (plan := self._guide.advise(tick.scene)):
-            tick.plan = plan
-            self._law.tracker.hear_plan(plan)
-        return tick
+        return self._loop.tick(odometry, now)
 
-    def _hear(self, name: str, message: Any, now: int) -> None:
+    def _on_message(self, name: str, message: Any, now: int) -> None:
         if name in ("tf", "tf_static"):
-            self._transforms.hear(message, static=name == "tf_static")
+            self._transforms.on_transforms(message, static=name == "tf_static")
         elif name == "cmd_vel_ref":
-            self._law.controller.hear_reference(wire.read_twist(message), now)
+            self._loop.controller.on_reference(wire.read_twist(message), now)
         else:
             getattr(self._inputs, name)(message, now)
 
@@ -142,9 +137,9 @@ class _Recording:
 
     def __init__(self, bag: Bag, layout: Layout) -> None:
         self._ticks = recorded_ticks(bag, layout, Counter(), ("selection", "status"))
-        self._near: deque[RecordedTick] = deque()
+        self._near: deque[TickParts] = deque()
 
-    def tick_at(self, stamp: int, recorded_at: int) -> RecordedTick | None:
+    def tick_at(self, stamp: int, recorded_at: int) -> TickParts | None:
         near = self._near
         while not near or near[-1].time <= recorded_at + WINDOW:
             if (tick := next(self._ticks, None)) is None:

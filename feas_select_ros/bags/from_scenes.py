@@ -6,7 +6,6 @@ Which message reached which node first is a race, and only the scenes know how i
 from __future__ import annotations
 
 import copy
-import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -16,13 +15,14 @@ from feas_select_ros.bags.audit import Agreement, Gaps, counted
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings
-from feas_select_ros.bags.recorded_ticks import RecordedTick, recorded_ticks
+from feas_select_ros.bags.recorded_ticks import recorded_ticks
 from feas_select_ros.control.aggregator import Aggregator
-from feas_select_ros.control.chooser import Chooser
+from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.control.controller import Controller
-from feas_select_ros.control.law import Tick
-from feas_select_ros.control.settings import AGGREGATOR, DECLARATIONS, Settings
-from feas_select_ros.control.values import STOPPED, Command, Constraints, Pose, Selection
+from feas_select_ros.control.selection_stage import SelectionStage
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.settings import AGGREGATOR, DECLARATIONS, Settings
+from feas_select_ros.core.values import STOPPED, Command, Constraints, Pose, TickSelection
 from feas_select_ros.selection import METHODS, Status
 
 _NOTES = {
@@ -45,7 +45,7 @@ class FromScenes:
         self._bag, self._layout, self._recorded, self._asked = bag, layout, recorded, asked
         self._changes = 0
         self._configure()
-        self._chooser = Chooser(self._settings)
+        self._selection_stage = SelectionStage(self._settings)
         self._choice = (self._settings.method, self._settings.depth)
         # While the rows and the method are the recorded ones, so is each tick's warm start.
         changed = recorded.changed(self._settings)
@@ -88,7 +88,7 @@ class FromScenes:
         self._aggregator = Aggregator(self._settings)
         self._controller = Controller(self._settings)
 
-    def _is_start_up(self, recorded: RecordedTick) -> bool:
+    def _is_start_up(self, recorded: TickParts) -> bool:
         """Whether this is a stop before the first scene: the nodes still wait for their inputs."""
         rows = recorded.constraints
         if self.pose or not self._has_scenes or recorded.scene or (rows and rows.state != STOPPED):
@@ -97,7 +97,7 @@ class FromScenes:
         self._tally["start-up"] += 1
         return True
 
-    def _rows(self, recorded: RecordedTick) -> Constraints | None:
+    def _rows(self, recorded: TickParts) -> Constraints | None:
         if recorded.scene is not None:
             self.pose = recorded.scene.pose
             rows = self._aggregator.rows(recorded.scene)
@@ -111,26 +111,26 @@ class FromScenes:
             self.gaps.add(rows.stamp)
         return rows
 
-    def _selection(self, rows: Constraints, recorded: Selection | None) -> Selection:
+    def _selection(self, rows: Constraints, recorded: TickSelection | None) -> TickSelection:
         if recorded is None:
             if not self._following:
-                return _timed(self._chooser, rows)
+                return self._selection_stage.select(rows)
             # The next recorded tick did not start from this one, or we cannot know how it did.
             self._tally["no selection"] += rows.state != STOPPED
-            return _timed(copy.deepcopy(self._chooser), rows)
+            return copy.deepcopy(self._selection_stage).select(rows)
         used = (recorded.method, recorded.depth)
         choice = (self._asked.get("method", used[0]), self._asked.get("depth", used[1]))
         self._following &= choice == used
         known = self._choose_by(*choice)
         if not self._following or len(recorded.P) not in (0, len(rows.B)):
-            return _timed(self._chooser, rows)
+            return self._selection_stage.select(rows)
         if not recorded.previous_tick:
-            self._chooser.reset()
+            self._selection_stage.reset()
         if len(recorded.P) and (obstacle := self._obstacle(recorded, known)):
             self._tally[obstacle] += 1
-            self._chooser.resume(rows, recorded)
+            self._selection_stage.resume(rows, recorded)
             return recorded
-        selection = self._chooser.select(rows)
+        selection = self._selection_stage.select(rows)
         selection.solve_time = recorded.solve_time
         return selection
 
@@ -140,29 +140,26 @@ class FromScenes:
             return False
         if (method, depth) != self._choice:
             self._choice = (method, depth)
-            self._chooser.configure(replace(self._settings, method=method, depth=depth))
+            self._selection_stage.configure(replace(self._settings, method=method, depth=depth))
         return True
 
-    def _obstacle(self, recorded: Selection, known_method: bool) -> str:
+    def _obstacle(self, recorded: TickSelection, known_method: bool) -> str:
         """Why this selection cannot be made again, as a key of _NOTES; or nothing."""
         if recorded.status == Status.OUT_OF_TIME.value:
             return "late"
         if not known_method:
             return "unknown method"
-        return "unknown start" if recorded.previous_tick != self._chooser.previous_tick else ""
+        return (
+            "unknown start" if recorded.previous_tick != self._selection_stage.previous_tick else ""
+        )
 
-    def _command(self, rows: Constraints, selection: Selection, status: Command | None) -> Command:
+    def _command(
+        self, rows: Constraints, selection: TickSelection, status: Command | None
+    ) -> Command:
         if status is not None and status.reference is not None:
-            self._controller.hear_reference(status.reference, rows.stamp)
+            self._controller.on_reference(status.reference, rows.stamp)
         elif status is not None and status.state == STOPPED and self._settings.mode == "filter":
             # It had no reference to filter, and its reason says why.
             stopped = replace(rows, state=STOPPED, reason=status.reason)
             return self._controller.command(stopped, selection, rows.stamp)
         return self._controller.command(rows, selection, rows.stamp)
-
-
-def _timed(chooser: Chooser, rows: Constraints) -> Selection:
-    start = time.perf_counter()
-    selection = chooser.select(rows)
-    selection.solve_time = time.perf_counter() - start
-    return selection

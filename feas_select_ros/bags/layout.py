@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from feas_select_ros.bags import topics
 from feas_select_ros.bags.salvage import Topic
+from feas_select_ros.conversions import topics
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 LATCHED = ("settings", "goal_pose", "tf_static")  # a player offers these to latecomers

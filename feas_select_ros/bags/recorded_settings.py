@@ -8,7 +8,7 @@ from typing import Any
 
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.control.settings import (
+from feas_select_ros.core.settings import (
     AGGREGATOR,
     CONTROLLER,
     DECLARATIONS,

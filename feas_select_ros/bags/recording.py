@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.layout import LATCHED
-from feas_select_ros.bags.markers import Painter
 from feas_select_ros.bags.writer import BagWriter, uninterrupted
-from feas_select_ros.control.law import Tick
-from feas_select_ros.control.settings import (
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.conversions import topics, wire
+from feas_select_ros.conversions.markers import Painter
+from feas_select_ros.core.settings import (
     AGGREGATOR,
     CONTROLLER,
     GUIDE,
@@ -18,7 +18,8 @@ from feas_select_ros.control.settings import (
     Settings,
     values_for,
 )
-from feas_select_ros.control.values import ARRIVED, Twist, nanoseconds
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import ARRIVED, Twist
 from feas_select_ros.selection import explain
 
 if TYPE_CHECKING:
@@ -55,8 +56,8 @@ class SimRecording:
             for node in (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE) if first else ():
                 values = values_for(self._settings, node)
                 self._write("settings", wire.settings_fields(node, values, self._now))
-            for report in step.reports:
-                self._write("zones", wire.report_fields(report))
+            for update in step.updates:
+                self._write("zones", wire.zone_update_fields(update))
             if step.goal is not None:
                 self._write("goal_pose", wire.goal_fields(step.goal))
             self._write("odom", wire.odometry_fields(step.odometry, self._twist))
@@ -70,10 +71,8 @@ class SimRecording:
         self._write("selection", wire.selection_fields(tick.selection))
         self._write("status", wire.status_fields(tick.command))
         self._twist = tick.command.twist
-        command = wire.twist_fields(self._twist)
-        if self._settings.enable_stamped_cmd_vel:
-            command = {"header": wire.header_fields(tick.rows.stamp, "base_link"), "twist": command}
-        self._write("cmd_vel", command)
+        stamped = self._settings.enable_stamped_cmd_vel
+        self._write("cmd_vel", wire.cmd_vel_fields(self._twist, tick.rows.stamp, stamped))
         if tick.plan is not None:
             self._write("plan", wire.plan_fields(tick.plan))
 

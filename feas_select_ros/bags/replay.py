@@ -13,10 +13,10 @@ from feas_select_ros.bags.from_scenes import FromScenes
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings
-from feas_select_ros.control.law import Tick
-from feas_select_ros.control.settings import AGGREGATOR, DECLARATIONS, GUIDE, check_setting
-from feas_select_ros.control.values import Pose
-from feas_select_ros.sim.scenario import Scenario
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.settings import AGGREGATOR, DECLARATIONS, GUIDE, check_setting
+from feas_select_ros.core.values import Pose
+from feas_select_ros.scenarios.scenario import Scenario
 
 # Settings that act only after the scene is made. Any other one sends replay to the raw inputs.
 _AFTER_SCENE = {

@@ -10,11 +10,10 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from feas_select_ros.bags import wire
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.salvage import Record, Topic
-from feas_select_ros.control.values import nanoseconds
+from feas_select_ros.core.stamps import nanoseconds, read_time
 
 _MOST_WAITING = 1000  # messages held for the next odometry
 _DISORDER = nanoseconds(0.5)  # a stamp further back than this means that the clock has jumped
@@ -45,7 +44,7 @@ def timeline(bag: Bag, parts: Mapping[Topic, str]) -> Iterator[Input]:
     first = next(bag.messages([odom]), None)
     if first is None:
         raise ValueError(f"no message on {odom.name} can be read as {odom.kind}")
-    now = wire.read_time(first.value.header.stamp) or first.time
+    now = read_time(first.value.header.stamp) or first.time
     waiting: deque[Record] = deque()
     for record in bag.records(parts):
         if record.topic != odom:
@@ -53,7 +52,7 @@ def timeline(bag: Bag, parts: Mapping[Topic, str]) -> Iterator[Input]:
             if len(waiting) > _MOST_WAITING:
                 yield Input(now, parts[waiting[0].topic], waiting.popleft())
         elif (message := bag.decode(record)) is not None:
-            stamp = wire.read_time(message.header.stamp) or record.time
+            stamp = read_time(message.header.stamp) or record.time
             if now - stamp > _DISORDER:
                 now = stamp
             while waiting:

@@ -1,4 +1,4 @@
-"""A bag's /tf and /tf_static as the Tracker's Lookup, where there is no tf2."""
+"""A bag's /tf and /tf_static as the SceneBuilder's Lookup, where there is no tf2."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feas_select_ros.bags import wire
-from feas_select_ros.control.frames import Transform, planar_transform
-from feas_select_ros.control.values import nanoseconds, seconds
-from feas_select_ros.control.zones import Array
+from feas_select_ros.core.frames import Transform, planar_transform
+from feas_select_ros.core.stamps import nanoseconds, read_header, seconds
+from feas_select_ros.core.zones import Array
 
 _HISTORY = nanoseconds(10.0)  # as tf2 keeps
 
@@ -30,9 +29,9 @@ class Transforms:
         self._links: dict[str, deque[_Sample]] = {}
         self.now = 0
 
-    def hear(self, message: Any, static: bool) -> None:
+    def on_transforms(self, message: Any, static: bool) -> None:
         for link in message.transforms:
-            stamp, parent = wire.read_header(link)
+            stamp, parent = read_header(link)
             t, q = link.transform.translation, link.transform.rotation
             pose = (t.x, t.y, t.z, q.x, q.y, q.z, q.w)
             if not (np.isfinite(pose).all() and any(pose[3:])):

@@ -14,7 +14,7 @@ from rosbags import interfaces as ros
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer, WriterError
 
 from feas_select_ros.bags.codec import codec
-from feas_select_ros.bags.wire import Fields
+from feas_select_ros.conversions.wire import Fields
 
 FORMAT = 1  # of the topics and what they mean; kept in the metadata's custom_data
 FORMAT_KEY = "feas_select_format"

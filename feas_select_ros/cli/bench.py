@@ -9,9 +9,9 @@ import sys
 from typing import Any
 
 from feas_select_ros.cli.options import enter_private_ros, say
-from feas_select_ros.nodes.environment import RosUnavailableError
-from feas_select_ros.sim.bench import Comparison, library_comparisons, table
-from feas_select_ros.sim.bench.planning import planning_comparison
+from feas_select_ros.tools.bench import Comparison, library_comparisons, table
+from feas_select_ros.tools.bench.planning import planning_comparison
+from feas_select_ros.tools.environment import RosUnavailableError
 
 _PARTS = ("library", "guide", "graph")
 _SOAK, _QUICK_SOAK = 20.0, 1.0  # [s]
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         say("measuring the guide")
         lines.append(planning_comparison(quick))
     if "graph" in parts and _has_graph(required=bool(arguments.only)):
-        from feas_select_ros.nodes.bench.comparisons import graph_comparisons, soak_result
+        from feas_select_ros.tools.bench.graph.comparisons import graph_comparisons, soak_result
 
         say("measuring the graph")
         lines += graph_comparisons(quick)

@@ -13,10 +13,11 @@ from tqdm import tqdm
 
 from feas_select_ros.cli.options import add_settings_flags, enter_private_ros, overrides, say
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
-from feas_select_ros.control.guide import Guide
-from feas_select_ros.control.law import Tick, rehearse
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.planning.guide import Guide
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.loop import patience
-from feas_select_ros.sim.scenario import load_scenario
 from feas_select_ros.sim.summary import Summary
 
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed}{postfix}"
@@ -47,12 +48,12 @@ def run(arguments: argparse.Namespace) -> int:
     say(
         f"loading the solvers (the first run compiles them); ROS_DOMAIN_ID={domain}, this host only"
     )
-    rehearse(settings)  # once here, rather than in every node at the same time
+    warm_up_stages(settings)  # once here, rather than in every node at the same time
     if settings.guide:
         Guide(settings).warm_up()
 
-    from feas_select_ros.nodes.demo import live_ticks
-    from feas_select_ros.sim.plots import save_picture
+    from feas_select_ros.tools.demo import live_ticks
+    from feas_select_ros.tools.plots import save_picture
 
     summary, ticks = Summary(), list[Tick]()
     start, goal = scenario.task()

@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from feas_select_ros.control.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS, check_setting
-from feas_select_ros.nodes.environment import ensure_messages, loopback_environment
-from feas_select_ros.sim.scenario import load_settings
-from feas_select_ros.sim.textfile import parse_yaml
+from feas_select_ros.core.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS, check_setting
+from feas_select_ros.core.textfile import parse_yaml
+from feas_select_ros.scenarios.scenario import load_settings
+from feas_select_ros.tools.environment import ensure_messages, loopback_environment
 
 
 def add_settings_flags(parser: argparse.ArgumentParser, method: bool = True) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from feas_select_ros.control.settings import Settings
+from feas_select_ros.core.settings import Settings
 from feas_select_ros.resources import share_path
-from feas_select_ros.sim.scenario import DEMO_SCENARIO, Scenario
+from feas_select_ros.scenarios.scenario import DEMO_SCENARIO, Scenario
 from feas_select_ros.sim.summary import Summary
 
 

@@ -12,11 +12,11 @@ from tqdm import tqdm
 
 from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import find_scenario
-from feas_select_ros.control.law import rehearse
-from feas_select_ros.control.values import seconds
-from feas_select_ros.sim.scenario import load_scenario
-from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.summary import Summary
+from feas_select_ros.tools.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
 
 if TYPE_CHECKING:
     from feas_select_ros.bags.replay import Replay
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         for method in methods or [""]
     }
     for replay in replays.values():
-        rehearse(replay.settings)
+        warm_up_stages(replay.settings)
     arguments.out.mkdir(parents=True, exist_ok=True)
     runs = [_write(replay, target) for target, replay in replays.items()]
     if arguments.json:

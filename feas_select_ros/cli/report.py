@@ -8,11 +8,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from feas_select_ros.bags.report import is_report, write_report
 from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import find_scenario
-from feas_select_ros.control.law import rehearse
-from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.scenarios.scenario import load_scenario
+from feas_select_ros.tools.report import is_report, write_report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
             changes.append("this controller, whose own selection is not in the bag")
         return changes
 
-    rehearse(replay.settings)  # so that no solve time holds a compilation
+    warm_up_stages(replay.settings)  # so that no solve time holds a compilation
     target.parent.mkdir(parents=True, exist_ok=True)
     summary = write_report(
         tqdm(replay.ticks(), "report", unit=" ticks", leave=False, disable=None),

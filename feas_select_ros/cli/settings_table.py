@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 
-from feas_select_ros.control.settings import DECLARATIONS, PRESETS
+from feas_select_ros.core.settings import DECLARATIONS, PRESETS
 
 
 def settings_table() -> str:

@@ -11,13 +11,14 @@ from typing import Any
 
 from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
-from feas_select_ros.control.law import Tick, rehearse
-from feas_select_ros.control.settings import PRESETS, Settings
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.core.settings import PRESETS, Settings
+from feas_select_ros.core.textfile import drafted
+from feas_select_ros.scenarios.scenario import Scenario, load_scenario
 from feas_select_ros.sim.loop import patience, simulate
-from feas_select_ros.sim.scenario import Scenario, load_scenario
-from feas_select_ros.sim.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
 from feas_select_ros.sim.summary import Summary
-from feas_select_ros.sim.textfile import drafted
+from feas_select_ros.tools.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +55,7 @@ def _settings(scenario: Scenario, given: dict[str, Any]) -> Settings:
     try:
         settings = scenario.settings(given)
         patience(scenario, settings)
-        rehearse(settings)
+        warm_up_stages(settings)
     except ValueError as error:
         raise ValueError(f"scenario {scenario.name!r}: {error}") from error
     return settings
@@ -98,7 +99,7 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
             if arguments.picture or arguments.animation:
                 ticks.append(step.tick)
     if ticks:
-        from feas_select_ros.sim import plots
+        from feas_select_ros.tools import plots
 
         for wanted, save, suffix in (
             (arguments.picture, plots.save_picture, "png"),
@@ -112,7 +113,7 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
 
 
 def _compare(scenario: Scenario, given: dict[str, Any], folder: Path) -> str:
-    from feas_select_ros.sim.plots import save_comparison
+    from feas_select_ros.tools.plots import save_comparison
 
     runs = {}
     for preset in reversed(PRESETS):

@@ -10,14 +10,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from feas_select_ros.cli.options import overrides
-from feas_select_ros.control.settings import PRESETS
+from feas_select_ros.core.settings import PRESETS
 from feas_select_ros.selection import MAX_ROWS, METHODS
-from feas_select_ros.sim.study.contenders import line_up
-from feas_select_ros.sim.study.design import Study
-from feas_select_ros.sim.study.places import given_places, random_places
-from feas_select_ros.sim.study.runner import run_all
-from feas_select_ros.sim.study.statistics import summarise
-from feas_select_ros.sim.study.store import open_store
+from feas_select_ros.tools.study.contenders import line_up
+from feas_select_ros.tools.study.design import Study
+from feas_select_ros.tools.study.places import given_places, random_places
+from feas_select_ros.tools.study.runner import run_all
+from feas_select_ros.tools.study.statistics import summarise
+from feas_select_ros.tools.study.store import open_store
 
 _QUICK = (range(20, 101, 20), 5)  # sizes, and worlds of each
 _FULL = (range(2, 101, 2), 50)
@@ -51,7 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from feas_select_ros.sim.study.report import REPORT, summary_rows, write_report
+    from feas_select_ros.tools.study.report import REPORT, summary_rows, write_report
 
     study, folder = design(arguments), arguments.out
     runs = study.runs()

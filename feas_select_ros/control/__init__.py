@@ -1,8 +1,8 @@
-"""The control law: robot models, zones to rows, selection, the command, and guidance.
+"""The stages of a tick, and Pilot, which runs them in a row.
 
-Nothing here knows of ROS or reads a clock. Times are integer nanoseconds; durations are seconds.
+Nothing here knows of ROS, and each stage is handed the time.
 """
 
-from feas_select_ros.control.models import RobotModel
+from feas_select_ros.models.robot import RobotModel
 
 __all__ = ["RobotModel"]

@@ -14,11 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feas_select_ros.control.deadline import approach_speed
-from feas_select_ros.control.geometry import distances
-from feas_select_ros.control.models import make_model
-from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.values import (
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import (
     ACTIVE,
     ARRIVED,
     GOAL_ID,
@@ -28,7 +26,9 @@ from feas_select_ros.control.values import (
     Kind,
     Scene,
 )
-from feas_select_ros.control.zones import Array
+from feas_select_ros.core.zones import Array
+from feas_select_ros.models.robot import make_model
+from feas_select_ros.planning.deadline import approach_speed
 
 _ESCAPE_SHARE = 0.5  # of the robot's speed: the rest is left for the other rows
 _CREEP_SHARE = 0.1  # of that: the slowest way out of a hard zone

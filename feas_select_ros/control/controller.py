@@ -9,18 +9,18 @@ import math
 
 import numpy as np
 
-from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.values import (
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import (
     ACTIVE,
     STOPPED,
     TOUCHING,
     Command,
     Constraints,
-    Doubt,
     Kind,
-    Selection,
+    StopRequired,
+    TickSelection,
     Twist,
-    seconds,
 )
 from feas_select_ros.selection import solve_qp
 
@@ -28,18 +28,18 @@ _GOAL = Kind.GOAL.value
 
 
 class Controller:
-    """Turns one tick's Constraints and Selection into a Command. When in doubt, it is zero."""
+    """Turns one tick's Constraints and TickSelection into a Command. When in doubt, it is zero."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._reference: Twist | None = None
         self._reference_time = 0
 
-    def hear_reference(self, twist: Twist, now: int) -> None:
+    def on_reference(self, twist: Twist, now: int) -> None:
         """Take the command that filter mode filters."""
         self._reference, self._reference_time = twist, now
 
-    def command(self, rows: Constraints, selection: Selection | None, now: int) -> Command:
+    def command(self, rows: Constraints, selection: TickSelection | None, now: int) -> Command:
         """`selection` may be None where `rows` says to stop."""
         command = Command(rows.stamp, rows.frame, rows.tick, rows.state, rows.reason)
         command.late = rows.late
@@ -51,8 +51,8 @@ class Controller:
         if rows.state == ACTIVE:
             try:
                 self._drive(command, rows, selection, now)
-            except (Doubt, ValueError) as doubt:
-                command.state, command.reason = STOPPED, str(doubt)
+            except (StopRequired, ValueError) as stop:
+                command.state, command.reason = STOPPED, str(stop)
         return command
 
     def reference_problem(self, now: int) -> str:
@@ -71,14 +71,14 @@ class Controller:
         return ""
 
     def _drive(
-        self, command: Command, rows: Constraints, selection: Selection | None, now: int
+        self, command: Command, rows: Constraints, selection: TickSelection | None, now: int
     ) -> None:
         if problem := self.reference_problem(now):
-            raise Doubt(problem)
+            raise StopRequired(problem)
         if selection is None or selection.reason:
-            raise Doubt(selection.reason if selection else "there is no selection")
+            raise StopRequired(selection.reason if selection else "there is no selection")
         if len(selection.P) != len(rows.B):
-            raise Doubt(f"selection has {len(selection.P)} entries for {len(rows.B)} rows")
+            raise StopRequired(f"selection has {len(selection.P)} entries for {len(rows.B)} rows")
         if self._settings.mode == "filter":
             command.reference = self._reference
             command.u_ref = np.linalg.lstsq(rows.twist_map, np.array(self._reference), None)[0]
@@ -93,12 +93,12 @@ class Controller:
             weights=rows.weight if soften else None,
         )
         if answer.u is None:
-            raise Doubt(f"the QP gave no usable answer: {answer.status.value} (solver)")
+            raise StopRequired(f"the QP gave no usable answer: {answer.status.value} (solver)")
         twist = Twist(*(rows.twist_map @ answer.u).tolist())
         if command.reference is not None:
             twist = self._filtered(twist, command.reference, rows)
         if not all(map(math.isfinite, twist)):
-            raise Doubt(f"the command {tuple(twist)} is not finite; check twist_map")
+            raise StopRequired(f"the command {tuple(twist)} is not finite; check twist_map")
         command.u, command.twist = answer.u, twist
 
     def _filtered(self, twist: Twist, reference: Twist, rows: Constraints) -> Twist:

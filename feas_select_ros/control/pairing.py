@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from feas_select_ros.control.values import STOPPED, Constraints, Selection, nanoseconds
+from feas_select_ros.control.assembly import TickAssembler
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import STOPPED, Constraints, TickSelection
 
-Pair = tuple[Constraints, Selection | None]
-_Key = tuple[int, int]  # tick and stamp: a restarted aggregator counts from 1 again
+Pair = tuple[Constraints, TickSelection | None]
 
 
 class Pairing:
@@ -14,23 +15,20 @@ class Pairing:
     def __init__(self, timeout: float) -> None:
         self._timeout = timeout
         self._patience = nanoseconds(timeout)
-        self._rows: dict[_Key, tuple[int, Constraints]] = {}
-        self._selections: dict[_Key, tuple[int, Selection]] = {}
+        self._assembler = TickAssembler(self._patience)
         self._heard_rows: int | None = None
         self._paired: int | None = None
 
-    def hear_constraints(self, rows: Constraints, now: int) -> Pair | None:
+    def on_constraints(self, rows: Constraints, now: int) -> Pair | None:
         self._heard_rows = now
         if rows.state == STOPPED:  # a stop waits for nobody, and cancels the ticks before it
-            self._rows.clear()
+            self._assembler.waiting.clear()
             self._paired = now
             return rows, None
-        self._rows[rows.tick, rows.stamp] = now, rows
-        return self._match((rows.tick, rows.stamp), now)
+        return self._add("constraints", rows, now)
 
-    def hear_selection(self, selection: Selection, now: int) -> Pair | None:
-        self._selections[selection.tick, selection.stamp] = now, selection
-        return self._match((selection.tick, selection.stamp), now)
+    def on_selection(self, selection: TickSelection, now: int) -> Pair | None:
+        return self._add("selection", selection, now)
 
     def problem(self, now: int) -> str:
         """What has kept ticks from pairing for too long, or nothing."""
@@ -41,13 +39,11 @@ class Pairing:
             return f"nothing on constraints {limit}: is constraint_aggregator running?"
         return f"nothing on selection {limit}: is selector running?"
 
-    def _match(self, key: _Key, now: int) -> Pair | None:
-        oldest = now - self._patience
-        self._rows = {k: v for k, v in self._rows.items() if v[0] >= oldest}
-        self._selections = {k: v for k, v in self._selections.items() if v[0] >= oldest}
-        if key not in self._rows or key not in self._selections:
+    def _add(self, topic: str, value: object, now: int) -> Pair | None:
+        self._assembler.expire(now)
+        parts = self._assembler.add(topic, value, now)
+        if parts.constraints is None or parts.selection is None:
             return None
-        heard, rows = self._rows.pop(key)
-        self._rows = {k: v for k, v in self._rows.items() if v[0] > heard}
+        self._assembler.take(parts)
         self._paired = now
-        return rows, self._selections.pop(key)[1]
+        return parts.constraints, parts.selection

@@ -1,1 +1,1 @@
-"""The ROS 2 nodes: parameters and messages in, one call to the control law, messages out."""
+"""One file for each executable: parameters and messages in, one stage, messages out."""

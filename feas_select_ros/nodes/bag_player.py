@@ -8,15 +8,15 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from feas_select_ros.bags import wire
 from feas_select_ros.bags.layout import LATCHED, Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.timeline import Input, merged_publishers, timeline
-from feas_select_ros.control.values import nanoseconds
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
-from feas_select_ros.nodes.convert import message_class
-from feas_select_ros.nodes.health import OK, WARN
+from feas_select_ros.conversions import wire
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.health import OK, WARN
+from feas_select_ros.ros.messages import message_class
+from feas_select_ros.ros.node import ControlNode, Publisher, run
 
 _STEP = 0.005  # [s] between looks at what is due, and between messages on /clock
 _LEAD_IN = 0.5  # [s] of real time in which the clock runs before the first input
@@ -42,8 +42,8 @@ class PlayerNode(ControlNode):
         self._parts = layout.inputs()
         self._outlets = self._advertise()
         has_zones = {"zones", "zone_markers"} & self._outlets.keys()
-        self._no_zones = None if has_zones else Outlet(self, "zones")
-        self._clock_outlet = Outlet(self, "/clock", "rosgraph_msgs/msg/Clock", qos.NEWEST)
+        self._no_zones = None if has_zones else Publisher(self, "zones")
+        self._clock_publisher = Publisher(self, "/clock", "rosgraph_msgs/msg/Clock", qos.NEWEST)
         self._graph_seen: float | None = None
         self._playing = False
         self._rewind()
@@ -84,7 +84,7 @@ class PlayerNode(ControlNode):
         for name in ("constraints", "selection", "status"):
             if not self.count_publishers(self.resolve_topic_name(name)):
                 return f"a publisher of {name}"
-        needed = {**self._outlets, "clock": self._clock_outlet.publisher}
+        needed = {**self._outlets, "clock": self._clock_publisher.publisher}
         if self._no_zones is not None:
             needed["zones"] = self._no_zones.publisher
         for name in ("odom", "zones", "zone_markers", "goal_pose", "clock"):
@@ -131,7 +131,7 @@ class PlayerNode(ControlNode):
 
     def _send_clock(self) -> None:
         self._told = self._time
-        self._clock_outlet.send({"clock": wire.time_fields(max(1, self._time))})
+        self._clock_publisher.send({"clock": wire.time_fields(max(1, self._time))})
 
     def _end(self) -> None:
         if self.options["loop"]:

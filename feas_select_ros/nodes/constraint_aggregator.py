@@ -7,23 +7,24 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.bags import wire
-from feas_select_ros.bags.inputs import Inputs
-from feas_select_ros.bags.topics import INPUTS
 from feas_select_ros.control.aggregator import Aggregator
-from feas_select_ros.control.law import rehearse_rows, stop_rows
-from feas_select_ros.control.settings import AGGREGATOR
-from feas_select_ros.control.tracker import Tracker
-from feas_select_ros.control.values import Constraints, Doubt
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, lead, run
-from feas_select_ros.nodes.convert import message_class
-from feas_select_ros.nodes.health import ERROR, OK, WARN
-from feas_select_ros.nodes.listener import Listener
-from feas_select_ros.nodes.memory import Memory
-from feas_select_ros.nodes.transforms import Tf2Lookup
-from feas_select_ros.nodes.zone_topics import ZoneTopic
-from feas_select_ros.sim.scenario import Scenario, load_scenario
+from feas_select_ros.control.scene_builder import SceneBuilder
+from feas_select_ros.control.tick import stop_rows
+from feas_select_ros.control.warm_up import conflicting_rows
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.topics import INPUTS
+from feas_select_ros.core.settings import AGGREGATOR
+from feas_select_ros.core.values import Constraints, StopRequired
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.health import ERROR, OK, WARN
+from feas_select_ros.ros.listener import Listener
+from feas_select_ros.ros.messages import message_class
+from feas_select_ros.ros.node import ControlNode, Publisher, lead, run
+from feas_select_ros.ros.restart import RestartMemory
+from feas_select_ros.ros.transforms import Tf2Lookup
+from feas_select_ros.ros.zone_topics import ZoneTopic
+from feas_select_ros.scenarios.scenario import Scenario, load_scenario
 
 
 class AggregatorNode(ControlNode):
@@ -34,17 +35,17 @@ class AggregatorNode(ControlNode):
         settings, self._forward = self.settings, forward
         self._file = load_scenario(settings.zones_file) if settings.zones_file else None
         self._aggregator = Aggregator(settings)
-        rehearse_rows(settings)
-        self._tracker = tracker = Tracker(settings, Tf2Lookup(self))
-        self._inputs = inputs = Inputs(tracker, settings, self.health.warn)
-        self._memory = Memory(self, tracker, inputs)
+        conflicting_rows(settings)
+        self._scene_builder = scene_builder = SceneBuilder(settings, Tf2Lookup(self))
+        self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)
+        self._memory = RestartMemory(self, scene_builder, inputs)
         self._frame = ""
         self._lead = 2 * lead(settings.odom_timeout)  # before the controller blames this node
         self._clock_seen = (self.now(), time.monotonic())
-        self._constraints, self._scene = Outlet(self, "constraints"), Outlet(self, "scene")
+        self._constraints, self._scene = Publisher(self, "constraints"), Publisher(self, "scene")
         self._listeners = [
-            ZoneTopic(self, "zones", tracker.sources, inputs.zones).listener,
-            ZoneTopic(self, "zone_markers", tracker.sources, inputs.zone_markers).listener,
+            ZoneTopic(self, "zones", scene_builder.sources, inputs.zones).listener,
+            ZoneTopic(self, "zone_markers", scene_builder.sources, inputs.zone_markers).listener,
             self._listen("goal_pose", inputs.goal_pose),
             self._listen("clicked_point", inputs.clicked_point),
         ]
@@ -58,12 +59,12 @@ class AggregatorNode(ControlNode):
         now = self.now()
         try:
             self._check_clock(now)
-            self._tracker.check(now, self._lead)
-        except Doubt as doubt:
-            self._stop(doubt, now)
+            self._scene_builder.check(now, self._lead)
+        except StopRequired as stop:
+            self._stop(stop, now)
 
     def close(self) -> None:
-        self._stop(Doubt("constraint_aggregator has shut down"), self.now(), WARN)
+        self._stop(StopRequired("constraint_aggregator has shut down"), self.now(), WARN)
 
     def _listen(self, topic: str, deliver: Callable[[Any, int], None]) -> Listener:
         kind = message_class(INPUTS[topic])
@@ -78,9 +79,9 @@ class AggregatorNode(ControlNode):
             if self._file is not None:  # only now, since a simulated clock starts at 0
                 self._load(self._file, now)
             self._inputs.advance(now)
-            scene = self._tracker.tick(odometry, now)
-        except Doubt as doubt:
-            self._stop(doubt, now)
+            scene = self._scene_builder.tick(odometry, now)
+        except StopRequired as stop:
+            self._stop(stop, now)
             return
         self._send(self._aggregator.rows(scene))
         if self._scene.wanted:
@@ -95,10 +96,10 @@ class AggregatorNode(ControlNode):
         else:
             self._inputs.load(replace(file, goal=None), now)
 
-    def _stop(self, doubt: Doubt, now: int, level: bytes = ERROR) -> None:
-        self._tracker.ticks += 1
-        self._send(stop_rows(str(doubt), now, self._frame, self._tracker.ticks))
-        self.health.set(level, str(doubt))
+    def _stop(self, stop: StopRequired, now: int, level: bytes = ERROR) -> None:
+        self._scene_builder.ticks += 1
+        self._send(stop_rows(str(stop), now, self._frame, self._scene_builder.ticks))
+        self.health.set(level, str(stop))
 
     def _send(self, rows: Constraints) -> None:
         if self._forward:
@@ -108,12 +109,14 @@ class AggregatorNode(ControlNode):
 
     def _check_clock(self, now: int) -> None:
         if now == 0:
-            raise Doubt("use_sim_time is true, but nothing has come on /clock")
+            raise StopRequired("use_sim_time is true, but nothing has come on /clock")
         if now != self._clock_seen[0]:
             self._clock_seen = (now, time.monotonic())
         elif time.monotonic() - self._clock_seen[1] + self._lead > self.settings.odom_timeout:
-            self._tracker.forget_motion()
-            raise Doubt("the clock is paused, so the state was reset: /clock under use_sim_time")
+            self._scene_builder.forget_motion()
+            raise StopRequired(
+                "the clock is paused, so the state was reset: /clock under use_sim_time"
+            )
 
 
 def main() -> None:

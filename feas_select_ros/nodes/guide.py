@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from feas_select_ros.bags import wire
-from feas_select_ros.control.guide import Guide
-from feas_select_ros.control.settings import GUIDE
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.conversions import wire
+from feas_select_ros.core.settings import GUIDE
+from feas_select_ros.planning.guide import Guide
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.node import ControlNode, Publisher, run
 
 
 class GuideNode(ControlNode):
@@ -20,7 +20,7 @@ class GuideNode(ControlNode):
             return
         self._guide = Guide(self.settings)
         self._guide.warm_up()
-        self._plan = Outlet(self, "plan")
+        self._plan = Publisher(self, "plan")
         self.subscribe("scene", self._advise, qos.NEWEST)
 
     def _advise(self, message: Any) -> None:

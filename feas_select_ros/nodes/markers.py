@@ -6,11 +6,12 @@ import os
 import time
 from typing import Any
 
-from feas_select_ros.bags import wire
-from feas_select_ros.bags.markers import Painter
-from feas_select_ros.control.values import STOPPED
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
-from feas_select_ros.nodes.collector import Collector
+from feas_select_ros.control.assembly import TickParts
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.markers import Painter
+from feas_select_ros.core.values import STOPPED
+from feas_select_ros.ros.collector import Collector
+from feas_select_ros.ros.node import ControlNode, Publisher, run
 
 _FRAME_PERIOD = 0.09  # [s] at least, between two drawings
 _DRAWING_SHARE = 0.25  # of one core, at most
@@ -20,7 +21,7 @@ class MarkerNode(ControlNode):
     def __init__(self) -> None:
         super().__init__("markers")
         self._painter = Painter()
-        self._markers = Outlet(self, "markers")
+        self._markers = Publisher(self, "markers")
         self._collector: Collector | None = None
         self._viewers = 0
         self._next_frame = 0.0
@@ -36,8 +37,8 @@ class MarkerNode(ControlNode):
         if viewers and self._collector is None:
             self._collector = Collector(self, ("scene", "constraints", "status"), self._draw)
             self._extras = [
-                self.subscribe("explanation", self._hear_explanation),
-                self.subscribe("status", self._hear_status),
+                self.subscribe("explanation", self._on_explanation),
+                self.subscribe("status", self._on_status),
             ]
         elif not viewers and self._collector is not None:
             self._collector.close()
@@ -48,21 +49,20 @@ class MarkerNode(ControlNode):
     def close(self) -> None:
         self._markers.send(self._painter.wipe())
 
-    def _hear_explanation(self, message: Any) -> None:
+    def _on_explanation(self, message: Any) -> None:
         self._explanation = message
 
-    def _hear_status(self, message: Any) -> None:
+    def _on_status(self, message: Any) -> None:
         caption = message.reason if message.state == STOPPED else ""
         if caption and caption != self._caption and (fields := self._painter.caption(caption)):
             self._markers.send(fields)
         self._caption = caption
 
-    def _draw(self, parts: dict[str, Any]) -> None:
+    def _draw(self, parts: TickParts) -> None:
         start = time.monotonic()
-        if "scene" not in parts or start < self._next_frame:
+        scene, rows, command = parts.scene, parts.constraints, parts.status
+        if not (scene and rows and command) or start < self._next_frame:
             return
-        scene, rows = wire.read_scene(parts["scene"]), wire.read_constraints(parts["constraints"])
-        command = wire.read_status(parts["status"])
         self._markers.send(self._painter.paint(scene, rows, command, self._conflicts(rows)))
         self._next_frame = start + max(_FRAME_PERIOD, (time.monotonic() - start) / _DRAWING_SHARE)
 

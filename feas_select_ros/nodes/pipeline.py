@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from functools import cache
 
-from feas_select_ros.nodes.base import run
 from feas_select_ros.nodes.constraint_aggregator import AggregatorNode
 from feas_select_ros.nodes.qp_controller import ControllerNode
 from feas_select_ros.nodes.selector import SelectorNode
+from feas_select_ros.ros.node import run
 
 
 def main() -> None:

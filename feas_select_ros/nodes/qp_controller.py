@@ -10,24 +10,18 @@ from typing import Any
 
 from rclpy.duration import Duration
 
-from feas_select_ros.bags import wire
-from feas_select_ros.bags.topics import twist_type
 from feas_select_ros.control.controller import Controller
-from feas_select_ros.control.law import rehearse
 from feas_select_ros.control.pairing import Pair, Pairing
-from feas_select_ros.control.settings import CONTROLLER
-from feas_select_ros.control.values import (
-    ACTIVE,
-    STOPPED,
-    Command,
-    Constraints,
-    Selection,
-    nanoseconds,
-)
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, lead, run
-from feas_select_ros.nodes.health import ERROR, OK, WARN
-from feas_select_ros.nodes.memory import keep_copy
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.topics import twist_type
+from feas_select_ros.core.settings import CONTROLLER
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import ACTIVE, STOPPED, Command, Constraints, TickSelection
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.health import ERROR, OK, WARN
+from feas_select_ros.ros.node import ControlNode, Publisher, lead, run
+from feas_select_ros.ros.restart import keep_copy
 
 _FAREWELL = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
 _SHUT_DOWN = "qp_controller has shut down"
@@ -39,13 +33,13 @@ class ControllerNode(ControlNode):
     def __init__(self, in_process: bool = False) -> None:
         super().__init__(CONTROLLER)
         settings = self.settings
-        rehearse(settings)
+        warm_up_stages(settings)
         self._controller = Controller(settings)
         self._pairing = Pairing(settings.command_timeout)
         self._twist_type = twist_type(settings.enable_stamped_cmd_vel)
         self._cmd_vel, self._status = (
-            Outlet(self, "cmd_vel", self._twist_type),
-            Outlet(self, "status"),
+            Publisher(self, "cmd_vel", self._twist_type),
+            Publisher(self, "status"),
         )
         self._last = Command(0, "", 0, STOPPED)
         self._last_active = time.monotonic()
@@ -54,15 +48,15 @@ class ControllerNode(ControlNode):
         keep_copy(self)
         self.every(1.0, self._check_types)
         if settings.mode == "filter":
-            self.subscribe("cmd_vel_ref", self._hear_reference, qos.SENSOR, self._twist_type)
+            self.subscribe("cmd_vel_ref", self._on_reference, qos.SENSOR, self._twist_type)
         if not in_process:
-            self.subscribe("constraints", self._hear_constraints)
-            self.subscribe("selection", self._hear_selection)
+            self.subscribe("constraints", self._on_constraints)
+            self.subscribe("selection", self._on_selection)
 
-    def control(self, rows: Constraints, selection: Selection) -> None:
+    def control(self, rows: Constraints, selection: TickSelection) -> None:
         now = time.monotonic_ns()
-        self._act(self._pairing.hear_constraints(rows, now), now)
-        self._act(self._pairing.hear_selection(selection, now), now)
+        self._act(self._pairing.on_constraints(rows, now), now)
+        self._act(self._pairing.on_selection(selection, now), now)
 
     def watch(self) -> None:
         soon = time.monotonic_ns() + self._lead
@@ -76,16 +70,16 @@ class ControllerNode(ControlNode):
         self._send(Command(self.now(), self._last.frame, 0, STOPPED, _SHUT_DOWN))
         self._cmd_vel.publisher.wait_for_all_acked(_FAREWELL)
 
-    def _hear_reference(self, message: Any) -> None:
-        self._controller.hear_reference(wire.read_twist(message), time.monotonic_ns())
+    def _on_reference(self, message: Any) -> None:
+        self._controller.on_reference(wire.read_twist(message), time.monotonic_ns())
 
-    def _hear_constraints(self, message: Any) -> None:
+    def _on_constraints(self, message: Any) -> None:
         now = time.monotonic_ns()
-        self._act(self._pairing.hear_constraints(wire.read_constraints(message), now), now)
+        self._act(self._pairing.on_constraints(wire.read_constraints(message), now), now)
 
-    def _hear_selection(self, message: Any) -> None:
+    def _on_selection(self, message: Any) -> None:
         now = time.monotonic_ns()
-        self._act(self._pairing.hear_selection(wire.read_selection(message), now), now)
+        self._act(self._pairing.on_selection(wire.read_selection(message), now), now)
 
     def _act(self, pair: Pair | None, now: int) -> None:
         if pair is not None:
@@ -96,10 +90,9 @@ class ControllerNode(ControlNode):
         if ACTIVE in (command.state, self._last.state):
             self._last_active = now
         if not settings.stop_duration or now - self._last_active <= settings.stop_duration:
-            fields = wire.twist_fields(command.twist)
-            if settings.enable_stamped_cmd_vel:
-                fields = {"header": wire.header_fields(self.now(), "base_link"), "twist": fields}
-            self._cmd_vel.send(fields)
+            stamped = settings.enable_stamped_cmd_vel
+            stamp = self.now() if stamped else 0
+            self._cmd_vel.send(wire.cmd_vel_fields(command.twist, stamp, stamped))
         self._last = command
         if self._status.wanted:
             self._status.send(wire.status_fields(command))

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from feas_select_ros.bags import topics
 from feas_select_ros.bags.layout import LATCHED, TRANSFORMS, TWISTS
 from feas_select_ros.bags.writer import BagWriter
-from feas_select_ros.nodes.base import ControlNode, run
-from feas_select_ros.nodes.convert import message_class
-from feas_select_ros.nodes.health import ERROR
-from feas_select_ros.nodes.listener import Listener
+from feas_select_ros.conversions import topics
+from feas_select_ros.ros.health import ERROR
+from feas_select_ros.ros.listener import Listener
+from feas_select_ros.ros.messages import message_class
+from feas_select_ros.ros.node import ControlNode, run
 
 _FLUSH_PERIOD = 2.0  # [s] the most that is lost if this process is killed
 _TYPE_PERIOD = 0.2  # [s]

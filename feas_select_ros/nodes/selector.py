@@ -9,14 +9,14 @@ from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
 
-from feas_select_ros.bags import wire
-from feas_select_ros.control.chooser import Chooser
-from feas_select_ros.control.law import rehearse
-from feas_select_ros.control.settings import DECLARATIONS, SELECTOR, make_settings
-from feas_select_ros.control.values import STOPPED, Constraints, Selection
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
-from feas_select_ros.nodes.health import ERROR, OK
+from feas_select_ros.control.selection_stage import SelectionStage
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.conversions import wire
+from feas_select_ros.core.settings import DECLARATIONS, SELECTOR, make_settings
+from feas_select_ros.core.values import STOPPED, Constraints, TickSelection
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.health import ERROR, OK
+from feas_select_ros.ros.node import ControlNode, Publisher, run
 from feas_select_ros.selection import Status, explain
 
 _EXPLAINING_SHARE = 0.2  # of this node's time; beyond it, ticks go unexplained
@@ -25,21 +25,23 @@ _EXPLAINING_SHARE = 0.2  # of this node's time; beyond it, ticks go unexplained
 class SelectorNode(ControlNode):
     """With `forward`, rows come through `select` and results go there before they are sent."""
 
-    def __init__(self, forward: Callable[[Constraints, Selection], None] | None = None) -> None:
+    def __init__(self, forward: Callable[[Constraints, TickSelection], None] | None = None) -> None:
         super().__init__(SELECTOR)
         self._forward = forward
-        rehearse(self.settings)
-        self._chooser = Chooser(self.settings, live=True)
-        self._selection, self._explanation = Outlet(self, "selection"), Outlet(self, "explanation")
+        warm_up_stages(self.settings)
+        self._selection_stage = SelectionStage(self.settings, live=True)
+        self._selection, self._explanation = (
+            Publisher(self, "selection"),
+            Publisher(self, "explanation"),
+        )
         self._next_explanation = 0.0
         self.add_on_set_parameters_callback(self._change)
         if forward is None:
-            self.subscribe("constraints", self._hear, qos.NEWEST)
+            self.subscribe("constraints", self._on_message, qos.NEWEST)
 
     def select(self, rows: Constraints) -> None:
         start = time.perf_counter()
-        selection = self._chooser.select(rows)
-        selection.solve_time = time.perf_counter() - start
+        selection = self._selection_stage.select(rows)
         if self._forward:
             self._forward(rows, selection)
         if not self._forward or self._selection.wanted:
@@ -53,10 +55,10 @@ class SelectorNode(ControlNode):
         if not selection.reason and start >= self._next_explanation and self._explanation.wanted:
             self._explain(rows, selection)
 
-    def _hear(self, message: Any) -> None:
+    def _on_message(self, message: Any) -> None:
         self.select(wire.read_constraints(message))
 
-    def _explain(self, rows: Constraints, selection: Selection) -> None:
+    def _explain(self, rows: Constraints, selection: TickSelection) -> None:
         start = time.perf_counter()
         conflicts = explain(rows.A, rows.B, selection.P) if len(selection.disregarded) else ()
         self._explanation.send(wire.selection_fields(selection, conflicts))
@@ -66,11 +68,11 @@ class SelectorNode(ControlNode):
         changes = {p.name: p.value for p in parameters if p.name in DECLARATIONS}
         try:
             settings = make_settings(asdict(self.settings), changes)
-            rehearse(settings)
+            warm_up_stages(settings)
         except ValueError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings
-        self._chooser.configure(settings)
+        self._selection_stage.configure(settings)
         self.announce_settings()
         return SetParametersResult(successful=True)
 

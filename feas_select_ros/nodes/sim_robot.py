@@ -8,17 +8,19 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from feas_select_ros.bags import wire
-from feas_select_ros.bags.topics import twist_type
-from feas_select_ros.control.models import make_model
-from feas_select_ros.control.settings import SIM_ROBOT
-from feas_select_ros.control.tracker import Goal, Odometry
-from feas_select_ros.control.values import STOPPED, Pose, Twist, nanoseconds, seconds
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
+from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.topics import twist_type
+from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.settings import SIM_ROBOT
+from feas_select_ros.core.stamps import nanoseconds, seconds
+from feas_select_ros.core.values import STOPPED, Pose, Twist
+from feas_select_ros.models.robot import make_model
 from feas_select_ros.resources import share_path
-from feas_select_ros.sim.loop import EPOCH, FRAME, world_reports
-from feas_select_ros.sim.scenario import DEMO_SCENARIO, load_scenario
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.node import ControlNode, Publisher, run
+from feas_select_ros.scenarios.scenario import DEMO_SCENARIO, load_scenario
+from feas_select_ros.sim.loop import EPOCH, world_updates
 
 _COMMAND_LIFE = 1.0  # [s] like a real base, it halts when commands stop coming
 _GUIDE_PATIENCE = 15.0  # [s] that the start waits for a guide
@@ -31,29 +33,29 @@ class SimRobotNode(ControlNode):
         self._model = make_model(self.settings)
         self._pose = self._scenario.start or Pose(0.0, 0.0)
         self._twist = Twist()
-        self._clock_outlet = None
+        self._clock_publisher = None
         if self.get_parameter("use_sim_time").value:
-            self._clock_outlet = Outlet(self, "/clock", "rosgraph_msgs/msg/Clock")
-        self._time = self._commanded = EPOCH if self._clock_outlet else self.now()
+            self._clock_publisher = Publisher(self, "/clock", "rosgraph_msgs/msg/Clock")
+        self._time = self._commanded = EPOCH if self._clock_publisher else self.now()
         self._born = time.monotonic()
         self._ready = False
         self._start: int | None = None
-        self._odom, self._zones = Outlet(self, "odom"), Outlet(self, "zones")
-        self._goal = Outlet(self, "goal_pose", profile=qos.LATCHED)
+        self._odom, self._zones = Publisher(self, "odom"), Publisher(self, "zones")
+        self._goal = Publisher(self, "goal_pose", profile=qos.LATCHED)
         kind = twist_type(self.settings.enable_stamped_cmd_vel)
-        self.subscribe("cmd_vel", self._hear_command, qos.NEWEST, kind)
-        self._status = self.subscribe("status", self._hear_status, qos.NEWEST)
+        self.subscribe("cmd_vel", self._on_command, qos.NEWEST, kind)
+        self._status = self.subscribe("status", self._on_status, qos.NEWEST)
         self.every(self.settings.dt, self._step)
 
-    def _hear_status(self, message: Any) -> None:
+    def _on_status(self, message: Any) -> None:
         unguided = self.settings.guide and not self.count_publishers(
             self.resolve_topic_name("plan")
         )
         waiting = unguided and time.monotonic() - self._born < _GUIDE_PATIENCE
         self._ready = message.state != STOPPED and not waiting
 
-    def _hear_command(self, message: Any) -> None:
-        if not self._clock_outlet:
+    def _on_command(self, message: Any) -> None:
+        if not self._clock_publisher:
             self._move_to(self.now())
         self._twist, self._commanded = wire.read_twist(message), self._time
 
@@ -64,19 +66,19 @@ class SimRobotNode(ControlNode):
         self._time = now
 
     def _step(self) -> None:
-        now = self._time + nanoseconds(self.settings.dt) if self._clock_outlet else self.now()
+        now = self._time + nanoseconds(self.settings.dt) if self._clock_publisher else self.now()
         self._move_to(now)
-        if self._clock_outlet:
-            self._clock_outlet.send({"clock": wire.time_fields(now)})
+        if self._clock_publisher:
+            self._clock_publisher.send({"clock": wire.time_fields(now)})
         if self._start is None and self._ready:
             self._start = now
             self.destroy_subscription(self._status)
             if self._scenario.goal is not None:
-                self._goal.send(wire.goal_fields(Goal(now, FRAME, self._scenario.goal)))
+                self._goal.send(wire.goal_fields(Goal(now, ODOM, self._scenario.goal)))
         t = 0.0 if self._start is None else seconds(now - self._start)
-        for report in world_reports(self._scenario, t, now, FRAME):
-            self._zones.send(wire.report_fields(report))
-        self._odom.send(wire.odometry_fields(Odometry(now, FRAME, self._pose), self._twist))
+        for update in world_updates(self._scenario, t, now, ODOM):
+            self._zones.send(wire.zone_update_fields(update))
+        self._odom.send(wire.odometry_fields(Odometry(now, ODOM, self._pose), self._twist))
 
 
 def main() -> None:

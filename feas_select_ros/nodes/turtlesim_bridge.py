@@ -7,15 +7,16 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-from feas_select_ros.bags import wire
-from feas_select_ros.control.tracker import Odometry
-from feas_select_ros.control.values import Pose, Twist, nanoseconds
-from feas_select_ros.nodes import qos
-from feas_select_ros.nodes.base import ControlNode, Outlet, run
-from feas_select_ros.nodes.health import OK, WARN
-from feas_select_ros.nodes.turtlesim_canvas import Canvas
-from feas_select_ros.sim.loop import FRAME
-from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.control.scene_builder import Odometry
+from feas_select_ros.conversions import wire
+from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.health import OK, WARN
+from feas_select_ros.ros.node import ControlNode, Publisher, run
+from feas_select_ros.ros.turtlesim_canvas import Canvas
+from feas_select_ros.scenarios.scenario import load_scenario
 
 _POSE_PERIOD = 0.016  # [s] turtlesim's frame time
 _STAGE_OUTPUTS = ("selection", "status")
@@ -31,8 +32,8 @@ class TurtlesimBridge(ControlNode):
         self._canvas = Canvas(services, load_scenario(scenario).start if scenario else None)
         self._started = False
         self._sent = 0
-        self._odom = Outlet(self, "odom")
-        self.create_subscription(messages.Pose, "turtle1/pose", self._hear_pose, qos.SENSOR)
+        self._odom = Publisher(self, "odom")
+        self.create_subscription(messages.Pose, "turtle1/pose", self._on_pose, qos.SENSOR)
         for topic in ("scene", "status"):
             self.subscribe(topic, partial(setattr, self._canvas, topic), qos.NEWEST)
 
@@ -53,13 +54,13 @@ class TurtlesimBridge(ControlNode):
             return "waiting for the selector and the controller"
         return ""
 
-    def _hear_pose(self, pose: Any) -> None:
+    def _on_pose(self, pose: Any) -> None:
         now = self.now()
         early = 0 <= now - self._sent < nanoseconds(self.settings.dt - _POSE_PERIOD / 2)
         if early or not self._started:
             return
         self._sent = now
-        odometry = Odometry(now, FRAME, Pose(pose.x, pose.y, pose.theta))
+        odometry = Odometry(now, ODOM, Pose(pose.x, pose.y, pose.theta))
         # turtlesim reports a speed, but not its direction.
         twist = Twist(forward=pose.linear_velocity, turn=pose.angular_velocity)
         self._odom.send(wire.odometry_fields(odometry, twist))

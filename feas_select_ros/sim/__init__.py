@@ -1,1 +1,1 @@
-"""Scenarios, the closed loop without ROS, the study, benchmarks and plots."""
+"""A simulated robot in a simulated world, driven by Pilot."""

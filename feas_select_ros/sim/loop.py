@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from feas_select_ros.control.guide import Guide
-from feas_select_ros.control.law import ControlLaw, Tick
-from feas_select_ros.control.settings import Settings
-from feas_select_ros.control.sources import Report
-from feas_select_ros.control.tracker import Goal, Odometry
-from feas_select_ros.control.values import ARRIVED, nanoseconds
-from feas_select_ros.sim.scenario import Scenario
+from feas_select_ros.control.loop import ControlLoop
+from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import ARRIVED
+from feas_select_ros.obstacles.sources import ZoneUpdate
+from feas_select_ros.scenarios.scenario import Scenario
 
-FRAME = "odom"
 EPOCH = 10**9  # the stamp of time 0, since ROS reads a stamp of 0 as "none"
 _OVERTIME = 2.0  # a late robot gets this many times its deadline, or its time for a straight run
 _LEAST_PATIENCE = 30.0  # [s]
@@ -26,7 +26,7 @@ class Step:
     """One simulated tick, with the inputs that were heard just before it, in this order."""
 
     t: float  # [s] since the start
-    reports: list[Report]
+    updates: list[ZoneUpdate]
     goal: Goal | None
     odometry: Odometry
     tick: Tick
@@ -41,34 +41,30 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     return max(_LEAST_PATIENCE, _OVERTIME * max(settings.deadline, 2 * straight))
 
 
-def world_reports(scenario: Scenario, t: float, stamp: int, frame: str) -> list[Report]:
+def world_updates(scenario: Scenario, t: float, stamp: int, frame: str) -> list[ZoneUpdate]:
     """What the world's sensors say at `t`. Recorded tracks show only their past."""
-    reports = [Report("world", scenario.zones.after(t), stamp, frame)]
+    updates = [ZoneUpdate("world", scenario.zones.after(t), stamp, frame)]
     if scenario.tracks is not None:
-        reports.append(Report("tracks", scenario.tracks.at(t), stamp, frame))
-    return reports
+        updates.append(ZoneUpdate("tracks", scenario.tracks.at(t), stamp, frame))
+    return updates
 
 
 def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
     """Each tick, from the start to the arrival or the end of `patience`."""
     pose, target = scenario.task()
-    law = ControlLaw(settings, time.perf_counter)
-    guide = Guide(settings) if settings.guide else None
+    loop = ControlLoop(settings)
     period = nanoseconds(settings.dt)
     for elapsed in range(0, nanoseconds(patience(scenario, settings)) + 1, period):
         t, now = elapsed / 1e9, EPOCH + elapsed
-        reports = world_reports(scenario, t, now, FRAME)
-        for report in reports:
-            law.tracker.sources.hear(report, now)
-        goal = None if elapsed else Goal(now, FRAME, target)
+        updates = world_updates(scenario, t, now, ODOM)
+        for update in updates:
+            loop.scene_builder.sources.on_update(update, now)
+        goal = None if elapsed else Goal(now, ODOM, target)
         if goal:
-            law.tracker.hear_goal(goal, now)
-        odometry = Odometry(now, FRAME, pose)
-        tick = law.tick(odometry, now)
-        if guide and tick.scene and (plan := guide.advise(tick.scene)):
-            tick.plan = plan  # as on a robot, a plan is first followed at the next tick
-            law.tracker.hear_plan(plan)
-        yield Step(t, reports, goal, odometry, tick)
+            loop.scene_builder.on_goal(goal, now)
+        odometry = Odometry(now, ODOM, pose)
+        tick = loop.tick(odometry, now)
+        yield Step(t, updates, goal, odometry, tick)
         if tick.command.state == ARRIVED:
             return
-        pose = law.aggregator.model.advance(pose, tick.command.twist, settings.dt)
+        pose = loop.aggregator.model.advance(pose, tick.command.twist, settings.dt)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from feas_select_ros.control.law import Tick
-from feas_select_ros.control.values import ARRIVED, STOPPED, Kind, seconds
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import ARRIVED, STOPPED, Kind
 from feas_select_ros.selection import TOLERANCE
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from feas_select_ros.control.aggregator import Aggregator
-from feas_select_ros.control.settings import make_settings
-from feas_select_ros.control.values import Pose, Scene
-from feas_select_ros.control.zones import Array, make_zones
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.values import Pose, Scene
+from feas_select_ros.core.zones import Array, make_zones
+from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.selection import select
-from feas_select_ros.sim.scenario import Scenario
 
 HALF_WIDTH = 10.0  # [m]
 RADIUS = 1.5  # [m]

@@ -3,7 +3,7 @@
 from launch import LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction, SetEnvironmentVariable, UnsetEnvironmentVariable
 
-from feas_select_ros.nodes.environment import loopback_environment
+from feas_select_ros.tools.environment import loopback_environment
 
 
 def isolate(context: LaunchContext) -> list:

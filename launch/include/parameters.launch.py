@@ -14,7 +14,7 @@ from launch.conditions import IfCondition
 from launch_ros.actions import SetParameter, SetParametersFromFile
 from launch_ros.parameter_descriptions import ParameterValue
 
-from feas_select_ros.sim.textfile import read_yaml
+from feas_select_ros.core.textfile import read_yaml
 
 PARAMETER_FILES = ("base_params_file", "params_file")  # later ones win
 TEXT_PARAMETERS = ("preset", "method")

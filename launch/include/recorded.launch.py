@@ -10,7 +10,7 @@ from launch.logging import launch_config
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings
-from feas_select_ros.sim.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.scenario import load_scenario, load_settings
 
 
 def asked_for(given: dict[str, str]) -> dict:

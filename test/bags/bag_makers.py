@@ -5,14 +5,14 @@ import json
 import numpy as np
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.recording import SimRecording
 from feas_select_ros.cli.main import main
-from feas_select_ros.control.tracker import Odometry
-from feas_select_ros.control.values import Pose, Twist
+from feas_select_ros.control.scene_builder import Odometry
+from feas_select_ros.conversions import topics, wire
+from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.loop import simulate
-from feas_select_ros.sim.scenario import load_scenario
 
 # Zones that close on the robot, so that the method and the warm start both decide what is kept.
 CROWDED = """\

@@ -20,10 +20,10 @@ from bag_makers import (
     write,
 )
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.layout import TRANSFORMS
 from feas_select_ros.bags.replay import Replay
-from feas_select_ros.control.values import Twist
+from feas_select_ros.conversions import topics, wire
+from feas_select_ros.core.values import Twist
 
 PAPER = {"preset": "paper"}
 WORLD = "goal: [4, 0]\nzones: [{center: [2, 3], radius: 0.5, velocity: [0, -1]}]\n"

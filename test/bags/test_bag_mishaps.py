@@ -7,14 +7,14 @@ from dataclasses import replace
 import pytest
 from bag_makers import TICK, assert_same, noted, with_settings, write
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.replay import Replay
 from feas_select_ros.control.aggregator import Aggregator
-from feas_select_ros.control.chooser import Chooser
 from feas_select_ros.control.controller import Controller
-from feas_select_ros.control.law import Tick, stop_rows
-from feas_select_ros.control.settings import AGGREGATOR, values_for
-from feas_select_ros.control.values import STOPPED, Command, Twist
+from feas_select_ros.control.selection_stage import SelectionStage
+from feas_select_ros.control.tick import Tick, stop_rows
+from feas_select_ros.conversions import topics, wire
+from feas_select_ros.core.settings import AGGREGATOR, values_for
+from feas_select_ros.core.values import STOPPED, Command, Twist
 
 
 class Stage:
@@ -23,7 +23,10 @@ class Stage:
     def __init__(self, run, **values):
         self.settings = replace(run.settings, **values)
         self.scenes = [tick.scene for tick in run.ticks]
-        self.aggregator, self.chooser = Aggregator(self.settings), Chooser(self.settings)
+        self.aggregator, self.selection_stage = (
+            Aggregator(self.settings),
+            SelectionStage(self.settings),
+        )
         self.controller = Controller(self.settings)
         self.messages = [*with_settings((m for m in run.messages if m[0] == "/settings"), **values)]
         self.decided = {}
@@ -38,7 +41,7 @@ class Stage:
         if not stop:
             self.publish("scene", now, wire.scene_fields(scene))
         if not skipped:
-            selection = self.chooser.select(rows)
+            selection = self.selection_stage.select(rows)
             if alter:
                 selection = alter(rows, selection)
             command = self.controller.command(rows, selection, now)
@@ -104,7 +107,7 @@ def test_a_late_recorder_and_a_lost_tick_each_cost_one_adopted_tick(stage, tmp_p
 def test_a_tick_that_ran_out_of_time_is_adopted_and_the_next_starts_from_it(stage, tmp_path):
     def hurried(rows, selection):
         selection = replace(selection, P=rows.hard.copy(), status="out_of_time")
-        stage.chooser.resume(rows, selection)
+        stage.selection_stage.resume(rows, selection)
         return selection
 
     for scene in stage.scenes:
@@ -117,7 +120,9 @@ def test_a_tick_that_ran_out_of_time_is_adopted_and_the_next_starts_from_it(stag
 def test_a_method_and_depth_that_change_in_the_run_are_followed(stage, tmp_path):
     for scene in stage.scenes:
         if choice := {8: ("exact", 5), 14: ("lcs", 1), 20: ("lcs", 9)}.get(scene.tick):
-            stage.chooser.configure(replace(stage.settings, method=choice[0], depth=choice[1]))
+            stage.selection_stage.configure(
+                replace(stage.settings, method=choice[0], depth=choice[1])
+            )
         stage.tick(scene)
     assert stage.replayed(tmp_path).agreement.adopted == 0
     assert [stage.again[k].selection.method for k in (0, 9, 15)] == ["ica", "exact", "lcs"]
@@ -138,7 +143,7 @@ def test_restarted_nodes_count_from_one_and_may_have_other_settings(stage, tmp_p
     for scene in stage.scenes[:12]:
         stage.tick(scene)
     settings, now = replace(stage.settings, gain=2.0), stage.scenes[12].stamp
-    stage.aggregator, stage.chooser = Aggregator(settings), Chooser(settings)
+    stage.aggregator, stage.selection_stage = Aggregator(settings), SelectionStage(settings)
     stage.publish(
         "settings", now, wire.settings_fields(AGGREGATOR, values_for(settings, AGGREGATOR), 0)
     )
@@ -155,7 +160,7 @@ def test_filter_mode_takes_each_ticks_reference_from_its_status(paper_run, tmp_p
     stage = Stage(paper_run, mode="filter")
     for scene in stage.scenes:
         if 3 < scene.tick < 15:
-            stage.controller.hear_reference(Twist(0.05 * scene.tick, 0.2), scene.stamp)
+            stage.controller.on_reference(Twist(0.05 * scene.tick, 0.2), scene.stamp)
         stage.tick(replace(scene, goal=None))
     stage.replayed(tmp_path)
     reasons = [tick.command.reason for tick in stage.again]

@@ -28,10 +28,11 @@ from bag_makers import (
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import get_types_from_msg
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.nodes.processes import Processes
+from feas_select_ros.conversions import topics, wire
+from feas_select_ros.core.stamps import read_header
+from feas_select_ros.tools.processes import Processes
 
 PATIENCE = 120.0
 
@@ -44,14 +45,14 @@ def processes(ros):
 
 @pytest.fixture
 def observer(ros):
-    from feas_select_ros.nodes.observer import Observer
+    from feas_select_ros.tools.observer import Observer
 
     with Observer("tester", "/robot") as opened:
         yield opened
 
 
 def kind_of(name):
-    from feas_select_ros.nodes.convert import message_class
+    from feas_select_ros.ros.messages import message_class
 
     return message_class(name)
 
@@ -92,7 +93,7 @@ def test_a_live_run_is_recorded_and_reproduced(ros, tmp_path, capsys):
 def test_the_recorder_hears_any_publisher_and_leaves_a_readable_bag(
     processes, observer, tmp_path, signals
 ):
-    from feas_select_ros.nodes import qos
+    from feas_select_ros.ros import qos
 
     node, bag, stamped = observer.node, tmp_path / "bag", topics.twist_type(True)
     node.create_publisher(kind_of(GOAL), "goal_pose", qos.LATCHED).publish(kind_of(GOAL)())
@@ -172,7 +173,7 @@ def test_a_foreign_bag_drives_the_live_nodes_on_its_own_time_and_loops(
 
     def looped():
         processes.check()
-        stamps = [wire.read_header(scene)[0] for scene in scenes]
+        stamps = [read_header(scene)[0] for scene in scenes]
         return stamps != sorted(stamps) and any(command.linear.x for command in commands)
 
     observer.wait(looped, PATIENCE, "the bag to start again")

@@ -10,12 +10,12 @@ from rosbags.interfaces import QosDurability
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.layout import TRANSFORMS, TWISTS
 from feas_select_ros.bags.recording import SimRecording
 from feas_select_ros.bags.replay import Replay
 from feas_select_ros.cli.main import main
+from feas_select_ros.conversions import topics, wire
 
 
 def test_a_bag_holds_every_tick_and_two_pictures_a_second(paper_run):
@@ -76,7 +76,7 @@ def test_ctrl_c_in_the_middle_of_a_step_leaves_a_whole_bag(paper_run, tmp_path):
             return super().__iter__()
 
     last = paper_run.steps[9]
-    last = type(last)(**{**vars(last), "reports": Interrupting(last.reports)})
+    last = type(last)(**{**vars(last), "updates": Interrupting(last.updates)})
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         recording = SimRecording(tmp_path / "bag", paper_run.settings)

@@ -22,13 +22,13 @@ from bag_makers import (
     write,
 )
 
-from feas_select_ros.bags import topics, wire
 from feas_select_ros.bags.replay import Replay
 from feas_select_ros.cli.main import main
-from feas_select_ros.control.chooser import Chooser
+from feas_select_ros.control.selection_stage import SelectionStage
+from feas_select_ros.conversions import topics, wire
 
 PRIOR = "  - {center: [2.2, 0], radius: 0.4, priority: 1}\n"
-RAW = {"zone_timeout": 1.5}  # it changes nothing in these runs, but only the Tracker reads it
+RAW = {"zone_timeout": 1.5}  # it changes nothing in these runs, but only the SceneBuilder reads it
 
 
 def selects_all_it_can(A, B, hard):
@@ -89,11 +89,11 @@ def test_the_recorded_solve_times_are_kept_unless_the_method_changes(paper_run):
 
 
 def test_another_method_chooses_among_the_recorded_rows(paper_run):
-    chooser = Chooser(replace(paper_run.settings, method="ica"))
+    selection_stage = SelectionStage(replace(paper_run.settings, method="ica"))
     replay = Replay(paper_run.bag, {"method": "ica"})
     different = 0
     for tick, recorded in zip(replay.ticks(), paper_run.ticks, strict=True):
-        assert tick.selection.P.tolist() == chooser.select(recorded.rows).P.tolist()
+        assert tick.selection.P.tolist() == selection_stage.select(recorded.rows).P.tolist()
         different += tick.selection.P.tolist() != recorded.selection.P.tolist()
     assert replay.agreement.other_selections == different > 0
 
@@ -174,7 +174,7 @@ def test_memory_does_not_grow_with_the_length_of_the_bag(paper_run, tmp_path, ov
             for k in range(count):
                 now = 10**9 + 3 * k * TICK
                 parts = {
-                    "zones": wire.report_fields(replace(step.reports[0], stamp=now)),
+                    "zones": wire.zone_update_fields(replace(step.updates[0], stamp=now)),
                     "odom": wire.odometry_fields(
                         replace(step.odometry, stamp=now), step.tick.command.twist
                     ),

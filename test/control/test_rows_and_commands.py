@@ -7,15 +7,15 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from feas_select_ros.control.aggregator import Aggregator
-from feas_select_ros.control.chooser import Chooser
 from feas_select_ros.control.controller import Controller
-from feas_select_ros.control.geometry import distances
-from feas_select_ros.control.law import stop_rows
-from feas_select_ros.control.models import make_model
 from feas_select_ros.control.pairing import Pairing
-from feas_select_ros.control.settings import make_settings
-from feas_select_ros.control.values import Constraints, Pose, Scene, Selection, Twist
-from feas_select_ros.control.zones import make_zones
+from feas_select_ros.control.selection_stage import SelectionStage
+from feas_select_ros.control.tick import stop_rows
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.values import Constraints, Pose, Scene, TickSelection, Twist
+from feas_select_ros.core.zones import make_zones
+from feas_select_ros.models.robot import make_model
 
 SECOND = 10**9
 ORIGIN = Pose(0.0, 0.0)
@@ -30,8 +30,8 @@ def decide(one, reference=None, **values):
     settings = make_settings(values)
     rows, controller = Aggregator(settings).rows(one), Controller(settings)
     if reference:
-        controller.hear_reference(reference, 0)
-    selection = Chooser(settings).select(rows)
+        controller.on_reference(reference, 0)
+    selection = SelectionStage(settings).select(rows)
     return selection, controller.command(rows, selection, 0)
 
 
@@ -132,34 +132,34 @@ def rows_at(tick):
 
 
 def selection_at(tick):
-    return Selection(tick * 10, "", tick, "feasible", "exact", 5)
+    return TickSelection(tick * 10, "", tick, "feasible", "exact", 5)
 
 
 def test_a_selection_is_paired_only_with_the_rows_of_its_tick_and_never_out_of_order():
     pairing = Pairing(0.5)
-    assert pairing.hear_constraints(rows_at(1), 1) is None
-    assert pairing.hear_selection(selection_at(2), 2) is None
-    rows, selection = pairing.hear_constraints(rows_at(2), 3)
+    assert pairing.on_constraints(rows_at(1), 1) is None
+    assert pairing.on_selection(selection_at(2), 2) is None
+    rows, selection = pairing.on_constraints(rows_at(2), 3)
     assert rows.tick == selection.tick == 2
-    assert pairing.hear_selection(selection_at(1), 4) is None
+    assert pairing.on_selection(selection_at(1), 4) is None
 
 
 def test_a_late_selection_does_not_undo_a_stop_or_revive_old_rows():
     pairing = Pairing(0.5)
-    pairing.hear_constraints(rows_at(1), 1)
-    assert pairing.hear_constraints(stop_rows("why", 20, "", 2), 2)[1] is None
-    assert pairing.hear_selection(selection_at(1), 3) is None
-    pairing.hear_constraints(rows_at(3), 4)
-    assert pairing.hear_selection(selection_at(3), SECOND) is None
+    pairing.on_constraints(rows_at(1), 1)
+    assert pairing.on_constraints(stop_rows("why", 20, "", 2), 2)[1] is None
+    assert pairing.on_selection(selection_at(1), 3) is None
+    pairing.on_constraints(rows_at(3), 4)
+    assert pairing.on_selection(selection_at(3), SECOND) is None
 
 
 def test_silence_is_a_problem_from_the_timeout_on():
     pairing = Pairing(0.5)
-    pairing.hear_constraints(rows_at(1), 0)
-    pairing.hear_selection(selection_at(1), 0)
+    pairing.on_constraints(rows_at(1), 0)
+    pairing.on_selection(selection_at(1), 0)
     assert not pairing.problem(SECOND // 2)
     assert "constraint_aggregator" in pairing.problem(SECOND // 2 + 1)
-    pairing.hear_constraints(rows_at(2), SECOND // 2)
+    pairing.on_constraints(rows_at(2), SECOND // 2)
     assert "selector" in pairing.problem(SECOND // 2 + 1)
 
 
@@ -169,9 +169,9 @@ def test_the_limits_hold_even_if_a_selector_drops_them():
         Aggregator(settings).rows(scene(make_zones(), goal=None)),
         Controller(settings),
     )
-    selection = Chooser(settings).select(rows)
+    selection = SelectionStage(settings).select(rows)
     selection.P = np.zeros(4, bool)
-    controller.hear_reference(Twist(9.0, 0.0, 0.0), 0)
+    controller.on_reference(Twist(9.0, 0.0, 0.0), 0)
     assert controller.command(rows, selection, 0).twist == pytest.approx((1, 0, 0))
 
 

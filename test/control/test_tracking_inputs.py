@@ -1,92 +1,94 @@
-"""The tracker: time, frames, sources and the telling apart of publishers."""
+"""The scene builder: time, frames, sources and the telling apart of publishers."""
 
 import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
 
-from feas_select_ros.bags.wire import read_odometry
-from feas_select_ros.control.frames import Transform
-from feas_select_ros.control.plan import Plan
-from feas_select_ros.control.settings import make_settings
-from feas_select_ros.control.sources import Report
-from feas_select_ros.control.speakers import Speakers
-from feas_select_ros.control.tracker import Goal, Odometry, Tracker
-from feas_select_ros.control.values import Doubt, Pose
-from feas_select_ros.control.zones import make_zones
+from feas_select_ros.control.scene_builder import Goal, Odometry, SceneBuilder
+from feas_select_ros.conversions.wire import read_odometry
+from feas_select_ros.core.frames import Transform
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.values import Pose, StopRequired
+from feas_select_ros.core.zones import make_zones
+from feas_select_ros.obstacles.sources import ZoneUpdate
+from feas_select_ros.planning.plan import Plan
+from feas_select_ros.ros.publishers import UnnamedPublishers
 
 
 def at(t):
     return round((100 + t) * 1e9)
 
 
-def tick(tracker, t, x=0.0):
-    return tracker.tick(Odometry(at(t), "odom", Pose(x, 0.0)), at(t))
+def tick(scene_builder, t, x=0.0):
+    return scene_builder.tick(Odometry(at(t), "odom", Pose(x, 0.0)), at(t))
 
 
-def tell(tracker, t, source, x, frame="", **more):
+def tell(scene_builder, t, source, x, frame="", **more):
     zones = make_zones(x, [0] * len(x), [1] * len(x), **more)
-    tracker.sources.hear(Report(source, zones, at(t), frame), at(t))
+    scene_builder.sources.on_update(ZoneUpdate(source, zones, at(t), frame), at(t))
 
 
 @pytest.fixture
-def tracker():
-    return Tracker(make_settings())
+def scene_builder():
+    return SceneBuilder(make_settings())
 
 
-def test_zones_are_carried_forward_to_the_tick_and_go_stale_at_the_timeout(tracker):
-    tell(tracker, 0, "a", [5], vx=[2], vy=[0])
-    assert tick(tracker, 0.9).zones.center.tolist() == [[6.8, 0]]
-    with pytest.raises(Doubt, match="zone_timeout"):
-        tick(tracker, 0.901)  # its command would outlast the timeout
+def test_zones_are_carried_forward_to_the_tick_and_go_stale_at_the_timeout(scene_builder):
+    tell(scene_builder, 0, "a", [5], vx=[2], vy=[0])
+    assert tick(scene_builder, 0.9).zones.center.tolist() == [[6.8, 0]]
+    with pytest.raises(StopRequired, match="zone_timeout"):
+        tick(scene_builder, 0.901)  # its command would outlast the timeout
 
 
-def test_odometry_is_overdue_at_its_timeout(tracker):
-    tell(tracker, 0, "a", [])
-    tick(tracker, 0)
-    tracker.check(at(0.5))
-    with pytest.raises(Doubt, match="odom_timeout"):
-        tracker.check(at(0.501))
+def test_odometry_is_overdue_at_its_timeout(scene_builder):
+    tell(scene_builder, 0, "a", [])
+    tick(scene_builder, 0)
+    scene_builder.check(at(0.5))
+    with pytest.raises(StopRequired, match="odom_timeout"):
+        scene_builder.check(at(0.501))
 
 
-def test_odometry_whose_orientation_was_never_filled_in_is_refused(tracker):
+def test_odometry_whose_orientation_was_never_filled_in_is_refused(scene_builder):
     store = get_typestore(Stores.ROS2_JAZZY)
     zeros = b"\0\1\0\0" + bytes(8) + b"\1\0\0\0" + bytes(4) + b"\1\0\0\0" + bytes(4 + 8 * 85)
-    with pytest.raises(Doubt, match="odom refused"):
-        tracker.tick(read_odometry(store.deserialize_cdr(zeros, "nav_msgs/msg/Odometry")), at(0))
+    with pytest.raises(StopRequired, match="odom refused"):
+        scene_builder.tick(
+            read_odometry(store.deserialize_cdr(zeros, "nav_msgs/msg/Odometry")), at(0)
+        )
 
 
-def test_sources_add_up_under_ids_that_stay(tracker):
-    tell(tracker, 0, "a", [1, 2], id=[7, 8])
-    tell(tracker, 0, "b", [3], id=[7])
-    first = tick(tracker, 0)
-    tell(tracker, 0.1, "a", [2], id=[8])
-    second = tick(tracker, 0.1)
+def test_sources_add_up_under_ids_that_stay(scene_builder):
+    tell(scene_builder, 0, "a", [1, 2], id=[7, 8])
+    tell(scene_builder, 0, "b", [3], id=[7])
+    first = tick(scene_builder, 0)
+    tell(scene_builder, 0.1, "a", [2], id=[8])
+    second = tick(scene_builder, 0.1)
     assert len(set(first.zones.id)) == 3
     assert second.zones.id.tolist() == first.zones.id[1:].tolist()
     assert [second.label(i) for i in range(2)] == ["a/8", "b/7"]
 
 
 def test_a_required_source_is_waited_for():
-    tracker = Tracker(make_settings({"required_sources": ["people"]}))
-    tell(tracker, 0, "map", [1])
-    with pytest.raises(Doubt, match="'people'"):
-        tick(tracker, 0)
-    tell(tracker, 0, "people", [])
-    assert len(tick(tracker, 0.1).zones) == 1
+    scene_builder = SceneBuilder(make_settings({"required_sources": ["people"]}))
+    tell(scene_builder, 0, "map", [1])
+    with pytest.raises(StopRequired, match="'people'"):
+        tick(scene_builder, 0)
+    tell(scene_builder, 0, "people", [])
+    assert len(tick(scene_builder, 0.1).zones) == 1
 
 
-def test_velocity_is_estimated_by_id_and_not_across_a_jump(tracker):
-    tell(tracker, 0, "a", [1, 5, 9], id=[1, 2, 3])
-    tick(tracker, 0)
-    tell(tracker, 0.1, "a", [4.9, 1.2, 50, 7], id=[2, 1, 3, 4])
-    assert tick(tracker, 0.1).zones.velocity[:, 0] == pytest.approx([-1, 2, 0, 0])
+def test_velocity_is_estimated_by_id_and_not_across_a_jump(scene_builder):
+    tell(scene_builder, 0, "a", [1, 5, 9], id=[1, 2, 3])
+    tick(scene_builder, 0)
+    tell(scene_builder, 0.1, "a", [4.9, 1.2, 50, 7], id=[2, 1, 3, 4])
+    assert tick(scene_builder, 0.1).zones.velocity[:, 0] == pytest.approx([-1, 2, 0, 0])
 
 
-def test_zones_without_ids_get_no_velocity_when_their_number_changes(tracker):
-    tell(tracker, 0, "a", [1, 1.5])
-    tick(tracker, 0)
-    tell(tracker, 0.1, "a", [1.5])
-    assert not tick(tracker, 0.1).zones.velocity.any()
+def test_zones_without_ids_get_no_velocity_when_their_number_changes(scene_builder):
+    tell(scene_builder, 0, "a", [1, 1.5])
+    tick(scene_builder, 0)
+    tell(scene_builder, 0.1, "a", [1.5])
+    assert not tick(scene_builder, 0.1).zones.velocity.any()
 
 
 def test_a_map_zone_follows_relocalisation_but_a_sensed_one_stays_where_it_was_seen():
@@ -95,42 +97,42 @@ def test_a_map_zone_follows_relocalisation_but_a_sensed_one_stays_where_it_was_s
     def lookup(target, source, stamp):
         return Transform(np.eye(2), np.array([shift[source], 0.0]))
 
-    tracker = Tracker(make_settings(), lookup)
-    tell(tracker, 0, "walls", [5], "map")
-    tell(tracker, 0, "scan", [3], "laser")
-    tracker.hear_goal(Goal(0, "laser", (9.0, 0.0)), at(0))
-    tick(tracker, 0)
+    scene_builder = SceneBuilder(make_settings(), lookup)
+    tell(scene_builder, 0, "walls", [5], "map")
+    tell(scene_builder, 0, "scan", [3], "laser")
+    scene_builder.on_goal(Goal(0, "laser", (9.0, 0.0)), at(0))
+    tick(scene_builder, 0)
     shift.update(map=0.5, laser=1.0)
-    scene = tick(tracker, 0.1)
+    scene = tick(scene_builder, 0.1)
     assert (scene.zones.center[:, 0].tolist(), scene.goal[0]) == ([5.5, 3], 9)
 
 
-def test_a_repeated_goal_keeps_its_deadline_and_a_new_one_restarts_it(tracker):
-    tell(tracker, 0, "a", [])
+def test_a_repeated_goal_keeps_its_deadline_and_a_new_one_restarts_it(scene_builder):
+    tell(scene_builder, 0, "a", [])
     for t, x, time_left in [(0, 5.0, 30), (4, 5.0, 26), (6, 7.0, 30)]:
-        tracker.hear_goal(Goal(at(t), "odom", (x, 0.0)), at(t))
-        assert tick(tracker, t).time_left == time_left
-    assert tick(tracker, 7, x=6.95).arrived
-    assert tick(tracker, 8, x=6.0).arrived
+        scene_builder.on_goal(Goal(at(t), "odom", (x, 0.0)), at(t))
+        assert tick(scene_builder, t).time_left == time_left
+    assert tick(scene_builder, 7, x=6.95).arrived
+    assert tick(scene_builder, 8, x=6.0).arrived
 
 
-def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(tracker):
-    tell(tracker, 0, "a", [])
-    tracker.hear_goal(Goal(0, "", (9.0, 0.0)), at(0))
-    tick(tracker, 0)
+def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(scene_builder):
+    tell(scene_builder, 0, "a", [])
+    scene_builder.on_goal(Goal(0, "", (9.0, 0.0)), at(0))
+    tick(scene_builder, 0)
     plan = Plan(at(0), "odom", np.array([at(0), at(9)]), np.array([[0.0, 0], [9, 0]]))
-    tracker.hear_plan(plan)
-    assert tick(tracker, 1, x=1.0).guidance == pytest.approx([1, 0])
-    assert tick(tracker, 2.1).guidance is None
-    tracker.hear_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
-    tick(tracker, 2.2)
-    tracker.hear_plan(Plan(at(2.1), "odom", plan.stamps, plan.points))
-    assert tick(tracker, 2.3).guidance is None
+    scene_builder.on_plan(plan)
+    assert tick(scene_builder, 1, x=1.0).guidance == pytest.approx([1, 0])
+    assert tick(scene_builder, 2.1).guidance is None
+    scene_builder.on_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
+    tick(scene_builder, 2.2)
+    scene_builder.on_plan(Plan(at(2.1), "odom", plan.stamps, plan.points))
+    assert tick(scene_builder, 2.3).guidance is None
 
 
 def names(messages, stale=(), moving=()):
     """Each message is (sequence number, the publishers then in the graph)."""
-    speakers = Speakers(moving.__contains__, stale.__contains__)
+    speakers = UnnamedPublishers(moving.__contains__, stale.__contains__)
     return [
         speakers.name(sequence, frozenset(gid.encode() for gid in graph), at(i / 10))
         for i, (sequence, graph) in enumerate(messages)
@@ -153,7 +155,7 @@ def test_a_map_is_not_lost_to_a_newcomer_whose_first_message_was_missed():
 
 def test_a_silent_publisher_does_not_split_another_for_long():
     assert names([(1, "ab"), (2, "ab")], moving=[""]) == ["", ""]
-    speakers, both = Speakers(bool, bool), frozenset([b"a", b"b"])
+    speakers, both = UnnamedPublishers(bool, bool), frozenset([b"a", b"b"])
     assert [speakers.name(sequence, both, 0) for sequence in (1, 2)] == ["", "#2"]
     assert speakers.ghost() is None
     speakers.notice("map", lambda: both)
@@ -167,7 +169,7 @@ def test_a_newcomer_replaces_only_a_publisher_that_has_left_or_died():
 
 
 def test_a_publisher_with_two_source_names_does_not_turn_a_map_into_a_ghost():
-    speakers, graph = Speakers(bool, bool), frozenset([b"map", b"tracker", b"named"])
+    speakers, graph = UnnamedPublishers(bool, bool), frozenset([b"map", b"scene_builder", b"named"])
     assert [speakers.name(sequence, graph, 0) for sequence in (1, 2)] == ["", "#2"]
     speakers.notice("walls", lambda: graph)
     speakers.notice("doors", lambda: graph)
@@ -177,7 +179,7 @@ def test_a_publisher_with_two_source_names_does_not_turn_a_map_into_a_ghost():
 @pytest.mark.parametrize(("pause", "step"), [(0.05, 0.1), (0.05, 1.0), (5.0, 30.0)])
 @pytest.mark.parametrize("repeats", [1, 3])
 def test_a_stream_whose_count_overtakes_that_of_a_map_does_not_replace_it(repeats, pause, step):
-    speakers = Speakers(lambda _: False, lambda _: False)
+    speakers = UnnamedPublishers(lambda _: False, lambda _: False)
     for sequence in range(1, repeats + 1):
         assert speakers.name(sequence, frozenset([b"a"]), at(0), (1, 9, 9)) == ""
     for sequence in range(1, 6):
@@ -186,5 +188,5 @@ def test_a_stream_whose_count_overtakes_that_of_a_map_does_not_replace_it(repeat
 
 
 def test_a_stream_beside_a_silent_publisher_keeps_one_name():
-    speakers, both = Speakers(lambda _: False, lambda _: False), frozenset([b"a", b"b"])
+    speakers, both = UnnamedPublishers(lambda _: False, lambda _: False), frozenset([b"a", b"b"])
     assert {speakers.name(n, both, at(n / 10), (1, n / 10, 0)) for n in range(1, 6)} == {""}

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from feas_select_ros.cli.settings_table import settings_table
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.loop import simulate
-from feas_select_ros.sim.scenario import load_scenario
 from feas_select_ros.sim.summary import Summary
 
 ROOT = Path(__file__).resolve().parents[2]

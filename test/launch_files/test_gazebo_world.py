@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import yaml
 
-from feas_select_ros.control.values import ARRIVED
+from feas_select_ros.core.values import ARRIVED
 from feas_select_ros.resources import share_path
+from feas_select_ros.scenarios.scenario import load_scenario, load_settings
 from feas_select_ros.sim.loop import simulate
-from feas_select_ros.sim.scenario import load_scenario, load_settings
 
 WORLD_FILE = share_path("config", "gazebo", "world.sdf")
 WORLD = ElementTree.parse(WORLD_FILE).find("world")

@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from feas_select_ros.control.settings import DECLARATIONS, make_settings
+from feas_select_ros.core.settings import DECLARATIONS, make_settings
 from feas_select_ros.resources import share_path
-from feas_select_ros.sim.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.scenario import load_scenario, load_settings
 
 LAUNCH_FILES = sorted(share_path("launch").rglob("*.launch.xml"))
 SHARE = "$(find-pkg-share feas_select_ros)/"

@@ -14,16 +14,16 @@ from collections import defaultdict
 
 import pytest
 
-from feas_select_ros.bags import wire
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.topics import INPUTS, OUTPUTS, twist_type
-from feas_select_ros.control.geometry import distances
-from feas_select_ros.control.tracker import Odometry
-from feas_select_ros.control.values import Pose, Twist
-from feas_select_ros.nodes.environment import loopback_environment
+from feas_select_ros.control.scene_builder import Odometry
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.topics import INPUTS, OUTPUTS, twist_type
+from feas_select_ros.core import palette
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.values import Pose, Twist
 from feas_select_ros.resources import share_path
-from feas_select_ros.sim import palette
-from feas_select_ros.sim.scenario import load_scenario
+from feas_select_ros.scenarios.scenario import load_scenario
+from feas_select_ros.tools.environment import loopback_environment
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not here")
 
@@ -97,8 +97,8 @@ class Onlooker:
         self.heard = defaultdict(list)
 
     def listen(self, topic, kind=None):
-        from feas_select_ros.nodes import qos
-        from feas_select_ros.nodes.convert import message_class
+        from feas_select_ros.ros import qos
+        from feas_select_ros.ros.messages import message_class
 
         name = topic.rpartition("/")[2]
         kind = message_class(kind or {**INPUTS, **OUTPUTS}[name])
@@ -221,12 +221,12 @@ def test_a_bad_file_is_refused_before_any_node_starts(launch, tmp_path, argument
 
 
 def test_the_robot_is_driven_on_the_topics_that_it_names(launch, look, tmp_path):
-    from feas_select_ros.nodes.base import Outlet
+    from feas_select_ros.ros.node import Publisher
 
     (tmp_path / "room.yaml").write_text(NEAR.format(y=0))
     onlooker = look(own_domain())
     commands = onlooker.listen("/base/drive", twist_type(False))
-    odom = Outlet(onlooker.node, "/base/wheels", INPUTS["odom"])
+    odom = Publisher(onlooker.node, "/base/wheels", INPUTS["odom"])
 
     def stand_still():
         now = onlooker.node.get_clock().now().nanoseconds

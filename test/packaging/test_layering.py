@@ -1,25 +1,21 @@
-"""Imports point one way, and the package itself imports nothing heavy."""
+"""What an import really loads. import-linter checks the layers in the source."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 SOURCES = Path(__file__).resolve().parents[2] / "feas_select_ros"
-LAYERS = ["selection", "control", "sim", "bags", "nodes", "cli"]
+LIVE = ("constraint_aggregator", "selector", "qp_controller", "pipeline", "guide")
+OFFLINE = ("feas_select_ros.sim", "feas_select_ros.bags", "feas_select_ros.tools")
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_a_layer_imports_none_of_those_below_it(layer):
-    forbidden = [f"feas_select_ros.{below}" for below in LAYERS[LAYERS.index(layer) + 1 :]]
-    forbidden += [] if layer == "nodes" else ["rclpy"]
-    files = list((SOURCES / layer).rglob("*.py"))
-    assert files
-    for file in files:
-        imported = re.findall(r"^\s*(?:from|import) ([\w.]+)", file.read_text("utf-8"), re.M)
-        assert not [name for name in imported if name.startswith(tuple(forbidden))], file
+def test_the_live_nodes_load_nothing_that_is_for_offline_use(ros):
+    modules = ", ".join(f"feas_select_ros.nodes.{name}" for name in LIVE)
+    code = f"import sys, feas_select_ros.msg, {modules}; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    loaded = done.stdout.split()
+    assert "rclpy" in loaded, done.stderr
+    assert not [name for name in loaded if name.startswith((*OFFLINE, "rosbags", "matplotlib"))]
 
 
 def test_the_solvers_are_imported_only_when_the_library_is_used():

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from feas_select_ros.cli.main import main
-from feas_select_ros.control.values import Pose
-from feas_select_ros.control.zones import make_zones
+from feas_select_ros.core.values import Pose
+from feas_select_ros.core.zones import make_zones
+from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.sim.loop import simulate
-from feas_select_ros.sim.scenario import Scenario
-from feas_select_ros.sim.spreadsheet import text_cell
 from feas_select_ros.sim.summary import Summary
 from feas_select_ros.sim.worlds import paper_world
+from feas_select_ros.tools.spreadsheet import text_cell
 
 MODELS = ["holonomic", "diff_drive"]
 
@@ -131,8 +131,8 @@ def test_text_that_a_spreadsheet_would_run_stays_text():
 
 
 NO_COMPILING = """
-from feas_select_ros.control.guide import Guide
-from feas_select_ros.control.law import rehearse
+from feas_select_ros.planning.guide import Guide
+from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.sim.loop import simulate
 from feas_select_ros.sim.worlds import paper_world
 import gc, numba
@@ -142,7 +142,7 @@ def signatures():
     return sum(len(kernel.signatures) for kernel in kernels)
 
 world = paper_world(100, 0)
-rehearse(world.settings())
+warm_up_stages(world.settings())
 Guide(world.settings()).warm_up()
 before = signatures()
 for values in ({"preset": "paper"}, {"preset": "paper", "method": "ica"}, {"model": "diff_drive"}):

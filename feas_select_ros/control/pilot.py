@@ -1,0 +1,127 @@
+"""The whole controller in the caller's own loop: a simulator, or a robot without ROS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from feas_select_ros.control.loop import ControlLoop
+from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.core.arguments import numbers
+from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.stamps import nanoseconds
+from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.core.zones import Zones, zones_from_arrays
+from feas_select_ros.obstacles.sources import ZoneUpdate
+
+_FIRST_STAMP = 2**60  # far from 0, which would mean "no stamp", even if time then goes back
+
+
+@dataclass(frozen=True)
+class PilotStatus:
+    """What one step decided. The fields are those of the Status message."""
+
+    twist: Twist  # the command: (forward, left, turn)
+    state: str  # active, idle, arrived or stopped
+    reason: str
+    disregarded: tuple[int, ...]  # ids of the soft zones that were given up
+    inside: tuple[int, ...]  # ids of the zones that the body overlaps
+    late: bool
+
+
+class Pilot:
+    """Takes any settings by name. What is set counts as seen at the next step's time and pose.
+
+    Poses and zones are in one fixed frame, and twists in the body's.
+    """
+
+    def __init__(self, **settings: Any) -> None:
+        self._settings = make_settings(settings)
+        if self._settings.zones_file:
+            raise ValueError("zones_file is for the nodes: give a Pilot its zones with set_zones")
+        self._loop = ControlLoop(self._settings)
+        warm_up_stages(self._settings)
+        if self._loop.guide:
+            self._loop.guide.warm_up()
+        self._first_time: float | None = None
+        self._goal: Goal | None = None
+        self._zones: dict[str, Zones | str] = {}  # by source: its zones, or why they were refused
+
+    def set_goal(self, x: float, y: float) -> None:
+        """Drive to (x, y). The deadline starts at the next step."""
+        x, y = numbers("the goal", (x, y), 2)
+        self._goal = Goal(0, ODOM, (x, y))
+
+    def cancel_goal(self) -> None:
+        self._goal = None
+        self._loop.scene_builder.cancel_goal()
+
+    def set_zones(
+        self, x: Any = (), y: Any = (), radius: Any = (), *, source: str = "", **arrays: Any
+    ) -> None:
+        """Replace the zones of `source`. The arrays are those of a Zones message.
+
+        After a ValueError, the robot stands still until that source gives valid zones.
+        """
+        source = source or "zones"
+        try:
+            self._zones[source] = zones_from_arrays(x=x, y=y, radius=radius, **arrays)
+        except ValueError as error:
+            self._zones[source] = str(error)
+            raise
+
+    def step(
+        self,
+        t: float,
+        pose: Sequence[float],
+        velocity: Sequence[float] | None = None,
+        reference: Sequence[float] | None = None,
+    ) -> PilotStatus:
+        """Run one tick at time `t` [s], from any origin.
+
+        `pose` is (x, y, heading). `velocity` is the measured (forward, left, turn), and
+        `reference` is the twist that filter mode filters.
+        """
+        now = self._stamp(t)
+        at = Pose(*numbers("pose", pose, 3, finite=False))  # what is not finite stops the robot
+        moving = None if velocity is None else _twist("velocity", velocity)
+        if reference is not None:
+            self._loop.controller.on_reference(_twist("reference", reference), now)
+        self._hand_over(now)
+        command = self._loop.tick(Odometry(now, ODOM, at, moving), now).command
+        return PilotStatus(
+            command.twist,
+            command.state,
+            command.reason,
+            tuple(command.disregarded.tolist()),
+            tuple(command.inside.tolist()),
+            bool(command.late),
+        )
+
+    def _stamp(self, t: float) -> int:
+        if not math.isfinite(t):
+            raise ValueError(f"t must be a finite number of seconds, not {t!r}")
+        if self._first_time is None:
+            self._first_time = float(t)
+        return _FIRST_STAMP + nanoseconds(float(t) - self._first_time)
+
+    def _hand_over(self, now: int) -> None:
+        """Give the stages what was set since the last step."""
+        scene_builder = self._loop.scene_builder
+        scene_builder.see_clock(now)
+        for source, zones in self._zones.items():
+            if isinstance(zones, str):
+                scene_builder.sources.refuse(source, zones, now)
+            else:
+                scene_builder.sources.on_update(ZoneUpdate(source, zones, now, ODOM), now)
+        if self._goal is not None:
+            scene_builder.on_goal(self._goal, now)
+        self._zones, self._goal = {}, None
+
+
+def _twist(name: str, values: Sequence[float]) -> Twist:
+    return Twist(*numbers(name, values, 3, finite=False))

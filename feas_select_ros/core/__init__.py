@@ -1,0 +1,1 @@
+"""Values, zones, geometry, frames and settings: what every later package speaks of."""

@@ -1,0 +1,134 @@
+"""The values that pass between the stages. Each has a message of the same shape in msg/."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.zones import Array, Zones
+
+ACTIVE, IDLE, ARRIVED, STOPPED = "active", "idle", "arrived", "stopped"
+INVALID = "invalid"
+
+SOURCE_STRIDE = 2**32  # a zone's row id is its source's index times this, plus its own id
+GOAL_ID = -1  # the input limits follow: -2, -3, ...
+TOUCHING = 1e-6  # [m] a robot that rides a boundary, to within rounding, is not inside
+
+
+class StopRequired(Exception):
+    """A reason to stop the robot. Its text names the cause and, where there is one, the cure."""
+
+
+class Kind(IntEnum):
+    OTHER = 0
+    ZONE = 1
+    GOAL = 2
+    LIMIT = 3
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    heading: float = 0.0
+
+
+class Twist(NamedTuple):
+    """A velocity in the body frame."""
+
+    forward: float = 0.0
+    left: float = 0.0
+    turn: float = 0.0
+
+
+def _none(dtype: type = float) -> Array:
+    return field(default_factory=lambda: np.zeros(0, dtype))
+
+
+@dataclass
+class Scene:
+    """All inputs, in one frame, at one time."""
+
+    stamp: int
+    frame: str
+    tick: int
+    period: float
+    pose: Pose
+    zones: Zones
+    sources: tuple[str, ...] = ()
+    goal: Array | None = None  # (2,)
+    time_left: float = np.inf
+    arrived: bool = False
+    guidance: Array | None = None  # (2,) the velocity that the guide advises
+
+    def label(self, index: int) -> str:
+        """What to call the zone at `index`."""
+        if self.zones.name and self.zones.name[index]:
+            return self.zones.name[index]
+        source, own = divmod(int(self.zones.id[index]), SOURCE_STRIDE)
+        return f"{self.sources[source]}/{own}" if len(self.sources) > 1 else str(own)
+
+
+@dataclass
+class Constraints:
+    """One tick's rows ``A @ u <= B``. The arrays after A have one entry per row."""
+
+    stamp: int
+    frame: str
+    tick: int
+    A: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    B: Array = _none()
+    hard: Array = _none(bool)
+    id: Array = _none(np.int64)
+    kind: Array = _none(np.uint8)
+    weight: Array = _none()
+    priority: Array = _none(np.int32)
+    clearance: Array = _none()
+    u_ref: Array = _none()  # (m,)
+    twist_map: Array = field(default_factory=lambda: np.zeros((3, 0)))  # (3, m)
+    late: bool = False
+    state: str = ACTIVE
+    reason: str = ""
+
+
+@dataclass
+class TickSelection:
+    """Which rows of one tick are enforced."""
+
+    stamp: int
+    frame: str
+    tick: int
+    status: str
+    method: str
+    depth: int
+    previous_tick: int = 0
+    P: Array = _none(bool)
+    nu: Array = _none()
+    u: Array = _none()
+    disregarded: Array = _none(np.int64)
+    reason: str = ""
+    optimal: bool = False
+    goal_gave_way: bool = False
+    margin: float = -np.inf
+    solve_time: float = 0.0  # [s] reported only: no decision depends on it
+
+
+@dataclass
+class Command:
+    """What the controller did, and why. Its message is Status."""
+
+    stamp: int
+    frame: str
+    tick: int
+    state: str
+    reason: str = ""
+    twist: Twist = field(default_factory=Twist)
+    reference: Twist | None = None
+    u_ref: Array = _none()
+    u: Array = _none()
+    disregarded: Array = _none(np.int64)
+    inside: Array = _none(np.int64)
+    late: bool = False
+    goal_gave_way: bool = False

@@ -1,0 +1,1 @@
+"""Robots: kinematics, footprint, limits and delay."""

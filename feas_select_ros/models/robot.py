@@ -1,0 +1,173 @@
+"""Robots as control-affine systems: d(x, y, heading)/dt = drift(pose) + input_matrix(pose) @ u."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from feas_select_ros.core.declaration import unknown
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.core.zones import Array
+from feas_select_ros.selection import import_object
+
+_LEAST_SLOPE = 1e-3  # keeps the squared barrier's row from vanishing at a zone's centre
+
+
+class RobotModel:
+    """Subclass this, and name the subclass in the `model` setting as ``package.module:Class``.
+
+    Set `lower`, `upper` and `twist_map`, on the class or in ``__init__``. Override `drift`,
+    `input_matrix` and `barrier` where the defaults do not fit.
+    """
+
+    lower: Array  # (m,) least inputs, at most 0
+    upper: Array  # (m,) greatest inputs, at least 0
+    twist_map: Array  # (3, m): (linear.x, linear.y, angular.z) = twist_map @ u
+    offset: float = 0.0  # [m] the steered point lies this far ahead of the robot's origin
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    def drift(self, pose: Pose) -> Array:
+        """f(x), shape (3,): how the pose changes with no input."""
+        return np.zeros(3)
+
+    def input_matrix(self, pose: Pose) -> Array:
+        """g(x), shape (3, m). By default the robot moves as its twist says."""
+        cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+        return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]]) @ self.twist_map
+
+    def barrier(self, distance: Array, radius: Array) -> tuple[Array, Array]:
+        """h and dh/d(distance), each (n,), for signed distances to the zones' cores.
+
+        h is 0 where distance equals radius, and its slope is above 0.
+        """
+        if self.settings.barrier == "distance":
+            return distance - radius, np.ones(len(radius))
+        size = np.abs(distance)
+        return distance * size - radius * radius, np.maximum(2.0 * size, _LEAST_SLOPE)
+
+    @cached_property
+    def reach(self) -> float:
+        """How much zones grow [m]. The origin is within `offset` of the steered point."""
+        return self.settings.robot_radius + self.settings.safety_margin + abs(self.offset)
+
+    def point(self, pose: Pose) -> Array:
+        """The steered point, shape (2,)."""
+        x, y, heading = pose
+        return np.array([x + self.offset * math.cos(heading), y + self.offset * math.sin(heading)])
+
+    def point_motion(self, pose: Pose) -> tuple[Array, Array]:
+        """f (2,) and G (2, m), with which the steered point's velocity is f + G @ u."""
+        f, g = self.drift(pose), self.input_matrix(pose)
+        if not self.offset:
+            return f[:2], g[:2]
+        swing = self.offset * np.array([-math.sin(pose.heading), math.cos(pose.heading)])
+        return f[:2] + swing * f[2], g[:2] + swing[:, None] * g[2]
+
+    def input_for(self, G: Array, velocity: Array) -> Array:
+        """The least input, limits aside, with ``G @ u`` nearest to `velocity`."""
+        return np.linalg.lstsq(G, velocity, rcond=None)[0]
+
+    def speed_along(self, G: Array, direction: Array) -> float:
+        """The greatest speed at which inputs move the point straight along a unit `direction`."""
+        u = self.input_for(G, direction)
+        limits = zip(u.tolist(), self.lower.tolist(), self.upper.tolist(), strict=True)
+        scale = min(((hi if v > 0 else lo) / v for v, lo, hi in limits if v), default=0.0)
+        return scale * float(direction @ G @ u)
+
+    @cached_property
+    def sure_speed(self) -> float:
+        """A speed that inputs give the point in every direction."""
+        _, G = self.point_motion(Pose(0.0, 0.0))
+        # The velocities form a polygon whose edges run along the columns of G.
+        normals = np.array([(-y, x) / np.hypot(x, y) for x, y in G.T if x or y])
+        pull = np.vstack([normals, -normals]) @ G
+        return float(np.maximum(pull * self.lower, pull * self.upper).sum(axis=1).min())
+
+    def advance(self, pose: Pose, twist: Twist, duration: float) -> Pose:
+        """The pose after `twist` is held for `duration`, for simulation (Runge-Kutta)."""
+        u = np.linalg.lstsq(self.twist_map, np.array(twist), rcond=None)[0]
+
+        def rate(state: Array) -> Array:
+            return self.drift(Pose(*state)) + self.input_matrix(Pose(*state)) @ u
+
+        start = np.array(pose)
+        k1 = rate(start)
+        k2 = rate(start + duration / 2 * k1)
+        k3 = rate(start + duration / 2 * k2)
+        k4 = rate(start + duration * k3)
+        return Pose(*(start + duration / 6 * (k1 + 2 * k2 + 2 * k3 + k4)).tolist())
+
+
+class _BodyVelocity(RobotModel):
+    """A robot whose two inputs are its steered point's velocity in the body frame."""
+
+    def input_for(self, G: Array, velocity: Array) -> Array:
+        return velocity @ G  # G is a rotation
+
+    def advance(self, pose: Pose, twist: Twist, duration: float) -> Pose:
+        """A constant twist moves the robot along an arc: go along its chord."""
+        left = twist.left if self.twist_map[1].any() else 0.0
+        half = twist.turn * duration / 2
+        chord = duration * (math.sin(half) / half if half else 1.0)
+        cos, sin = math.cos(pose.heading + half), math.sin(pose.heading + half)
+        return Pose(
+            pose.x + chord * (cos * twist.forward - sin * left),
+            pose.y + chord * (sin * twist.forward + cos * left),
+            math.remainder(pose.heading + 2 * half, math.tau),
+        )
+
+
+class _Holonomic(_BodyVelocity):
+    """u = (linear.x, linear.y). At heading 0 this is the paper's single integrator."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.upper = np.full(2, settings.max_speed)
+        self.lower = -self.upper
+        self.twist_map = np.eye(3, 2)
+
+
+class _DiffDrive(_BodyVelocity):
+    """u = (v, offset * omega), so that both inputs are in m/s and the QP weighs them alike."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.offset = settings.axle_offset
+        self.upper = np.array([settings.max_speed, self.offset * settings.max_turn_rate])
+        self.lower = -self.upper
+        self.twist_map = np.array([[1.0, 0.0], [0.0, 0.0], [0.0, 1.0 / self.offset]])
+
+
+MODELS: dict[str, type[RobotModel]] = {"holonomic": _Holonomic, "diff_drive": _DiffDrive}
+
+
+def make_model(settings: Settings) -> RobotModel:
+    """The model that `settings` names, checked."""
+    name = settings.model
+    if name not in MODELS and ":" not in name:
+        raise unknown("model", name, MODELS)
+    kind = MODELS.get(name) or import_object(name)
+    if not (isinstance(kind, type) and issubclass(kind, RobotModel)):
+        raise ValueError(f"model {name!r} is not a subclass of feas_select_ros.control.RobotModel")
+    model = kind(settings)
+    model.settings = settings  # should its own __init__ not have called ours
+    for part in ("lower", "upper", "twist_map"):
+        value = np.array(getattr(model, part, np.nan), float)
+        if not np.isfinite(value).all():
+            raise ValueError(f"model {name!r} must set {part} to finite numbers")
+        setattr(model, part, value)
+    shapes = (model.lower.shape, model.upper.shape, model.twist_map.shape)
+    m = model.lower.size
+    if shapes != ((m,), (m,), (3, m)):
+        raise ValueError(
+            f"model {name!r}: lower, upper and twist_map need shapes (m,), (m,) and (3, m), "
+            f"not {shapes}"
+        )
+    if (model.lower > 0).any() or (model.upper < 0).any():
+        raise ValueError(f"model {name!r}: its limits must allow u = 0, or it could not stop")
+    return model

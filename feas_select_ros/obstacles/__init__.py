@@ -1,0 +1,1 @@
+"""Where zones come from: a file for each kind of source."""

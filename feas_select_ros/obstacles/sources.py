@@ -1,0 +1,221 @@
+"""The zones of several sources, added up in one frame at one time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from feas_select_ros.core.frames import Frames
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import SOURCE_STRIDE, StopRequired
+from feas_select_ros.core.zones import Array, Zones, join, make_zones
+
+CLICKED = "clicked"
+_FAMILIES = (CLICKED, "zone_markers")  # sources that keep their zones in children, "name/..."
+
+
+@dataclass
+class ZoneUpdate:
+    """The latest zones from one source."""
+
+    source: str
+    zones: Zones
+    stamp: int = 0  # 0: when it is heard
+    frame: str = ""  # empty: odometry's
+    lasting: bool = False  # its motion is known for all time, so it never goes stale
+
+
+@dataclass
+class _Source:
+    index: int
+    update: ZoneUpdate
+    heard: int
+    settled: ZoneUpdate | None = None  # in a fixed frame or odometry's, with velocities and row ids
+    unsettled: bool = True
+    estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
+    moving: bool = False
+    refusal: str = ""
+    missing: bool = False  # it was moving, and has not spoken since the clock jumped back
+
+
+class Sources:
+    """Keeps the latest update of each source. A refused or stale one stops the robot."""
+
+    def __init__(self, settings: Settings, frames: Frames) -> None:
+        self._settings, self._frames = settings, frames
+        self._sources: dict[str, _Source] = {}
+        self._frame: str | None = None
+        self.revision = 0  # counts the changes that a restarted aggregator must be told of
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._sources)
+
+    def updates(self) -> list[ZoneUpdate]:
+        """What each source last said; where it could be placed, as it was placed."""
+        return [_own_ids(s.settled) if s.settled else s.update for s in self._sources.values()]
+
+    def refusals(self) -> dict[str, str]:
+        """Why each source that is refused is."""
+        return {name: source.refusal for name, source in self._sources.items() if source.refusal}
+
+    def on_update(self, update: ZoneUpdate, now: int) -> None:
+        update = replace(update, stamp=update.stamp or now)
+        source = self._sources.get(update.source)
+        if source is None:
+            source = self._sources[update.source] = _Source(len(self._sources), update, now)
+            self.revision += 1
+        elif source.refusal:
+            self.revision += 1
+        elif not source.moving:
+            self.revision += not _same(update.zones, source.update.zones)
+        source.update, source.heard, source.unsettled = update, now, True
+        source.refusal, source.missing = "", False
+        if not len(update.zones) and update.source.partition("#")[0] in _FAMILIES:
+            for name, child in self._sources.items():
+                said = len(child.update.zones) or child.refusal
+                if said and name.startswith(f"{update.source}/"):
+                    self.on_update(replace(update, source=name), now)
+        if self._frame is not None:
+            try:
+                self._settle(source, self._frame)
+            except StopRequired:
+                return  # the next tick tries again, and says why
+
+    def refuse(self, name: str, problem: str, now: int) -> None:
+        """Stop until `name` sends something valid."""
+        if name not in self._sources:
+            self.on_update(ZoneUpdate(name, make_zones()), now)
+        self.revision += not self._sources[name].refusal
+        self._sources[name].refusal = problem
+
+    def restart(self, now: int) -> None:
+        """The clock has jumped back: static zones stay, and moving ones must be heard again."""
+        for source in self._sources.values():
+            if source.update.lasting:
+                self.on_update(replace(source.update, stamp=now), now)
+            elif source.moving:
+                source.missing = True
+
+    def moving(self, family: str, heard_before: float = math.inf) -> bool:
+        """Whether the source `family`, or a child of it, last told of moving zones before then."""
+        return any(
+            source.moving and source.heard < heard_before
+            for name, source in self._sources.items()
+            if _belongs(name, family)
+        )
+
+    def check(self, now: int) -> None:
+        """Raise a StopRequired if a source is missing, refused or stale."""
+        for name in self._settings.required_sources:
+            if not any(_belongs(known, name) for known in self._sources):
+                raise StopRequired(f"no zones have come from {name!r} (required_sources)")
+        if not self._sources:
+            raise StopRequired("nothing has come on zones; send an empty list if there are none")
+        for name, source in self._sources.items():
+            if source.refusal:
+                raise StopRequired(f"zones from {name!r} refused: {source.refusal}")
+            if source.missing:
+                raise StopRequired(f"zones from {name!r} have not come since the clock jumped back")
+            if source.moving and not source.update.lasting:
+                self._check_age(name, source, now)
+
+    def gather(self, frame: str, stamp: int) -> Zones:
+        """All zones in `frame`, carried forward to `stamp`."""
+        self._frame = frame
+        parts = []
+        for name, source in self._sources.items():
+            update = self._settle(source, frame)
+            zones = update.zones
+            if not len(zones):
+                continue
+            if source.moving:
+                zones = zones.after(seconds(stamp - update.stamp))
+            transform = self._frames.between(frame, update.frame, 0, f"zones from {name!r}")
+            parts.append(zones.transformed(*transform) if transform else zones)
+        return join(parts)
+
+    def _check_age(self, name: str, source: _Source, now: int) -> None:
+        timeout = self._settings.zone_timeout
+        skew = seconds(source.heard - source.update.stamp)
+        if abs(skew) > self._settings.max_clock_skew:
+            raise StopRequired(skew_problem(f"zones from {name!r}", skew))
+        if seconds(now - source.update.stamp) > timeout:
+            raise StopRequired(
+                f"moving zones from {name!r} are stale: over {timeout:g} s old (zone_timeout)"
+            )
+
+    def _settle(self, source: _Source, frame: str) -> ZoneUpdate:
+        """Pin a new update to the ground, so that zones seen from the robot do not ride with it."""
+        if source.settled is not None and not source.unsettled:
+            return source.settled
+        update = source.update
+        zones, home = update.zones, update.frame
+        if not self._frames.is_fixed(home):
+            what = f"zones from {update.source!r}"
+            transform = len(zones) and self._frames.between(frame, home, update.stamp, what)
+            zones, home = zones.transformed(*transform) if transform else zones, frame
+        if source.index:
+            zones = replace(zones, id=zones.id + source.index * SOURCE_STRIDE)
+        settled = replace(update, zones=zones, frame=home)
+        if not zones.has_velocity:
+            settled.zones = replace(zones, velocity=self._estimate(source, settled))
+        else:
+            source.estimated = None
+        moving = bool(settled.zones.velocity.any())
+        if source.moving and source.settled and source.estimated is not None:
+            # A zone whose velocity could not be measured has not been seen to stand still.
+            recent = (
+                0 <= seconds(update.stamp - source.settled.stamp) <= self._settings.zone_timeout
+            )
+            moving = moving or (recent and not source.estimated.all())
+        self.revision += moving != source.moving
+        source.settled, source.unsettled, source.moving = settled, False, moving
+        return settled
+
+    def _estimate(self, source: _Source, new: ZoneUpdate) -> Array:
+        """Velocities from the last two positions of each id, smoothed."""
+        old, n = source.settled, len(new.zones)
+        velocity, measured = np.zeros((n, 2)), np.zeros(n, bool)
+        elapsed = seconds(new.stamp - old.stamp) if old else math.inf
+        # Without ids, places in the list mean the same zones only while their number stays.
+        comparable = old and old.frame == new.frame and (new.zones.has_ids or len(old.zones) == n)
+        if old and comparable and 0 <= elapsed <= self._settings.zone_timeout:
+            _, i, j = np.intersect1d(new.zones.id, old.zones.id, True, return_indices=True)
+            known = np.ones(len(j), bool) if source.estimated is None else source.estimated[j]
+            velocity[i], measured[i] = old.zones.velocity[j], known
+            if elapsed:
+                step = (new.zones.center[i] - old.zones.center[j]) / elapsed
+                share = np.where(known, elapsed / (elapsed + self._settings.velocity_smoothing), 1)
+                velocity[i] += share[:, None] * (step - velocity[i])
+                measured[i] = np.hypot(*step.T) <= self._settings.max_zone_speed
+                velocity[~measured | (np.hypot(*velocity.T) < _AT_REST)] = 0.0
+        source.estimated = measured
+        return velocity
+
+
+_AT_REST = 1e-3  # [m/s] a smoothed estimate only tends to zero; below this it has got there
+
+
+def skew_problem(what: str, skew: float) -> str:
+    """The reason to stop for a stamp that is `skew` seconds behind the node's clock."""
+    side = "behind" if skew > 0 else "ahead of"
+    return (
+        f"the stamps of {what} are {abs(skew):.1f} s {side} this node's clock (max_clock_skew): "
+        "is use_sim_time the same on every node?"
+    )
+
+
+def _belongs(name: str, family: str) -> bool:
+    return f"{name}/".startswith(f"{family}/")
+
+
+def _own_ids(update: ZoneUpdate) -> ZoneUpdate:
+    return replace(update, zones=replace(update.zones, id=update.zones.id % SOURCE_STRIDE))
+
+
+def _same(a: Zones, b: Zones) -> bool:
+    return all(np.array_equal(value, getattr(b, key)) for key, value in vars(a).items())

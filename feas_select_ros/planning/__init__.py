@@ -1,0 +1,1 @@
+"""The guide, which plans over space and time."""

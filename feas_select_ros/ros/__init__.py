@@ -1,0 +1,1 @@
+"""What the nodes share: parameters, health, QoS, tf and the executor."""

@@ -1,0 +1,84 @@
+"""Says how a node is doing, on /diagnostics and in a throttled log."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from feas_select_ros.ros import qos
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+_HEARTBEAT = 1.0  # [s] between diagnostics that say nothing new
+_LOG_PERIOD = 5.0  # [s] between log lines with the same cause; a warning also stands this long
+_NUMBERS = re.compile(r"[\d.]+")
+
+
+class Health:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", qos.STREAM)
+        self._level, self._text, self._cause = OK, "ready", "ready"
+        self._warnings: dict[str, float] = {}
+        self._logged: dict[str, float] = {}
+        self._published = 0.0
+        self.details: Callable[[], dict[str, object]] = dict
+
+    def set(self, level: bytes, text: str) -> None:
+        """The node's state, until the next call. A new cause goes out at once."""
+        if text == self._text and level == self._level:
+            return
+        cause = _NUMBERS.sub("#", text)
+        news = cause != self._cause or level != self._level
+        self._level, self._text, self._cause = level, text, cause
+        if news:
+            self._log(level, text)
+            self._publish()
+
+    def warn(self, text: str) -> None:
+        """Something that is wrong but does not stop the robot."""
+        news = text not in self._warnings
+        self._warnings[text] = time.monotonic()
+        self._log(WARN, text)
+        if news:
+            self._publish()
+
+    def beat(self) -> None:
+        """Call it often."""
+        now = time.monotonic()
+        if now - self._published >= _HEARTBEAT:
+            self._warnings = {w: t for w, t in self._warnings.items() if now - t < _LOG_PERIOD}
+            self._logged = {c: t for c, t in self._logged.items() if now - t < _LOG_PERIOD}
+            if self._level == ERROR:
+                self._log(ERROR, self._text)
+            self._publish()
+
+    def _log(self, level: bytes, text: str) -> None:
+        cause, logger = _NUMBERS.sub("#", text), self._node.get_logger()
+        if cause in self._logged:
+            return
+        self._logged[cause] = time.monotonic()
+        # rclpy allows one severity for each line of code.
+        if level == ERROR:
+            logger.error(text)
+        elif level == WARN:
+            logger.warning(text)
+        else:
+            logger.info(text)
+
+    def _publish(self) -> None:
+        self._published = time.monotonic()
+        status = DiagnosticStatus(
+            level=max(self._level, WARN if self._warnings else OK),
+            name=self._node.get_fully_qualified_name(),
+            message="; ".join([self._text, *self._warnings]),
+            hardware_id=self._node.get_namespace(),
+            values=[KeyValue(key=key, value=str(value)) for key, value in self.details().items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)

@@ -1,0 +1,1 @@
+"""Scenario, parameter and track files."""

@@ -1,7 +1,0 @@
-"""Benchmarks: our public functions against their peers, in one run."""
-
-from feas_select_ros.sim.bench.comparison import Comparison, table
-from feas_select_ros.sim.bench.library import library_comparisons
-from feas_select_ros.sim.bench.problems import wide_world
-
-__all__ = ["Comparison", "library_comparisons", "table", "wide_world"]

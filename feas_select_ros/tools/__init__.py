@@ -1,0 +1,1 @@
+"""What never runs on a robot: the study, benchmarks, plots, the report and the demo."""

@@ -1,0 +1,80 @@
+"""Runs the graph and a simulated robot as processes, and watches until the robot arrives."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Generator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from feas_select_ros.control.assembly import TickParts
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.conversions import wire
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import ARRIVED
+from feas_select_ros.planning.plan import Plan
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.collector import Collector
+from feas_select_ros.ros.messages import message_class
+from feas_select_ros.tools.observer import Observer
+from feas_select_ros.tools.processes import STAGES, Processes
+
+_START_UP = 180.0  # [s] for the nodes to start and find each other
+
+
+def live_ticks(
+    scenario: Path,
+    settings: Settings,
+    patience: float,
+    bag: Path | None,
+    say: Callable[[str], None],
+) -> Generator[Tick, None, None]:
+    """Each tick from the first with a goal. The environment must already confine DDS."""
+    parameters = asdict(settings)
+    with Processes() as processes, Observer("demo") as observer:
+        for node in (*STAGES, "markers", *["guide"] * settings.guide):
+            processes.start(node, parameters)
+        if bag:
+            processes.start("recorder", {**parameters, "bag": str(bag.absolute())})
+        say(f"starting {', '.join(processes.children)} and sim_robot")
+        watcher = _Watcher(observer)
+        observer.wait(processes.ready, _START_UP, "the nodes to start")
+        processes.start("sim_robot", {**parameters, "scenario": str(scenario.absolute())})
+        first, last_heard = None, time.monotonic()
+        while time.monotonic() - last_heard < _START_UP:
+            processes.check()
+            observer.spin(0.1)
+            for tick in watcher.take():
+                if first is None and (tick.scene is None or tick.scene.goal is None):
+                    continue
+                first, last_heard = first or tick.rows.stamp, time.monotonic()
+                yield tick
+                if tick.command.state == ARRIVED or seconds(tick.rows.stamp - first) >= patience:
+                    processes.stop("sim_robot")
+                    return
+        raise TimeoutError(f"the graph does not run:\n{processes.log('qp_controller')[-2000:]}")
+
+
+class _Watcher:
+    def __init__(self, observer: Observer) -> None:
+        self._ticks: list[Tick] = []
+        self._plan: Plan | None = None
+        Collector(observer.node, ("scene", "constraints", "selection", "status"), self._on_tick)
+        path = message_class("nav_msgs/msg/Path")
+        observer.node.create_subscription(path, "plan", self._on_plan, qos.NEWEST)
+
+    def take(self) -> list[Tick]:
+        ticks, self._ticks = self._ticks, []
+        return ticks
+
+    def _on_plan(self, message: Any) -> None:
+        self._plan = wire.read_plan(message)
+
+    def _on_tick(self, parts: TickParts) -> None:
+        assert parts.constraints and parts.selection and parts.status
+        self._ticks.append(
+            Tick(parts.scene, parts.constraints, parts.selection, parts.status, self._plan)
+        )
+        self._plan = None

@@ -1,0 +1,160 @@
+"""The map: zones coloured by P, the robot, its path and its plan."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from feas_select_ros.core import palette
+from feas_select_ros.core.geometry import outline
+from feas_select_ros.core.values import Command, Scene
+from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.tools.plots.canvas import plain
+from feas_select_ros.tools.plots.history import History
+
+_CIRCLE = outline(np.zeros((1, 2)), 1.0, 48)
+_OPACITY = {palette.ENFORCED: 0.13, palette.DISREGARDED: 0.45, palette.HARD: 0.55}
+_MOST_NAMES = 12
+_HEADING = 0.5  # [s] a moving zone's line is this much of its travel
+
+
+def window(histories: Sequence[History]) -> tuple[Array, float]:
+    """Middle and half width of a square around the paths, goals and the zones near them."""
+    goals = [s.goal[None] for history in histories for s in history.scenes if s.goal is not None]
+    points = np.vstack([history.path for history in histories] + goals)
+    low, high = points.min(axis=0), points.max(axis=0)
+    reach = max(3.0, 0.25 * float((high - low).max()))
+    low, high = low - reach, high + reach
+    scenes = [scene for h in histories for scene in h.scenes[:: 1 + len(h.scenes) // 8]]
+    near = [
+        rim.clip(low, high)
+        for scene in scenes
+        for rim in _rims(scene.zones)
+        if (rim.max(axis=0) > low).all() and (rim.min(axis=0) < high).all()
+    ]
+    points = np.vstack([points, *near])
+    low, high = points.min(axis=0), points.max(axis=0)
+    return (low + high) / 2, max(1.0, 0.54 * float((high - low).max()))
+
+
+def _rims(zones: Zones) -> list[Array]:
+    return [
+        core + radius * _CIRCLE if len(core) == 1 else outline(core, radius)
+        for core, radius in zip(zones.cores(), zones.radius.tolist(), strict=True)
+    ]
+
+
+def _face(colour: str) -> tuple[float, float, float, float]:
+    return to_rgba(colour, _OPACITY[colour])
+
+
+class WorldView:
+    """One run on one pair of axes. With `whole_path`, it also shows where the robot will go."""
+
+    def __init__(
+        self, axes: Axes, history: History, view: tuple[Array, float], whole_path: bool = False
+    ) -> None:
+        self._history, self._whole_path = history, whole_path
+        (x, y), half = view
+        axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
+        axes.set(xlabel="x [m]", ylabel="y [m]")
+        self._zones = PolyCollection([], zorder=1)
+        self._headings = LineCollection([], linewidths=0.7, zorder=1.5)
+        self._inside = LineCollection(
+            [], colors=palette.INSIDE, linewidths=5, capstyle="round", zorder=3
+        )
+        for collection in (self._zones, self._headings, self._inside):
+            axes.add_collection(collection, autolim=False)
+        self._plan, self._path, self._start, self._goal, self._robot = (
+            axes.plot([], [], zorder=4, **style)[0] for style in _MARKS.values()
+        )
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 2.0}
+        self._caption = axes.text(
+            0.02, 0.98, "", transform=axes.transAxes, va="top", bbox=box, zorder=6, clip_on=True
+        )
+        self._names = [
+            axes.text(0, 0, "", ha="center", va="center", size=8, zorder=2, clip_on=True)
+            for _ in range(_MOST_NAMES)
+        ]
+
+    def show(self, t: float) -> list[Artist]:
+        history = self._history
+        index = history.index_at(t)
+        scene, command = history.scenes[index], history.ticks[index].command
+        self._show_zones(scene, command)
+        self._show_names(scene)
+        end = len(history.path) if self._whole_path else index + 1
+        path = history.path[:end]
+        self._path.set_data(*path.T)
+        inside = np.flatnonzero(history.inside[: end - 1])
+        self._inside.set_segments([path[i : i + 2] for i in inside])
+        plan = history.plans[index]
+        ahead = np.zeros((0, 2)) if plan is None else plan.points[plan.stamps >= scene.stamp]
+        self._plan.set_data(*ahead.T)
+        self._start.set_data(*path[:1].T)
+        self._goal.set_data(*(np.zeros((2, 0)) if scene.goal is None else scene.goal[:, None]))
+        self._robot.set_data(*history.path[index][:, None])
+        caption = f"t = {history.time[index]:.1f} s, {len(command.disregarded)} disregarded"
+        if not self._whole_path:
+            caption += f", {history.zone_seconds[index]:.1f} zone-seconds"
+        self._caption.set_text("\n".join(filter(None, (caption, plain(command.reason, 50)))))
+        lines = (self._plan, self._path, self._start, self._goal, self._robot)
+        return [self._zones, self._headings, self._inside, *lines, self._caption, *self._names]
+
+    def _show_zones(self, scene: Scene, command: Command) -> None:
+        zones = scene.zones
+        dropped = np.isin(zones.id, command.disregarded)
+        inside = np.isin(zones.id, command.inside)
+        colours = list(map(palette.zone_colour, zones.hard, ~dropped))
+        order = np.lexsort((inside, dropped, zones.hard)).tolist()  # what matters lies on top
+        rims = _rims(zones)
+        self._zones.set_verts([rims[i] for i in order])
+        self._zones.set_facecolor([_face(colours[i]) for i in order])
+        self._zones.set_edgecolor([palette.INSIDE if inside[i] else colours[i] for i in order])
+        bold = inside | (zones.radius == 0) & (zones.vertex_count == 2)
+        self._zones.set_linewidth([1.8 if bold[i] else 0.6 for i in order] or [0.6])
+        moving = np.flatnonzero(zones.velocity.any(axis=1))
+        start = zones.center[moving]
+        ends = np.stack([start, start + _HEADING * zones.velocity[moving]], axis=1)
+        self._headings.set_segments(list(ends))
+        self._headings.set_color([colours[i] for i in moving])
+
+    def _show_names(self, scene: Scene) -> None:
+        """Name the zones, unless there are so many that names would hide them."""
+        zones = scene.zones
+        named = [(name, at) for name, at in zip(zones.name, zones.center) if name]
+        named = named if len(named) <= _MOST_NAMES else []
+        for text in self._names:
+            text.set_text("")
+        for text, (name, at) in zip(self._names, named):
+            text.set(text=plain(name, 24), position=tuple(at))
+
+
+_MARKS: dict[str, dict] = {
+    "plan": {"color": palette.PLAN, "linewidth": 2.2, "linestyle": (0, (2, 1))},
+    "path": {"color": palette.ROBOT, "linewidth": 1.4},
+    "start": {"color": palette.ROBOT, "marker": "s", "mfc": "white", "ms": 6, "linestyle": ""},
+    "goal": {"color": palette.GOAL, "marker": "*", "mec": "white", "ms": 17, "linestyle": ""},
+    "robot": {"color": palette.ROBOT, "marker": "o", "mec": "white", "ms": 9, "linestyle": ""},
+}
+
+
+def world_key(histories: Sequence[History]) -> list[Artist]:
+    """Legend entries for what these runs show."""
+    kinds = {"enforced": palette.ENFORCED, "disregarded": palette.DISREGARDED}
+    if any(scene.zones.hard.any() for history in histories for scene in history.scenes):
+        kinds["hard"] = palette.HARD
+    planned = any(history.plans[-1] is not None for history in histories)
+    marks = ["plan"] * planned + ["start", "goal", "robot"]
+    return [
+        *(Patch(facecolor=_face(c), edgecolor=c, label=label) for label, c in kinds.items()),
+        Line2D([], [], color=palette.INSIDE, linewidth=4, label="inside a zone"),
+        *(Line2D([], [], label=name, **_MARKS[name]) for name in marks),
+    ]

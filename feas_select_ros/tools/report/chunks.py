@@ -1,0 +1,177 @@
+"""The details of a few seconds of ticks, as a block that the page decodes when it gets there."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.core.values import Kind
+from feas_select_ros.core.zones import Array
+from feas_select_ros.planning.plan import Plan
+from feas_select_ros.selection import Status, check, explain
+from feas_select_ros.tools.report import packing
+from feas_select_ros.tools.report.overview import enforced, inside
+from feas_select_ros.tools.report.packing import number
+
+_MOST_TICKS = 128
+_MOST_ROWS = 16_000  # in all of a chunk's ticks: this bounds the time to decode it
+_ENFORCED, _HARD, _INSIDE = 1, 2, 4
+_ZONE_COLUMNS = ("x", "y", "vx", "vy", "radius")
+
+
+class Chunk:
+    """Add ticks until it is `full`, then `pack` it."""
+
+    def __init__(self) -> None:
+        self._ticks: list[Tick] = []
+        self._slots: list[Array] = []
+        self._plans: list[Plan] = []
+        self._plan_indices: list[int | None] = []
+        self._rows = 0
+
+    def __len__(self) -> int:
+        return len(self._ticks)
+
+    @property
+    def full(self) -> bool:
+        return len(self) >= _MOST_TICKS or self._rows >= _MOST_ROWS
+
+    def add(self, tick: Tick, slots: Array, plan: Plan | None) -> None:
+        """`plan` is the one to draw at this tick, however long ago it was made."""
+        if plan is not None and not (self._plans and self._plans[-1] is plan):
+            self._plans.append(plan)
+        self._plan_indices.append(None if plan is None else len(self._plans) - 1)
+        self._ticks.append(tick)
+        self._slots.append(slots)
+        self._rows += len(slots)
+
+    def pack(self) -> str:
+        scenes = [tick.scene for tick in self._ticks if tick.scene]
+        # Places are stored relative to the robot, so that they stay sharp in a UTM frame.
+        origin = np.array(scenes[0].pose[:2] if scenes else (0.0, 0.0), float)
+        vertices = np.concatenate([np.zeros((0, 2)), *(scene.zones.vertices for scene in scenes)])
+        path = np.concatenate([np.zeros((0, 2)), *(plan.points - origin for plan in self._plans)])
+        fields = {
+            "origin": origin.tolist(),
+            "ticks": [
+                {**_describe(tick), "plan": plan}
+                for tick, plan in zip(self._ticks, self._plan_indices)
+            ],
+            "planSizes": [len(plan.points) for plan in self._plans],
+        }
+        columns = {
+            **self._row_columns(origin),
+            "vertexX": packing.single(vertices[:, 0]),
+            "vertexY": packing.single(vertices[:, 1]),
+            "planX": packing.short(path[:, 0]),
+            "planY": packing.short(path[:, 1]),
+        }
+        return packing.pack(fields, columns)
+
+    def _row_columns(self, origin: Array) -> dict[str, packing.Column]:
+        """Sorted by slot, so that each row's history is a smooth series. `place` undoes that."""
+        inputs = max(tick.rows.A.shape[1] for tick in self._ticks)
+        slots = np.concatenate(self._slots)
+        order = np.argsort(slots, kind="stable")
+        table = np.concatenate([_table(tick, origin, inputs) for tick in self._ticks])[order]
+        codings = {
+            **dict.fromkeys((*_ZONE_COLUMNS, "weight"), packing.single),
+            **dict.fromkeys(("corners", "priority", "flags"), packing.whole),
+            **dict.fromkeys(("b", *(f"a{k}" for k in range(inputs))), packing.short),
+        }
+        columns = {name: code(values) for (name, code), values in zip(codings.items(), table.T)}
+        return {
+            "place": packing.whole(np.argsort(order)),
+            "slot": packing.whole(slots[order]),
+            **columns,
+        }
+
+
+def _table(tick: Tick, origin: Array, inputs: int) -> Array:
+    """A line for each row: x, y, vx, vy, radius, weight, corners, priority, flags, B, then A."""
+    rows = tick.rows
+    table = np.zeros((len(rows.B), 10 + inputs))
+    if tick.scene is not None:
+        zones = tick.scene.zones
+        shapes = table[: len(zones)]
+        shapes[:, 0:2], shapes[:, 2:4] = zones.center - origin, zones.velocity
+        shapes[:, 4], shapes[:, 6] = zones.radius, zones.vertex_count
+    table[:, 5], table[:, 7] = rows.weight, rows.priority
+    table[:, 8] = _ENFORCED * enforced(tick) + _HARD * rows.hard + _INSIDE * inside(tick)
+    table[:, 9], table[:, 10 : 10 + rows.A.shape[1]] = rows.B, rows.A
+    return table
+
+
+def _describe(tick: Tick) -> dict[str, Any]:
+    scene, rows, selection, command = tick.scene, tick.rows, tick.selection, tick.command
+    fields = {
+        "number": int(rows.tick),
+        "stamp": str(rows.stamp),
+        "rowCount": len(rows.B),
+        "inputs": rows.A.shape[1],
+        "state": command.state,
+        "reason": command.reason,
+        "status": selection.status,
+        "method": selection.method,
+        "optimal": bool(selection.optimal),
+        "late": bool(command.late),
+        "gaveWay": bool(command.goal_gave_way),
+        "u": _numbers(command.u),
+        "uRef": _numbers(command.u_ref),
+        "uSelection": _numbers(selection.u),
+        "twist": _numbers(np.array(command.twist[:2]), 3),
+        "selected": len(selection.P) == len(rows.B),
+        "droppedNu": _dropped_nu(tick),
+        "conflicts": _conflicts(tick),
+        "hardConflict": _hard_conflict(tick),
+    }
+    if scene is not None:
+        fields["scene"] = {
+            "frame": scene.frame,
+            "zoneCount": len(scene.zones),
+            "goal": None if scene.goal is None else [float(value) for value in scene.goal],
+            "timeLeft": number(scene.time_left, 5),
+        }
+    return fields
+
+
+def _dropped_nu(tick: Tick) -> list[tuple[int, float | str]]:
+    """The page works out the other slacks from the rounded rows. These deserve all their digits."""
+    nu = tick.selection.nu
+    return [(i, number(nu[i], 4)) for i in np.flatnonzero(~enforced(tick)).tolist() if i < len(nu)]
+
+
+def _conflicts(tick: Tick) -> list[list[Any]]:
+    """For each disregarded row: it, its conflict's rows, their multipliers, and their sum of B."""
+    rows, P = tick.rows, enforced(tick)
+    if P.all():
+        return []
+    try:
+        explanations = explain(rows.A, rows.B, P)
+    except (
+        ValueError
+    ):  # someone else's selector recorded a P that is not feasible; the page says so
+        return []
+    return [
+        [
+            why.row,
+            why.rows.tolist(),
+            _numbers(why.multipliers, 4),
+            number(float(why.multipliers @ rows.B[why.rows]), 4),
+        ]
+        for why in explanations
+    ]
+
+
+def _hard_conflict(tick: Tick) -> list[int]:
+    """The hard rows that stopped the robot, even with the goal given up."""
+    rows = tick.rows
+    if tick.selection.status != Status.HARD_INFEASIBLE.value:
+        return []
+    return check(rows.A, rows.B, rows.hard & (rows.kind != Kind.GOAL)).conflict.tolist()
+
+
+def _numbers(values: Array, digits: int = 7) -> list[float | str]:
+    return [number(value, digits) for value in values.tolist()]

@@ -1,0 +1,109 @@
+"""A study as a list of runs, each with the conditions that its result depends on."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from feas_select_ros.core.settings import Settings, make_settings
+from feas_select_ros.selection import import_object
+from feas_select_ros.tools.study.contenders import BEST_PATH, Contender
+from feas_select_ros.tools.study.places import GivenWorlds, Place, RandomWorlds
+
+_PACKAGE = Path(__file__).parents[2]
+_DECIDING_SOURCES = (
+    *(f"{name}/**/*.py" for name in ("selection", "core", "models", "obstacles", "planning")),
+    *("control/*.py", "sim/*.py", "scenarios/tracks.py"),
+    *("tools/study/measure.py", "tools/study/best_path.py"),
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One contender in one world."""
+
+    place: Place
+    world: float
+    contender: Contender
+    settings: Settings
+    conditions: dict[str, Any]  # as JSON holds them
+
+    @property
+    def key(self) -> str:
+        """What the run is called in the store."""
+        who = self.contender
+        depth = "" if who.depth is None else f" D={who.depth}"
+        return f"{self.place.name}, world {self.world}, {who.preset}+{who.method}{depth}"
+
+
+@dataclass(frozen=True)
+class Study:
+    places: Sequence[Place]
+    contenders: Sequence[Contender]
+    values: Mapping[str, Any]  # settings for all contenders
+    best_path: bool = False
+
+    @property
+    def shared(self) -> dict[str, Any]:
+        """The settings that were given, less those that the contenders decide."""
+        return {k: v for k, v in self.values.items() if k not in ("preset", "method")}
+
+    @property
+    def sweep(self) -> list[RandomWorlds]:
+        return [place for place in self.places if isinstance(place, RandomWorlds)]
+
+    @property
+    def featured(self) -> list[Place]:
+        """The places that have all contenders, and tables: the largest size, and each file."""
+        return [*self.sweep[-1:], *(p for p in self.places if isinstance(p, GivenWorlds))]
+
+    def contenders_at(self, place: Place) -> list[Contender]:
+        if not any(place is other for other in self.featured):
+            return [contender for contender in self.contenders if contender.swept]
+        limit = Contender(self.contenders[0].preset, BEST_PATH)
+        return [*self.contenders, *[limit] * self.best_path]
+
+    def runs(self) -> list[Run]:
+        """Every run once, with those of one world side by side."""
+        runs: list[Run] = []
+        for place in self.places:
+            entries = [(who, *self._terms(place, who)) for who in self.contenders_at(place)]
+            runs += (Run(place, world, *entry) for world in place.worlds for entry in entries)
+        return runs
+
+    def _terms(self, place: Place, contender: Contender) -> tuple[Settings, dict[str, Any]]:
+        own = {"preset": contender.preset} if contender.method == BEST_PATH else contender.values()
+        base = place.base.values if isinstance(place, GivenWorlds) else {}
+        settings = make_settings(base, self.shared, own)
+        conditions = {
+            **place.origin,
+            "settings": {k: v for k, v in self.shared.items() if k not in own},
+            "code": code_digest(),
+            "your code": _digest(_user_files(settings)),
+        }
+        return settings, json.loads(json.dumps(conditions))
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any source file of this package that a result depends on."""
+    return _digest(path for name in _DECIDING_SOURCES for path in sorted(_PACKAGE.glob(name)))
+
+
+def _user_files(settings: Settings) -> Iterable[Path]:
+    for name in (settings.method, settings.model):
+        if ":" in name:
+            import_object(name)
+            if file := getattr(sys.modules[name.partition(":")[0]], "__file__", None):
+                yield Path(file)
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    content = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)
+    return hashlib.sha256(content).hexdigest()[:16] if content else ""

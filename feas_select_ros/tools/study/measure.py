@@ -1,0 +1,119 @@
+"""One run, reduced to numbers. This is what a worker does."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from feas_select_ros.control.tick import Tick
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import INVALID, TOUCHING, Kind
+from feas_select_ros.core.zones import join
+from feas_select_ros.scenarios.scenario import Scenario
+from feas_select_ros.selection import select
+from feas_select_ros.sim.loop import Step, simulate
+from feas_select_ros.sim.summary import Summary
+from feas_select_ros.tools.study.contenders import BEST_PATH
+from feas_select_ros.tools.study.design import Run
+
+Result = dict[str, Any]
+
+_SAME_WEIGHT = 1e-9  # relative; sums of weights that differ by less are equal
+_warm_up_once = cache(warm_up_stages)
+
+
+def measure(run: Run) -> Result:
+    scenario = run.place.scenario(run.world)
+    if run.contender.method == BEST_PATH:
+        from feas_select_ros.tools.study.best_path import best_zone_seconds
+
+        return {"zone_seconds": float(best_zone_seconds(scenario, run.settings))}
+    _warm_up_once(run.settings)
+    summary, choices, truth = Summary(), _Choices(), _Truth(scenario, run.settings)
+    for step in simulate(scenario, run.settings):
+        summary.add(step.tick)
+        choices.add(step.tick)
+        truth.add(step)
+    if not choices.ticks and step.tick.selection.status == INVALID:
+        raise ValueError(f"{run.key}: no tick had a selection: {summary.reason}")
+    return {**summary.as_dict(), **choices.as_dict(), **truth.as_dict()}
+
+
+def drops_more_than_exact(tick: Tick) -> bool:
+    """Whether a better set exists for these rows, by priority first and then by weight."""
+    rows, selection = tick.rows, tick.selection
+    kept = rows.kind != Kind.GOAL if selection.goal_gave_way else slice(None)
+    P, weights, priorities = selection.P[kept], rows.weight[kept], rows.priority[kept]
+    A, B, hard = rows.A[kept], rows.B[kept], rows.hard[kept]
+    best = select(A, B, hard, "exact", weights=weights, priorities=priorities).P
+    differs = np.flatnonzero(best != P)
+    for level in sorted(set(priorities[differs].tolist()), reverse=True):
+        here = differs[priorities[differs] == level]
+        gained = float(weights[here] @ np.where(best[here], 1.0, -1.0))
+        if abs(gained) > _SAME_WEIGHT * weights[here].sum():
+            return gained > 0
+    return False
+
+
+class _Choices:
+    """The paper's measures. A tick with no selection is left out: it would count as perfect."""
+
+    def __init__(self) -> None:
+        self._drops: list[float] = []  # [%] of the soft rows
+        self._times: list[float] = []
+        self._worse = 0
+
+    @property
+    def ticks(self) -> int:
+        return len(self._drops)
+
+    def add(self, tick: Tick) -> None:
+        if tick.selection.reason:
+            return
+        dropped = len(tick.command.disregarded)
+        self._drops.append(100 * dropped / np.count_nonzero(~tick.rows.hard) if dropped else 0.0)
+        self._times.append(tick.selection.solve_time)
+        self._worse += bool(dropped and drops_more_than_exact(tick))
+
+    def as_dict(self) -> Result:
+        ticks = max(1, self.ticks)
+        bins = Counter(int(drop + 0.5) for drop in self._drops)
+        return {
+            "selected_ticks": self.ticks,
+            "mean_drop_percent": float(sum(self._drops)) / ticks,
+            "max_drop_percent": float(max(self._drops, default=0.0)),
+            "worse_than_exact_percent": 100 * self._worse / ticks,
+            "mean_time": sum(self._times) / ticks,
+            "max_time": max(self._times, default=0.0),
+            "drop_histogram": sorted(map(list, bins.items())),  # [per cent, ticks]
+        }
+
+
+class _Truth:
+    """Among tracks, time inside zones is counted where the movers are, not where they seem."""
+
+    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        self._scenario, self._settings = scenario, settings
+        self._inside: list[int] = []
+        self._entered: set[tuple[bool, int]] = set()
+
+    def add(self, step: Step) -> None:
+        zones, tracks = self._scenario.zones, self._scenario.tracks
+        if tracks is None:
+            return
+        both = join([zones.after(step.t), tracks.exact(step.t)])
+        distance, _ = distances(both, *step.odometry.pose[:2])
+        inside = np.flatnonzero(distance - both.radius - self._settings.robot_radius < -TOUCHING)
+        self._inside.append(len(inside))
+        self._entered.update((i < len(zones), int(both.id[i])) for i in inside.tolist())
+
+    def as_dict(self) -> Result:
+        if not self._inside:
+            return {}
+        zone_seconds = round(sum(self._inside[:-1]) * self._settings.dt, 6)
+        return {"zone_seconds": zone_seconds, "zones_entered": len(self._entered)}

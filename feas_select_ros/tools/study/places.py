@@ -1,0 +1,113 @@
+"""Where they meet: random worlds of each size, scenario files, and crowds."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, is_dataclass, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from feas_select_ros.core.values import Pose
+from feas_select_ros.scenarios.scenario import Scenario, load_scenario
+from feas_select_ros.scenarios.tracks import read_tracks
+from feas_select_ros.sim.worlds import paper_world
+
+CROWD_RADIUS = 0.6  # [m]
+_CROSSING = (7.0, 14.0)  # [m] the shortest and the longest way across a crowd
+
+_paper_world = lru_cache(maxsize=8)(paper_world)  # a crowded world takes many draws
+
+
+@dataclass(frozen=True)
+class RandomWorlds:
+    """Worlds of the paper's kind, of one size. A world is known by its index."""
+
+    zones: int
+    seed: int
+    worlds: tuple[float, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.zones} zone{'s' * (self.zones != 1)}"
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        """All that the worlds depend on, beside their name."""
+        return {"seed": self.seed}
+
+    def scenario(self, world: float) -> Scenario:
+        return _paper_world(self.zones, self.seed, int(world))
+
+
+@dataclass(frozen=True)
+class GivenWorlds:
+    """A scenario. A world is known by the time at which it starts in the scenario's tracks."""
+
+    name: str
+    base: Scenario
+    worlds: tuple[float, ...]
+
+    @cached_property
+    def origin(self) -> dict[str, Any]:
+        base = self.base
+        content = (base.start, base.goal, base.zones, base.tracks, sorted(base.values.items()))
+        return {"scenario": hashlib.sha256(b"".join(map(_bytes, content))).hexdigest()[:16]}
+
+    def scenario(self, world: float) -> Scenario:
+        tracks = self.base.tracks
+        return self.base if tracks is None else replace(self.base, tracks=tracks.starting_at(world))
+
+
+Place = RandomWorlds | GivenWorlds
+
+
+def _bytes(value: Any) -> bytes:
+    if is_dataclass(value):
+        return b"|".join(map(_bytes, vars(value).values()))
+    return value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
+
+
+def random_places(sizes: Sequence[int], worlds: int, seed: int) -> list[Place]:
+    return [RandomWorlds(zones, seed, tuple(range(worlds))) for zones in sorted(set(sizes))]
+
+
+def given_places(
+    scenarios: Sequence[Path], crowds: Sequence[Path], worlds: int, values: Mapping[str, Any]
+) -> list[Place]:
+    """A place for each file, named by its stem, or by its path where stems repeat."""
+    files = {path: load_scenario(path) for path in scenarios}
+    files |= {path: crowd_crossing(path) for path in crowds}
+    stems = [path.stem for path in files]
+    return [
+        GivenWorlds(
+            path.stem if stems.count(path.stem) == 1 else str(path),
+            scenario,
+            start_times(scenario, worlds, scenario.settings(values).deadline),
+        )
+        for path, scenario in files.items()
+    ]
+
+
+def crowd_crossing(path: Path) -> Scenario:
+    """A way through the middle of the tracks' bounding box, parallel to its shorter side."""
+    tracks = read_tracks(path, CROWD_RADIUS)
+    low, high = tracks.bounds
+    axis = int(np.argmin(high - low))
+    half = np.eye(2)[axis] * np.clip((high - low)[axis], *_CROSSING) / 2
+    middle = (low + high) / 2
+    x, y = (middle + half).tolist()
+    return Scenario(path.stem, Pose(*(middle - half).tolist()), (x, y), tracks=tracks)
+
+
+def start_times(scenario: Scenario, count: int, deadline: float) -> tuple[float, ...]:
+    """Evenly spread times; the last leaves the deadline's worth of recording, or else half."""
+    scenario.task()
+    if scenario.tracks is None:
+        return (0,)
+    duration = max(0.0, scenario.tracks.duration)
+    last = max(duration - deadline, duration / 2) if deadline else duration / 2
+    return tuple(dict.fromkeys(np.linspace(0.0, last, count).round(3).tolist()))

@@ -1,0 +1,142 @@
+"""Scenario, settings and tracks files, as people save them."""
+
+import numpy as np
+import pytest
+
+from feas_select_ros.scenarios.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.tracks import read_tracks
+
+SCENARIO = """\
+start: [0, 0, 1.5]
+goal: [8, 0]
+deadline: 3e1
+dt: 1e-1
+zones:
+  - {center: [4, 0], radius: 1.5, name: Café}
+  - {center: [6, 5], radius: 1.5, velocity: [0, -2], weight: 2, priority: 1}
+  - {segment: [[0, 2], [4, 2]], radius: .1, hard: true}
+  - {polygon: [[0, -3], [3, -3], [0, -6]]}
+settings: {robot_radius: 2E-1}
+"""
+TRACKS = "t,id,x,y\n0,7,0,0\n0.5,7,0.5,0\n1,7,0.5,1.5\n0.5,Ann,3,3\n"
+
+
+def written(tmp_path, text, encoding="utf-8", name="file.yaml"):
+    (tmp_path / name).write_bytes(text.encode(encoding))
+    return tmp_path / name
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
+    scenario = load_scenario(written(tmp_path, SCENARIO.replace("\n", newline), encoding))
+    zones = scenario.zones
+    assert (scenario.start, scenario.goal) == ((0, 0, 1.5), (8, 0))
+    assert scenario.values == {"deadline": 30, "dt": 0.1, "robot_radius": 0.2}
+    assert (zones.name[0], zones.radius.tolist()) == ("Café", [1.5, 1.5, 0.1, 0])
+    assert (zones.weight[1], zones.priority[1], zones.velocity[1, 1]) == (2, 1, -2)
+    assert zones.hard.tolist() == [False, False, True, False]
+    assert zones.cores()[3].tolist() == [[0, -3], [3, -3], [0, -6]]
+
+
+def test_tracks_that_end_before_their_start_are_refused(tmp_path):
+    written(tmp_path, TRACKS, name="crowd.csv")
+    text = "tracks: {file: crowd.csv, radius: 1, start: %g}"
+    assert load_scenario(written(tmp_path, text % 1)).tracks.at(0).name[0] == "7"
+    with pytest.raises(ValueError, match=r"line 1: start is 25 s, but crowd\.csv lasts 1 s"):
+        load_scenario(written(tmp_path, text % 25))
+
+
+@pytest.mark.parametrize("word", ["off", "null", "0", "false"])
+def test_the_deadline_may_be_off(tmp_path, word):
+    assert load_scenario(written(tmp_path, f"deadline: {word}")).settings().deadline == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("goal:", "gaol:", "line 2: unknown scenario key 'gaol'; the nearest valid name is 'goal'"),
+        ("weight", "wieght", "line 7: .* 'weight'"),
+        ("robot_radius", "robot_radios", "line 10: .* 'robot_radius'"),
+        ("radius: .1", "radius: -1", "line 8: .*radius is -1"),
+        ("[4, 0]", "[4, .nan]", "line 6: center must be finite"),
+        ("[8, 0]", "[8,5, 0]", r"line 2: goal must be \[x, y\]"),
+        ("[8, 0]", "[8, 0", "line 3: .*expected"),
+        ("3e1", "1:30", "line 3: deadline must be a number"),
+        ("dt: 1e-1", "zones: []", "line 5: 'zones' is repeated"),
+        ("dt: 1e-1", "version: 2", "line 4: version is 2"),
+        (", radius: .1", "", "line 8: a zone with a segment needs a radius"),
+        ("name: Café", "id: 1", "id 1 is repeated"),
+    ],
+)
+def test_a_bad_scenario_gets_its_name_line_and_cause(tmp_path, old, new, cause):
+    with pytest.raises(ValueError, match=f"file.yaml, .*{cause}"):
+        load_scenario(written(tmp_path, SCENARIO.replace(old, new)))
+
+
+def test_a_legacy_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(ValueError, match="line 6: byte 0xe9 .* UTF-8"):
+        load_scenario(written(tmp_path, SCENARIO, "cp1252"))
+
+
+def test_settings_come_from_a_ros_parameter_file(tmp_path):
+    text = "/**:\r\n  ros__parameters:\r\n    use_sim_time: true\r\n    gain: 1e-1\r\n"
+    assert load_settings(written(tmp_path, text, "utf-16")) == {"gain": 0.1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TRACKS,
+        TRACKS.replace(",", ";").replace(".", ","),
+        TRACKS.replace(",", "\t").replace("\n", "\r\n\r\n"),
+        "Crowd, day 1\n\nY (m), X (m), ID, Time [s], note\n"
+        '0,0,7.0,10,\n"1.5",0.5,7,11,"a, b"\n0,0.5,7,10.5,\n,,,,\n3,3,Ann,10.5,\n',
+    ],
+)
+def test_tracks_read_the_same_however_they_were_saved(tmp_path, text):
+    zones = read_tracks(written(tmp_path, text, "utf-8-sig", "crowd.csv"), 0.6).at(0.75)
+    assert zones.name == ("7", "Ann")
+    assert zones.center.tolist() == [[0.75, 0], [3, 3]]
+    assert zones.velocity.tolist() == [[1, 0], [0, 0]]
+
+
+def test_what_the_controller_sees_does_not_depend_on_the_future(tmp_path):
+    seen = read_tracks(written(tmp_path, TRACKS), 0.6)
+    other = read_tracks(written(tmp_path, TRACKS.replace("0.5,1.5", "-9,-9")), 0.6)
+    for t in np.arange(0, 1, 0.1):
+        assert seen.at(t).center.tolist() == other.at(t).center.tolist()
+        assert seen.at(t).velocity.tolist() == other.at(t).velocity.tolist()
+    assert seen.exact(0.75).center[0].tolist() == [0.5, 0.75]
+
+
+def test_an_obsmat_table_is_read_without_its_velocities(tmp_path):
+    text = " 1.0e+00 4.0e+00 1 0 2 9 9 9\n 1.1e+01 4.0e+00 1.4 0 2 9 9 9\n"
+    zones = read_tracks(written(tmp_path, text), 0.6).at(0.4)
+    assert zones.name == ("4",)
+    assert [*zones.center[0], *zones.velocity[0]] == pytest.approx([1.4, 2, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TRACKS + "2,7,nan,0\n", "line 6: x is 'nan'"),
+        (TRACKS + "2,7,0,5,1,5\n", "line 6: it has 6 cells"),
+        (TRACKS + "1,7,4,4\n", "line 6: id 7 is in two places"),
+        (TRACKS.replace("x,", "x (mm),"), "line 1: x is in mm"),
+        ("t;id;x;y\n0;1;1.234;0,5\n", "line 2: .* another decimal mark"),
+        ("0,7,0,0\n", "line 1: expected a header"),
+        ("t,id,x,y\n", "no samples"),
+    ],
+)
+def test_a_bad_tracks_file_gets_its_line_and_cause(tmp_path, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_tracks(written(tmp_path, text), 0.6)
+
+
+@pytest.mark.parametrize(
+    ("name", "people", "duration"), [("zara02", 204, 420), ("students03", 428, 216)]
+)
+def test_the_ucy_crowds_have_their_published_sizes(shared_data, name, people, duration):
+    tracks = read_tracks(shared_data / f"ucy_{name}_obsmat.txt", 0.6)
+    assert (len(tracks.names), tracks.duration) == (people, pytest.approx(duration, abs=1))
