@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 PACKAGE = "feas_select_ros"
 
@@ -9,6 +10,12 @@ PACKAGE = "feas_select_ros"
 def share_path(*parts: str) -> Path:
     """Return the path of a shipped file or folder, as in ``share_path("config", "robot.yaml")``."""
     return _share_folder().joinpath(*parts)
+
+
+@cache
+def release() -> str:
+    """Return this release's version, such as ``"0.2.0"``. Bags and study stores record it."""
+    return ElementTree.parse(share_path("package.xml")).findtext("version", "").strip()
 
 
 def install_prefix(inside: Path) -> Path | None:
