@@ -6,7 +6,7 @@ equality says that nu = B - A u for some u, which leaves
     maximise ((P - 1/2) A) u   subject to   A_i u <= B_i  for the enforced rows.
 
 A back end holds one tick's rows, screened once, and answers that LP for any P that keeps the hard
-rows. It also carries the tick's deadline.
+rows. It also carries the time at which the budget runs out.
 """
 
 from __future__ import annotations
@@ -35,9 +35,9 @@ class Backend(ABC):
     index: Indices  # the row of A that each unit row came from
     n_hard: int
 
-    def __init__(self, A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> None:
-        self.A, self.B, self.hard, self.deadline = A, B, hard, deadline
-        self.ran_out = False
+    def __init__(self, A: Floats, B: Floats, hard: Mask, stop_time: float | None = None) -> None:
+        self.A, self.B, self.hard, self.stop_time = A, B, hard, stop_time
+        self.out_of_time = False
         c, m = A.shape
         a, b, index = np.empty((c, max(m, 2))), np.empty(c), np.empty(c, np.int64)
         self.n_hard, n = self._screen(a, b, index)
@@ -87,15 +87,15 @@ class Backend(ABC):
         """Return u with its slacks."""
         return Point(u, self.B - self.A @ u, unbounded)
 
-    def late(self) -> bool:
+    def timed_out(self) -> bool:
         """Tell whether the budget has run out, and remember it."""
-        if self.deadline is not None and perf_counter() >= self.deadline:
-            self.ran_out = True
-        return self.ran_out
+        if self.stop_time is not None and perf_counter() >= self.stop_time:
+            self.out_of_time = True
+        return self.out_of_time
 
     def time_left(self) -> float | None:
-        """Return the seconds until the deadline, if there is one."""
-        return None if self.deadline is None else max(self.deadline - perf_counter(), 0.0)
+        """Return the seconds until the budget runs out, if there is one."""
+        return None if self.stop_time is None else max(self.stop_time - perf_counter(), 0.0)
 
     def irreducible(self, conflict: Sequence[int]) -> Indices:
         """Shrink a conflict until every row in it is needed.
@@ -148,7 +148,7 @@ class DaqpBackend(Backend):
             sign = 2.0 * side - 1.0
             u = (
                 None
-                if self.late()
+                if self.timed_out()
                 else solvers.maximise(sign * solvers.identity(len(box))[k], a, b)
             )
             if u is None:
@@ -178,6 +178,6 @@ class DaqpBackend(Backend):
         return () if inside is not None else self.index[multipliers > 0.0].tolist()
 
 
-def tuned_backend(A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> Backend:
+def tuned_backend(A: Floats, B: Floats, hard: Mask, stop_time: float | None = None) -> Backend:
     """Return the fastest back end for these rows."""
-    return (PlaneBackend if A.shape[1] <= 2 else DaqpBackend)(A, B, hard, deadline)
+    return (PlaneBackend if A.shape[1] <= 2 else DaqpBackend)(A, B, hard, stop_time)

@@ -13,7 +13,7 @@ from .highs import run_highs
 from .kernels.rows import violation
 from .kernels.slacks import elastic_plane
 from .merit import Merit
-from .penalty import bend
+from .penalty import solve_slack_qp
 from .results import Floats, Mask, Point
 from .tolerances import GIVE, SWEEP_GIVE, TOLERANCE
 
@@ -62,7 +62,7 @@ def chinneck(lp: Backend, weights: Floats, by_qp: bool) -> Mask:
         slacks = np.where(cost > 0.0, lp.a @ u - lp.b, -np.inf)
         trials = []
         for j in np.flatnonzero(slacks >= min(-TOLERANCE, slacks.max())):
-            if lp.late():
+            if lp.timed_out():
                 return _met_at(lp, u)
             without = cost.copy()
             without[j] = 0.0
@@ -115,7 +115,7 @@ def lagrange(
     room = (lp.B - lp.A @ u_ref) / lp.lengths
     ties = (-room,) if multipliers is None else (multipliers, -room)
     for row in reversed(merit.ranked(lp.contested, *ties)):
-        if lp.late():
+        if lp.timed_out():
             return _met_at(lp, _hard_point(lp, u_ref))
         P[row] = False
         if _feasible(lp, P, by_qp):
@@ -137,6 +137,13 @@ def qp_multipliers(lp: Backend, P: Mask, u_ref: Floats) -> Floats:
 def slack(lp: Backend, weights: Floats, u_ref: Floats) -> tuple[Mask, Point]:
     """Solve the QP with a squared slack on each soft row. Return the rows it meets, and its u."""
     h, a = lp.n_hard, np.ascontiguousarray(lp.a[:, : len(u_ref)])
-    worth = weights[lp.contested] if len(weights) else np.ones(len(lp.contested))
-    u = bend((a[:h], lp.b[:h]), (a[h:], lp.b[h:]), worth, u_ref, _hard_point(lp, u_ref), lp.late)
+    soft_weights = weights[lp.contested] if len(weights) else np.ones(len(lp.contested))
+    u = solve_slack_qp(
+        (a[:h], lp.b[:h]),
+        (a[h:], lp.b[h:]),
+        soft_weights,
+        u_ref,
+        _hard_point(lp, u_ref),
+        lp.timed_out,
+    )
     return _met_at(lp, u), lp.point_at(u)

@@ -29,24 +29,24 @@ def sweep_plane(
     weights: Floats,
     priorities: Floats,
     before: Mask | None,
-    deadline: float | None,
+    stop_time: float | None,
 ) -> Selection | None:
     """Select exactly for one or two inputs. Return None if the hard rows conflict."""
     c, m = A.shape
     P, u, nu = np.empty(c, np.bool_), np.empty(m), np.empty(c)
-    work = _WORK_BETWEEN_SIGNALS if deadline is None else _WORK_BETWEEN_CLOCKS
+    work = _WORK_BETWEEN_SIGNALS if stop_time is None else _WORK_BETWEEN_CLOCKS
     before = _NOTHING_BEFORE if before is None else before
-    line, began = 0, 0.0 if deadline is None else perf_counter()
+    line, began = 0, 0.0 if stop_time is None else perf_counter()
     while line != FINISHED:
         verdict, line, whole = sweep(A, B, hard, weights, priorities, before, line, work, P, u, nu)
         if verdict == rows.BAD_VALUE:
             refuse_values(A, B, weights, priorities)
         if verdict == plane.INFEASIBLE:
             return None
-        if line != FINISHED and deadline is not None:
+        if line != FINISHED and stop_time is not None:
             now = perf_counter()
             longer = _WORK_BETWEEN_CLOCKS + c  # at least one line, however many rows there are
-            if now + (now - began) * min(longer / work, _SORT_COST) >= deadline:
+            if now + (now - began) * min(longer / work, _SORT_COST) >= stop_time:
                 return Selection(P, nu, u, Status.OUT_OF_TIME, False, verdict == plane.UNBOUNDED)
             began, work = now, longer
     return pack(
@@ -75,22 +75,22 @@ class ConflictSearch:
         self._known: list[int] = []
         self._levels = merit.level[self._rows]
         self._level = self._levels.tolist()
-        self._worth = merit.worth[self._rows].tolist()
+        self._weight = merit.weight[self._rows].tolist()
         self._tie = [0] * len(self._rows) if before is None else before[self._rows].tolist()
         self._lowest = max(self._level, default=0)
 
     def improve(self, P: Mask) -> Mask:
-        """Return the best configuration, or the best found before the deadline, given a good P."""
+        """Return the best configuration, or the best found within the budget, given a good P."""
         best = self._members(~P[self._rows])
         limit = sum(map(self._cost, _bits(best)))
         troubled = sorted({self._level[j] for j in _bits(best)} | {self._lowest})
         stack = [(0, 0, 0)]  # rows dropped, rows that must stay, and the cost so far
-        while stack and not self._lp.late():
+        while stack and not self._lp.timed_out():
             dropped, kept, cost = stack.pop()
             if cost >= limit:
                 continue
             branch, bound = self._pack(dropped, kept, limit - cost, troubled)
-            if cost + bound >= limit or self._lp.ran_out:
+            if cost + bound >= limit or self._lp.out_of_time:
                 continue
             if branch is None:
                 best, limit = dropped, cost
@@ -103,7 +103,7 @@ class ConflictSearch:
         return self._without(best)
 
     def _cost(self, j: int) -> int:
-        return int((self._worth[j] << (64 * (self._lowest - self._level[j]) + 20)) + self._tie[j])
+        return int((self._weight[j] << (64 * (self._lowest - self._level[j]) + 20)) + self._tie[j])
 
     def _pack(
         self, dropped: int, kept: int, enough: int, levels: list[int]
@@ -115,7 +115,7 @@ class ConflictSearch:
         """
         branch, gone, bound = None, dropped, 0
         for level in levels:
-            if self._lp.ran_out:
+            if self._lp.out_of_time:
                 break
             hidden = 0 if level == self._lowest else self._members(self._levels > level)
             found = []
@@ -136,7 +136,7 @@ class ConflictSearch:
             if not conflict & gone:
                 gone |= conflict
                 yield conflict
-        while not self._lp.late() and (found := self._lp.conflict(self._without(gone))):
+        while not self._lp.timed_out() and (found := self._lp.conflict(self._without(gone))):
             self._known.append(sum(1 << self._place[r] for r in set(found) if r in self._place))
             gone |= self._known[-1] & ~kept
             yield self._known[-1] & ~kept

@@ -14,12 +14,12 @@ BACKENDS = ("auto", "nullspace")
 
 
 def open_backend(
-    name: str, A: Floats, B: Floats, hard: Mask, deadline: float | None = None
+    name: str, A: Floats, B: Floats, hard: Mask, stop_time: float | None = None
 ) -> Backend:
     """Return the named back end over these rows."""
     if name not in BACKENDS:
         refuse_name("backend", name, BACKENDS)
-    return (tuned_backend if name == "auto" else NullspaceBackend)(A, B, hard, deadline)
+    return (tuned_backend if name == "auto" else NullspaceBackend)(A, B, hard, stop_time)
 
 
 def check(

@@ -19,17 +19,17 @@ class Merit:
         self._lp, self.weights, self._priorities = lp, weights, priorities
         self.uniform = True  # every contested row is worth the same
         if len(weights) or len(priorities):
-            levels, _, worth = self._ranks
-            self.uniform = levels <= 1 and len(set(worth.tolist())) <= 1
+            levels, _, weight = self._ranks
+            self.uniform = levels <= 1 and len(set(weight.tolist())) <= 1
 
     @cached_property
     def _ranks(self) -> tuple[int, Indices, Indices]:
         lp, contested = self._lp, self._lp.contested
-        level, worth = np.empty(len(contested), np.int64), np.empty(len(contested), np.int64)
-        levels = rows.rank(self.weights, self._priorities, contested, level, worth)
+        level, weight = np.empty(len(contested), np.int64), np.empty(len(contested), np.int64)
+        levels = rows.rank(self.weights, self._priorities, contested, level, weight)
         if levels == rows.BAD_VALUE:
             refuse_values(lp.A, lp.B, self.weights, self._priorities)
-        return levels, level, worth
+        return levels, level, weight
 
     @cached_property
     def level(self) -> Indices:
@@ -39,21 +39,21 @@ class Merit:
         return level
 
     @cached_property
-    def worth(self) -> Indices:
+    def weight(self) -> Indices:
         """(c,) each row's weight within its level."""
-        worth = np.zeros(len(self._lp.B), np.int64)
-        worth[self._lp.contested] = self._ranks[2]
-        return worth
+        weight = np.zeros(len(self._lp.B), np.int64)
+        weight[self._lp.contested] = self._ranks[2]
+        return weight
 
     def of(self, chosen: list[int] | Mask) -> list[int]:
         """Return the score of some rows, one number a level. Lists compare as sets should."""
         score = np.zeros(self._ranks[0] + 1, np.int64)  # level -1 lands on the spare last entry
-        np.add.at(score, self.level[chosen], self.worth[chosen])
+        np.add.at(score, self.level[chosen], self.weight[chosen])
         return list(score.tolist())
 
     def ranked(self, chosen: np.ndarray, *ties: np.ndarray) -> list[int]:
         """Return the chosen rows, most valuable first. `ties`, (c,) each, decide smallest first."""
         keys = [key[chosen] for key in reversed(ties)]
         if not self.uniform or not keys:
-            keys += [-self.worth[chosen], self.level[chosen]]
+            keys += [-self.weight[chosen], self.level[chosen]]
         return list(chosen[np.lexsort(keys)].tolist())

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import baselines
+from . import baselines, paper
 from .backends import Backend
 from .exact import ConflictSearch, sweep_plane
+from .extensions import lcs, promote, second_start
 from .feasibility import conflict_in, open_backend
-from .heuristics import ica, lcs, promote
 from .inputs import (
     ABSENT,
     as_mask,
@@ -26,7 +26,7 @@ from .inputs import (
 )
 from .merit import Merit
 from .plugins import UserMethod
-from .results import Floats, Mask, Memory, Point, Selection, Status
+from .results import Floats, Mask, Point, Selection, Status, WarmStart
 
 METHODS = (
     "ica",
@@ -62,7 +62,7 @@ def select(
     B: ArrayLike,
     hard: ArrayLike,
     method: Method = "lcs",
-    previous: Selection | Memory | None = None,
+    previous: Selection | WarmStart | None = None,
     depth: int = 5,
     weights: ArrayLike | None = None,
     priorities: ArrayLike | None = None,
@@ -87,7 +87,7 @@ def select(
         backend: "auto", or "nullspace" for the paper's LP as printed.
     """
     budget = None if budget is None else check_budget(budget)
-    deadline = None if budget is None else perf_counter() + budget
+    stop_time = None if budget is None else perf_counter() + budget
     A, B = as_rows(A, B, u_ref)
     c, m = A.shape
     hard = as_mask(hard, c, "hard")
@@ -97,12 +97,12 @@ def select(
         depth = check_depth(depth)
     before = None if previous is None else _previous_P(previous, c)
     if method == "exact" and m <= 2 and backend == "auto":
-        swept = sweep_plane(A, B, hard, weights, priorities, before, deadline)
+        swept = sweep_plane(A, B, hard, weights, priorities, before, stop_time)
         if swept is not None:
             return swept
 
     user = None if method in METHODS else _user_method(method)
-    lp = open_backend(backend, A, B, hard, deadline)
+    lp = open_backend(backend, A, B, hard, stop_time)
     merit = Merit(lp, weights, priorities)
     everything = not lp.conflict(np.ones(c, np.bool_))
     if not everything and lp.conflict(hard):
@@ -142,33 +142,17 @@ def _search(
 ) -> Selection:
     """Run ICA, LCS or the exact search on rows that are known to conflict."""
     P = lp.hard.copy() if before is None else before | lp.hard
-    point = lp.solve(P)
-    if point is None and (method == "ica" or nu is None):
-        P = lp.hard.copy()
-        point = lp.solve(P)
-    nu = nu if point is None else point.nu
-    if method == "ica" and point is not None:
-        P, point = ica(lp, P, point)
+    if method == "ica":
+        P, point = paper.ica(lp, P, paper.fc(lp, P))
         return _result(lp, P, point) if merit.uniform else _result(lp, promote(lp, merit, P))
-    if nu is not None:
-        P = promote(lp, merit, lcs(lp, merit, P, nu, point, depth, method == "lcs-printed"))
-    if method == "exact" or (method == "lcs" and (lp.ran_out or (before is None and depth > 1))):
-        P = _second_start(lp, merit, P, depth)
-    if method == "exact" and not lp.late():
+    if method == "lcs-printed":
+        return _result(lp, promote(lp, merit, paper.lcs(lp, P, nu, depth, merit.ranked)))
+    P = promote(lp, merit, lcs(lp, merit, P, nu, depth))
+    if method == "exact" or lp.out_of_time or (before is None and depth > 1):
+        P = second_start(lp, merit, P, depth)
+    if method == "exact" and not lp.timed_out():
         return _result(lp, ConflictSearch(lp, merit, before).improve(P), proven=True)
     return _result(lp, P)
-
-
-def _second_start(lp: Backend, merit: Merit, P: Mask, depth: int) -> Mask:
-    """Search again from where the rows are broken least, if that is already better than P.
-
-    From the hard rows alone, the LP's first point is a corner, which may be far from the best.
-    This also gives a search that ran out of time a fair answer.
-    """
-    seed, point = baselines.slack(lp, merit.weights, np.zeros(lp.A.shape[1]))
-    if merit.of(seed) <= merit.of(P):
-        return P
-    return promote(lp, merit, lcs(lp, merit, seed, point.nu, point, depth, printed=False))
 
 
 def _lagrange(lp: Backend, merit: Merit, previous: Any, u_ref: Floats, by_qp: bool) -> Selection:
@@ -204,13 +188,14 @@ def _result(lp: Backend, P: Mask, point: Point | None = None, proven: bool = Fal
         P, point, proven = lp.hard.copy(), lp.solve(lp.hard), False
         if point is None:
             return _hard_infeasible(lp)
-        P, point = ica(lp, P, point)
-    if lp.ran_out:
+        P, wider = paper.ica(lp, P, point)
+        point = wider or point
+    if lp.out_of_time:
         P = P | lp.met(point.nu)
     if np.count_nonzero(P) == len(P):
         return Selection(P, point.nu, point.u, Status.FEASIBLE, True, point.unbounded)
-    status = Status.OUT_OF_TIME if lp.ran_out else Status.RELAXED
-    return Selection(P, point.nu, point.u, status, proven and not lp.ran_out, point.unbounded)
+    status = Status.OUT_OF_TIME if lp.out_of_time else Status.RELAXED
+    return Selection(P, point.nu, point.u, status, proven and not lp.out_of_time, point.unbounded)
 
 
 def _hard_infeasible(lp: Backend) -> Selection:

@@ -33,9 +33,9 @@ def nullspace_basis(A: Floats) -> Floats:
 class NullspaceBackend(Backend):
     """Verdicts and nu come from the printed LP. It names no conflict, so the tuned LP does that."""
 
-    def __init__(self, A: Floats, B: Floats, hard: Mask, deadline: float | None = None) -> None:
-        self._tuned = tuned_backend(A, B, hard, deadline)
-        super().__init__(A, B, hard, deadline)
+    def __init__(self, A: Floats, B: Floats, hard: Mask, stop_time: float | None = None) -> None:
+        self._tuned = tuned_backend(A, B, hard, stop_time)
+        super().__init__(A, B, hard, stop_time)
         offsets = B / self.lengths
         self._finite = np.isfinite(offsets)
         self._a = (A / self.lengths[:, None])[self._finite]
@@ -47,8 +47,10 @@ class NullspaceBackend(Backend):
         a[:n], b[:n], index[:n] = self._tuned.a, self._tuned.b, self._tuned.index
         return self._tuned.n_hard, n
 
-    def _linprog(self, cost: Floats, enforced: Mask, give: float) -> Any:
-        bounds = np.column_stack([np.where(enforced, -give, -np.inf), np.full(len(cost), np.inf)])
+    def _linprog(self, cost: Floats, enforced: Mask, relaxation: float) -> Any:
+        bounds = np.column_stack(
+            [np.where(enforced, -relaxation, -np.inf), np.full(len(cost), np.inf)]
+        )
         if not self._N.size:
             return run_highs(cost, bounds=bounds)
         return run_highs(cost, A_eq=self._N.T, b_eq=self._N.T @ self._b, bounds=bounds)
@@ -62,11 +64,11 @@ class NullspaceBackend(Backend):
             pull = (P - 0.5)[~self._finite] @ self.A[~self._finite]
             cost += np.linalg.lstsq(self._a.T, pull, rcond=None)[0]
         cost /= np.abs(cost).max() or 1.0
-        for give in (0.0, GIVE):
-            found = self._linprog(cost, enforced, give)
+        for relaxation in (0.0, GIVE):
+            found = self._linprog(cost, enforced, relaxation)
             unbounded = found.status not in (0, _INFEASIBLE)
             if unbounded:
-                found = self._linprog(0.0 * cost, enforced, give)
+                found = self._linprog(0.0 * cost, enforced, relaxation)
             if found.status == 0:
                 u = np.linalg.lstsq(self._a, self._b - found.x, rcond=None)[0]
                 return self.point_at(u, unbounded)

@@ -1,6 +1,6 @@
 """The QP with squared slacks, in m variables.
 
-    minimise |u - u_ref|^2 + PENALTY * sum of w_i max(a_i u - b_i, 0)^2   over the firm rows
+    minimise |u - u_ref|^2 + PENALTY * sum of w_i max(a_i u - b_i, 0)^2   over the hard rows
 
 The cost is quadratic wherever the same rows are broken, so Newton's method ends after a few DAQP
 solves, and memory does not grow with the square of the number of slacks.
@@ -21,23 +21,23 @@ from .tolerances import PENALTY, SOLVER_TOLERANCE
 _MAX_STEPS = 200
 
 
-def bend(
-    firm: tuple[Floats, Floats],
+def solve_slack_qp(
+    hard: tuple[Floats, Floats],
     soft: tuple[Floats, Floats],
     weights: Floats,
     u_ref: Floats,
     start: Floats,
-    late: Callable[[], bool] = lambda: False,
+    timed_out: Callable[[], bool] = lambda: False,
 ) -> Floats:
-    """Return the minimiser. `firm` and `soft` are unit rows, and `start` meets the firm ones."""
-    a, b = firm
+    """Return the minimiser. `hard` and `soft` are unit rows, and `start` meets the hard ones."""
+    a, b = hard
     m, u = len(start), start.copy()
     cost = weights * (PENALTY / (weights.max(initial=0.0) or 1.0))
     H, f = np.empty((m, m)), np.empty(m)
     for _ in range(_MAX_STEPS):
         squared_model(*soft, cost, u_ref, u, H, f)
         d = _newton_step(H, f, a, np.maximum(b - a @ u, 0.0))
-        if d is None or squared_step(*soft, cost, u_ref, u, d) or late():
+        if d is None or squared_step(*soft, cost, u_ref, u, d) or timed_out():
             break
     if violation(a, b, u) <= SOLVER_TOLERANCE:
         return u

@@ -26,7 +26,7 @@ from .inputs import (
     refuse_values,
 )
 from .kernels.rows import BAD_VALUE, qp_rows, unit_rows, violation
-from .penalty import bend
+from .penalty import solve_slack_qp
 from .results import Floats, Mask, QPSolution, QPStatus, pack
 from .tolerances import GIVE, HUGE, QP_GIVE, SOLVER_TOLERANCE, TOLERANCE
 
@@ -127,13 +127,13 @@ def _softened(
     soft_a, soft_b, index = np.empty(A.shape), np.empty(len(B)), np.empty(len(B), np.int64)
     n = unit_rows(A, B, ~P, soft_a, soft_b, index)
     soft_a, soft_b = soft_a[:n], soft_b[:n]
-    worth = weights[index[:n]] if len(weights) else np.ones(n)
-    u = bend((a, b), (soft_a, soft_b), worth, u_ref, start)
+    soft_weights = weights[index[:n]] if len(weights) else np.ones(n)
+    u = solve_slack_qp((a, b), (soft_a, soft_b), soft_weights, u_ref, start)
     if violation(a, b, u) > TOLERANCE:
         return QPSolution(None, QPStatus.INACCURATE, solver)
     if solver == "daqp":
         return QPSolution(u, _SOLVED, solver)
-    counts = (worth > 0.0) & soft_a.any(axis=1)
+    counts = (soft_weights > 0.0) & soft_a.any(axis=1)
     eased = np.maximum(soft_b, soft_a @ u)[counts]
     return _solve_elsewhere(
         np.vstack([a, soft_a[counts]]), np.append(b, eased), u_ref, solver, cost
@@ -161,9 +161,9 @@ def _cvxpy_nearest(a: Floats, b: Floats, u_ref: Floats) -> Floats | None:
 
 
 def _minimise_cost(a: Floats, b: Floats, cost: Callable[[Any], Any]) -> QPSolution:
-    """Minimise a user's cost. An interior-point method needs an interior, so give if it fails."""
-    for give in (0.0, QP_GIVE):
-        u, status = _cvxpy(a, b + give, cost)
+    """Minimise a user's cost. An interior-point method needs an interior, so relax on failure."""
+    for relaxation in (0.0, QP_GIVE):
+        u, status = _cvxpy(a, b + relaxation, cost)
         if u is not None and TOLERANCE < violation(a, b, u) <= _NEARLY:
             u = solvers.nearest(a, b, u)
         if u is not None and violation(a, b, u) <= TOLERANCE:

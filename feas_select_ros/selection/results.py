@@ -104,7 +104,7 @@ class Point(NamedTuple):
     unbounded: bool = False
 
 
-class Memory(NamedTuple):
+class WarmStart(NamedTuple):
     """What a method knows of the last tick, in the order of this tick's rows."""
 
     P: Mask

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .inputs import as_mask, as_rows, as_vector, check_budget, check_depth
 from .methods import Method, check_method, select
-from .results import Indices, Memory, Selection, Status
+from .results import Indices, Selection, Status, WarmStart
 
 Ids = Iterable[Hashable] | np.ndarray
 _Keys = np.ndarray | list[Hashable]
@@ -27,7 +27,7 @@ class Selector:
     def __init__(self, method: Method = "lcs", depth: int = 5, budget: float | None = None) -> None:
         self.method, self.depth, self.budget = method, depth, budget
         self._ids: _Keys = []
-        self._memory: Memory | None = None
+        self._warm_start: WarmStart | None = None
 
     @property
     def method(self) -> Method:
@@ -59,7 +59,7 @@ class Selector:
 
     def reset(self) -> None:
         """Forget the last tick."""
-        self._ids, self._memory = [], None
+        self._ids, self._warm_start = [], None
 
     def resume(
         self,
@@ -71,7 +71,7 @@ class Selector:
         """Adopt a recorded tick as the last one. Only `lagrange` reads `multipliers`."""
         c = np.size(P)
         keys = _distinct(_as_keys(ids, c))
-        self._memory = Memory(
+        self._warm_start = WarmStart(
             as_mask(P, c, "P").copy(),
             None if nu is None else as_vector(nu, c, "nu").copy(),
             None if multipliers is None else as_vector(multipliers, c, "multipliers").copy(),
@@ -95,7 +95,7 @@ class Selector:
         A, B = as_rows(A, B, u_ref)
         keys = _as_keys(ids, len(B))
         if _same(keys, self._ids):
-            keys, previous = self._ids, self._memory
+            keys, previous = self._ids, self._warm_start
         else:
             keys = _distinct(keys)
             previous = self._carry_over(keys)
@@ -113,21 +113,24 @@ class Selector:
         )
         if result.status is not Status.HARD_INFEASIBLE and result.nu is not None:
             multipliers = None if result.multipliers is None else result.multipliers.copy()
-            self._ids, self._memory = keys, Memory(result.P.copy(), result.nu.copy(), multipliers)
+            self._ids, self._warm_start = (
+                keys,
+                WarmStart(result.P.copy(), result.nu.copy(), multipliers),
+            )
         return result
 
-    def _carry_over(self, keys: _Keys) -> Memory | None:
+    def _carry_over(self, keys: _Keys) -> WarmStart | None:
         """Put the memory in the order of `keys`.
 
         A new row yields to those already enforced. ICA alone starts with it enforced, because ICA
         may never add a row that it starts without.
         """
-        if self._memory is None or not len(self._ids):
+        if self._warm_start is None or not len(self._ids):
             return None
-        P, nu, multipliers = self._memory
+        P, nu, multipliers = self._warm_start
         places = _places(keys, self._ids)
         known = places >= 0
-        return Memory(
+        return WarmStart(
             np.where(known, P[places], self._method == "ica"),
             None if nu is None else np.where(known, nu[places], -np.inf),
             None if multipliers is None else np.where(known, multipliers[places], 0.0),

@@ -44,22 +44,22 @@ def run_daqp(H: Floats | None, f: Floats, a: Floats, b: Floats) -> tuple[Floats,
 
 
 def project(
-    a: Floats, b: Floats, target: Floats, give: float = 0.0, on: Mask = _EVERY_ROW
+    a: Floats, b: Floats, target: Floats, relaxation: float = 0.0, on: Mask = _EVERY_ROW
 ) -> tuple[Floats | None, Floats]:
     """Return the point of the rows nearest to `target`, and its multipliers.
 
     If there is no such point, return None and multipliers that are positive on a conflict.
     """
     u, multipliers = target.copy(), np.empty(len(b))
-    return (u if space.project(a, b, on, give, u, multipliers) else None), multipliers
+    return (u if space.project(a, b, on, relaxation, u, multipliers) else None), multipliers
 
 
 def _sharpest(a: Floats, b: Floats, target: Floats) -> tuple[Floats | None, float]:
-    """Project with as little give as the rows need, and return that give too."""
-    for give in (0.0, 10 * HAIR, GIVE):
-        u = project(a, b, target, give)[0]
+    """Project with the least relaxation that the rows need, and return that too."""
+    for relaxation in (0.0, 10 * HAIR, GIVE):
+        u = project(a, b, target, relaxation)[0]
         if u is not None:
-            return u, give
+            return u, relaxation
     return project(a, b, np.zeros(len(target)), GIVE)[0], GIVE  # just as the check does
 
 
@@ -89,12 +89,12 @@ def maximise(g: Floats, a: Floats, b: Floats) -> Floats | None:
 
 def _climb(g: Floats, a: Floats, b: Floats) -> Floats | None:
     """Step along g and project back, ever further. Only a maximum stays where it is."""
-    u, give = _sharpest(a, b, np.zeros(len(g)))
+    u, relaxation = _sharpest(a, b, np.zeros(len(g)))
     if u is None:
         return None
     reach = 1.0 + float(np.abs(u).max())
     for _ in range(_REACHES):
-        higher = project(a, b, u + reach * g, give)[0]
+        higher = project(a, b, u + reach * g, relaxation)[0]
         if higher is None or np.abs(higher - u).max() <= HAIR * reach:
             break
         u, reach = higher, 10.0 * reach

@@ -1,7 +1,7 @@
-"""The paper's Algorithms 2 and 3, over any back end. `lp.solve` is its Algorithm 1, FC.
+"""What we add to the paper's algorithms: a maximal set, exchanges, weights and priorities.
 
 Each function takes and returns feasible configurations unless it says otherwise, so that it can
-stop at any time. docs/method.md lists where these depart from the printed text.
+stop at any time. The algorithms as printed are in paper.py.
 """
 
 from __future__ import annotations
@@ -11,54 +11,53 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from . import baselines
 from .backends import Backend
 from .merit import Merit
-from .results import Floats, Mask, Point
+from .paper import fc, ica
+from .results import Floats, Mask
 
 Blockers = dict[int, Sequence[int]]
 """For each row that could not be added, the conflict that kept it out."""
 
 
-def ica(lp: Backend, P: Mask, point: Point) -> tuple[Mask, Point]:
-    """Algorithm 2, Iterative Constraint Addition, from a feasible P and its LP solution."""
-    for _ in range(len(P)):
-        wider = P | lp.met(point.nu)  # Corollary 1: the rows with nu >= 0 hold together
-        if wider.tobytes() == P.tobytes():
-            break
-        if lp.late():
-            return wider, point
-        solution = lp.solve(wider)
-        if solution is None:  # by rounding alone
-            break
-        P, point = wider, solution
-    return P, point
+def lcs(lp: Backend, merit: Merit, P: Mask, nu: Floats | None, depth: int) -> Mask:
+    """Algorithm 3, with the adding pass after either branch, and exchanges as further rounds.
 
-
-def lcs(
-    lp: Backend, merit: Merit, P: Mask, nu: Floats, point: Point | None, depth: int, printed: bool
-) -> Mask:
-    """Algorithm 3, Local Configuration Search.
-
-    P and nu are the last tick's. `point` is FC's answer for that P now: None if it is infeasible.
+    P and nu are the last tick's. P may be infeasible now.
     """
-    before = P
-    if point is not None:
-        P, point = ica(lp, P, point)
-        nu = point.nu
-    else:
-        P = drop_until_feasible(lp, merit, P, nu)
-        if printed:
-            return P
-        P = lp.with_uncontested(P)
-    if lp.late():
+    point = fc(lp, P)
+    if point is None and nu is not None:
+        dropped = lp.with_uncontested(drop_until_feasible(lp, merit, P, nu))
+        return improve(lp, merit, dropped, P, nu, depth)
+    P, point = ica(lp, P, point)
+    return P if point is None else improve(lp, merit, P, P, point.nu, depth)
+
+
+def improve(lp: Backend, merit: Merit, P: Mask, before: Mask, nu: Floats, depth: int) -> Mask:
+    """Run the adding pass, the rows in `before` first, and then up to `depth - 1` exchanges."""
+    if lp.timed_out():
         return P
     P, blockers = add_rows(lp, P, merit.ranked((~P).nonzero()[0], ~before, -nu))
-    for _ in range(0 if printed else depth - 1):
+    for _ in range(depth - 1):
         better = exchange(lp, merit, P, blockers)
         if better is None:
             break
         P, blockers = better
     return P
+
+
+def second_start(lp: Backend, merit: Merit, P: Mask, depth: int) -> Mask:
+    """Search again from where the rows are broken least, if that is already better than P.
+
+    From the hard rows alone, the LP's first point is a corner, which may be far from the best.
+    This also gives a search that ran out of time a fair answer.
+    """
+    seed, point = baselines.slack(lp, merit.weights, np.zeros(lp.A.shape[1]))
+    if merit.of(seed) <= merit.of(P):
+        return P
+    seed, reached = ica(lp, seed, point)
+    return promote(lp, merit, improve(lp, merit, seed, seed, (reached or point).nu, depth))
 
 
 def drop_until_feasible(lp: Backend, merit: Merit, P: Mask, nu: Floats) -> Mask:
@@ -70,7 +69,7 @@ def drop_until_feasible(lp: Backend, merit: Merit, P: Mask, nu: Floats) -> Mask:
             break
         P[row] = False
         if row in conflict:  # otherwise that conflict stands, and FC has nothing new to say
-            if lp.late():
+            if lp.timed_out():
                 return lp.hard.copy()
             conflict = lp.conflict(P)
     return P
@@ -81,7 +80,7 @@ def add_rows(lp: Backend, P: Mask, order: Sequence[int]) -> tuple[Mask, Blockers
     P = P.copy()
     blockers: Blockers = {}
     for row in order:
-        if lp.late():
+        if lp.timed_out():
             break
         P[row] = True
         conflict = lp.conflict(P)
@@ -101,7 +100,7 @@ def exchange(
             if culprit != row and not lp.hard[culprit]:
                 blocked_by[culprit].append(row)
     for culprit, freed in blocked_by.items():
-        if lp.late():
+        if lp.timed_out():
             break
         if merit.uniform and len(freed) < 2:
             continue
@@ -122,18 +121,18 @@ def promote(lp: Backend, merit: Merit, P: Mask) -> Mask:
     if merit.uniform:
         return P
     P = lp.with_uncontested(P)
-    level, worth = merit.level, merit.worth
+    level, weight = merit.level, merit.weight
     for row in merit.ranked(lp.contested):
         if P[row]:
             continue
-        if lp.late():
+        if lp.timed_out():
             break
-        trial = P & ((level < level[row]) | ((level == level[row]) & (worth >= worth[row])))
+        trial = P & ((level < level[row]) | ((level == level[row]) & (weight >= weight[row])))
         trial[row] = True
         if lp.conflict(trial):
             continue
         rest = (~trial & (level >= level[row])).nonzero()[0]
-        order = rest[np.lexsort((-worth[rest], ~P[rest], level[rest]))]
+        order = rest[np.lexsort((-weight[rest], ~P[rest], level[rest]))]
         trial, _ = add_rows(lp, trial, order.tolist())
         if merit.of(trial) > merit.of(P):
             P = trial
