@@ -14,6 +14,24 @@ from feas_select_ros.tools.environment import ensure_messages, loopback_environm
 from feas_select_ros.tools.message_build import build_environment
 
 ROOT = Path(__file__).resolve().parents[1]
+SLOW_FIXTURES = {"ros", "clone", "chromium"}  # a graph, an install, a browser
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="leave out the tests that need a graph, an install or a browser, or are marked slow",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        slow = [
+            i for i in items if SLOW_FIXTURES & {*i.fixturenames} or i.get_closest_marker("slow")
+        ]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
 
 
 @pytest.fixture(scope="session")

@@ -19,6 +19,7 @@ from feas_select_ros.planning.guide import Guide
 from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.loop import patience
 from feas_select_ros.sim.summary import Summary
+from feas_select_ros.tools.report import is_report, write_report
 
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed}{postfix}"
 
@@ -31,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_settings_flags(parser)
     add("--json", action="store_true", help="print the summary as JSON")
+    add("--report", action="store_true", help="also save the report page, DIR/NAME-demo.html")
     add("--bag", type=Path, metavar="PATH", help="record the run as a new rosbag2")
 
 
@@ -43,6 +45,9 @@ def run(arguments: argparse.Namespace) -> int:
         from feas_select_ros.bags.writer import check_new
 
         check_new(arguments.bag)
+    page = arguments.out / f"{scenario.name}-demo.html" if arguments.report else None
+    if page and page.exists() and not (page.is_file() and is_report(page)):
+        raise ValueError(f"{page} exists and is not a report; choose another --out")
     arguments.out.mkdir(parents=True, exist_ok=True)
     domain = enter_private_ros()
     say(
@@ -72,7 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
                 bar.update(max(0.0, 1 - left / journey - bar.n))
     picture = arguments.out / f"{scenario.name}-demo.png"
     save_picture(ticks, picture, title(scenario, settings))
-    result = outcome(scenario, settings, summary, [picture, *filter(None, [arguments.bag])])
+    if page:
+        write_report(ticks, page, settings, scenario.name)
+    files = [picture, *filter(None, [arguments.bag, page])]
+    result = outcome(scenario, settings, summary, files)
     print(json.dumps(result) if arguments.json else describe(result))
     return 0 if summary.arrived else 1
 

@@ -22,8 +22,8 @@ _STEP = 0.005  # [s] between looks at what is due, and between messages on /cloc
 _LEAD_IN = 0.5  # [s] of real time in which the clock runs before the first input
 _LINGER = 0.3  # [s] of real time after the last
 _LONGEST_WAIT = nanoseconds(5.0)  # a longer gap in the stamps is cut to this
-_GUIDE_PATIENCE = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
-_MOST_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the timeouts
+_GUIDE_TIMEOUT = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
+_MAX_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the timeouts
 _DEPTH = 100
 
 
@@ -40,8 +40,8 @@ class PlayerNode(ControlNode):
         self._bag = Bag(self.options["bag"])
         layout = Layout(self._bag.counts, self.options["odom"] or None)
         self._parts = layout.inputs()
-        self._outlets = self._advertise()
-        has_zones = {"zones", "zone_markers"} & self._outlets.keys()
+        self._input_publishers = self._advertise()
+        has_zones = {"zones", "zone_markers"} & self._input_publishers.keys()
         self._no_zones = None if has_zones else Publisher(self, "zones")
         self._clock_publisher = Publisher(self, "/clock", "rosgraph_msgs/msg/Clock", qos.NEWEST)
         self._graph_seen: float | None = None
@@ -84,14 +84,14 @@ class PlayerNode(ControlNode):
         for name in ("constraints", "selection", "status"):
             if not self.count_publishers(self.resolve_topic_name(name)):
                 return f"a publisher of {name}"
-        needed = {**self._outlets, "clock": self._clock_publisher.publisher}
+        needed = {**self._input_publishers, "clock": self._clock_publisher.publisher}
         if self._no_zones is not None:
             needed["zones"] = self._no_zones.publisher
         for name in ("odom", "zones", "zone_markers", "goal_pose", "clock"):
             if name in needed and not needed[name].get_subscription_count():
                 return f"a subscriber to {name}"
         self._graph_seen = self._graph_seen or time.monotonic()
-        patient = self.settings.guide and time.monotonic() - self._graph_seen < _GUIDE_PATIENCE
+        patient = self.settings.guide and time.monotonic() - self._graph_seen < _GUIDE_TIMEOUT
         if patient and not self.count_publishers(self.resolve_topic_name("plan")):
             return "a publisher of plan"
         return ""
@@ -100,7 +100,7 @@ class PlayerNode(ControlNode):
         self._inputs = timeline(self._bag, self._parts)
         self._next = next(self._inputs, None)
         self._sent = self._next.now if self._next else 0  # the time of the last input
-        self._time = self._told = self._sent - nanoseconds(_LEAD_IN * self._rate)
+        self._time = self._clock_sent = self._sent - nanoseconds(_LEAD_IN * self._rate)
         self._stepped = time.monotonic()
 
     def _step(self) -> None:
@@ -121,16 +121,16 @@ class PlayerNode(ControlNode):
 
     def _play(self, due: Input) -> None:
         """The clock never runs far ahead of an input: on a slow machine, play slows down."""
-        behind = self._time - due.now > min(_MOST_LAG, nanoseconds(2 * _STEP * self._rate))
+        behind = self._time - due.now > min(_MAX_LAG, nanoseconds(2 * _STEP * self._rate))
         if behind:
-            self._time = due.now if due.now < self._sent else max(due.now, self._told)
+            self._time = due.now if due.now < self._sent else max(due.now, self._clock_sent)
         if behind or due.name == "odom":
             self._send_clock()
         self._sent = due.now
-        self._outlets[due.name].publish(due.record.data)
+        self._input_publishers[due.name].publish(due.record.data)
 
     def _send_clock(self) -> None:
-        self._told = self._time
+        self._clock_sent = self._time
         self._clock_publisher.send({"clock": wire.time_fields(max(1, self._time))})
 
     def _end(self) -> None:

@@ -20,7 +20,7 @@ from feas_select_ros.ros import qos
 from feas_select_ros.ros.health import ERROR, OK, WARN
 from feas_select_ros.ros.listener import Listener
 from feas_select_ros.ros.messages import message_class
-from feas_select_ros.ros.node import ControlNode, Publisher, lead, run
+from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import RestartMemory
 from feas_select_ros.ros.transforms import Tf2Lookup
 from feas_select_ros.ros.zone_topics import ZoneTopic
@@ -40,7 +40,9 @@ class AggregatorNode(ControlNode):
         self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)
         self._memory = RestartMemory(self, scene_builder, inputs)
         self._frame = ""
-        self._lead = 2 * lead(settings.odom_timeout)  # before the controller blames this node
+        self._timeout_margin = 2 * timeout_margin(
+            settings.odom_timeout
+        )  # before the controller blames this node
         self._clock_seen = (self.now(), time.monotonic())
         self._constraints, self._scene = Publisher(self, "constraints"), Publisher(self, "scene")
         self._listeners = [
@@ -59,7 +61,7 @@ class AggregatorNode(ControlNode):
         now = self.now()
         try:
             self._check_clock(now)
-            self._scene_builder.check(now, self._lead)
+            self._scene_builder.check(now, self._timeout_margin)
         except StopRequired as stop:
             self._stop(stop, now)
 
@@ -75,7 +77,7 @@ class AggregatorNode(ControlNode):
         self._frame = odometry.frame
         try:
             self._check_clock(now)
-            self._memory.recall(now)
+            self._memory.restore(now)
             if self._file is not None:  # only now, since a simulated clock starts at 0
                 self._load(self._file, now)
             self._inputs.advance(now)
@@ -112,7 +114,10 @@ class AggregatorNode(ControlNode):
             raise StopRequired("use_sim_time is true, but nothing has come on /clock")
         if now != self._clock_seen[0]:
             self._clock_seen = (now, time.monotonic())
-        elif time.monotonic() - self._clock_seen[1] + self._lead > self.settings.odom_timeout:
+        elif (
+            time.monotonic() - self._clock_seen[1] + self._timeout_margin
+            > self.settings.odom_timeout
+        ):
             self._scene_builder.forget_motion()
             raise StopRequired(
                 "the clock is paused, so the state was reset: /clock under use_sim_time"

@@ -20,10 +20,10 @@ from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ACTIVE, STOPPED, Command, Constraints, TickSelection
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.health import ERROR, OK, WARN
-from feas_select_ros.ros.node import ControlNode, Publisher, lead, run
+from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import keep_copy
 
-_FAREWELL = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
+_LAST_ZERO_TIMEOUT = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
 _SHUT_DOWN = "qp_controller has shut down"
 
 
@@ -43,7 +43,9 @@ class ControllerNode(ControlNode):
         )
         self._last = Command(0, "", 0, STOPPED)
         self._last_active = time.monotonic()
-        self._lead = nanoseconds(lead(min(settings.command_timeout, settings.reference_timeout)))
+        self._timeout_margin = nanoseconds(
+            timeout_margin(min(settings.command_timeout, settings.reference_timeout))
+        )
         self.health.details = self._details
         keep_copy(self)
         self.every(1.0, self._check_types)
@@ -59,7 +61,7 @@ class ControllerNode(ControlNode):
         self._act(self._pairing.on_selection(selection, now), now)
 
     def watch(self) -> None:
-        soon = time.monotonic_ns() + self._lead
+        soon = time.monotonic_ns() + self._timeout_margin
         reason = self._pairing.problem(soon)
         if not reason and self._last.state == ACTIVE:
             reason = self._controller.reference_problem(soon)
@@ -68,7 +70,7 @@ class ControllerNode(ControlNode):
 
     def close(self) -> None:
         self._send(Command(self.now(), self._last.frame, 0, STOPPED, _SHUT_DOWN))
-        self._cmd_vel.publisher.wait_for_all_acked(_FAREWELL)
+        self._cmd_vel.publisher.wait_for_all_acked(_LAST_ZERO_TIMEOUT)
 
     def _on_reference(self, message: Any) -> None:
         self._controller.on_reference(wire.read_twist(message), time.monotonic_ns())
@@ -83,7 +85,7 @@ class ControllerNode(ControlNode):
 
     def _act(self, pair: Pair | None, now: int) -> None:
         if pair is not None:
-            self._send(self._controller.command(*pair, now + self._lead))
+            self._send(self._controller.command(*pair, now + self._timeout_margin))
 
     def _send(self, command: Command) -> None:
         settings, now = self.settings, time.monotonic()
@@ -96,7 +98,7 @@ class ControllerNode(ControlNode):
         self._last = command
         if self._status.wanted:
             self._status.send(wire.status_fields(command))
-        self.health.set(*_verdict(command))
+        self.health.set(*_diagnosis(command))
 
     def _details(self) -> dict[str, object]:
         last = self._last
@@ -124,17 +126,17 @@ class ControllerNode(ControlNode):
                     )
 
 
-def _verdict(command: Command) -> tuple[bytes, str]:
+def _diagnosis(command: Command) -> tuple[bytes, str]:
     if command.reason == _SHUT_DOWN:
         return WARN, _SHUT_DOWN
     if command.state != ACTIVE:
         return ERROR if command.state == STOPPED else OK, f"{command.state}: {command.reason}"
-    troubles = {
+    warnings = {
         "late: the deadline cannot be met": command.late,
         "the goal gave way to a hard zone": command.goal_gave_way,
         "inside a zone": len(command.inside),
     }
-    text = "; ".join(trouble for trouble, present in troubles.items() if present)
+    text = "; ".join(warning for warning, present in warnings.items() if present)
     return (WARN, text) if text else (OK, "driving")
 
 

@@ -65,11 +65,11 @@ class RecorderNode(ControlNode):
         stored = name if name.startswith("/") else f"{self.get_namespace().rstrip('/')}/{name}"
         latched = name.lstrip("/") in LATCHED
 
-        def hear(data: bytes, _: int | None) -> None:
+        def on_message(data: bytes, _: int | None) -> None:
             now = self._epoch + time.monotonic_ns()
             self._store(partial(self._bag.write, stored, kind, now, data, latched))
 
-        self._listeners.append(Listener(self, message_class(kind), name, hear, raw=True))
+        self._listeners.append(Listener(self, message_class(kind), name, on_message, raw=True))
 
     def _store(self, action: Callable[[], None]) -> None:
         """A full disk ends the recording, and leaves what was written."""

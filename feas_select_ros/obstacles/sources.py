@@ -32,13 +32,13 @@ class ZoneUpdate:
 class _Source:
     index: int
     update: ZoneUpdate
-    heard: int
+    received: int
     settled: ZoneUpdate | None = None  # in a fixed frame or odometry's, with velocities and row ids
     unsettled: bool = True
     estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
     moving: bool = False
     refusal: str = ""
-    missing: bool = False  # it was moving, and has not spoken since the clock jumped back
+    missing: bool = False  # it was moving, and has not published since the clock jumped back
 
 
 class Sources:
@@ -55,7 +55,7 @@ class Sources:
         return tuple(self._sources)
 
     def updates(self) -> list[ZoneUpdate]:
-        """What each source last said; where it could be placed, as it was placed."""
+        """Each source's latest update; where it could be placed, as it was placed."""
         return [_own_ids(s.settled) if s.settled else s.update for s in self._sources.values()]
 
     def refusals(self) -> dict[str, str]:
@@ -72,12 +72,12 @@ class Sources:
             self.revision += 1
         elif not source.moving:
             self.revision += not _same(update.zones, source.update.zones)
-        source.update, source.heard, source.unsettled = update, now, True
+        source.update, source.received, source.unsettled = update, now, True
         source.refusal, source.missing = "", False
         if not len(update.zones) and update.source.partition("#")[0] in _FAMILIES:
             for name, child in self._sources.items():
-                said = len(child.update.zones) or child.refusal
-                if said and name.startswith(f"{update.source}/"):
+                has_content = len(child.update.zones) or child.refusal
+                if has_content and name.startswith(f"{update.source}/"):
                     self.on_update(replace(update, source=name), now)
         if self._frame is not None:
             try:
@@ -100,10 +100,10 @@ class Sources:
             elif source.moving:
                 source.missing = True
 
-    def moving(self, family: str, heard_before: float = math.inf) -> bool:
+    def moving(self, family: str, received_before: float = math.inf) -> bool:
         """Whether the source `family`, or a child of it, last told of moving zones before then."""
         return any(
-            source.moving and source.heard < heard_before
+            source.moving and source.received < received_before
             for name, source in self._sources.items()
             if _belongs(name, family)
         )
@@ -140,7 +140,7 @@ class Sources:
 
     def _check_age(self, name: str, source: _Source, now: int) -> None:
         timeout = self._settings.zone_timeout
-        skew = seconds(source.heard - source.update.stamp)
+        skew = seconds(source.received - source.update.stamp)
         if abs(skew) > self._settings.max_clock_skew:
             raise StopRequired(skew_problem(f"zones from {name!r}", skew))
         if seconds(now - source.update.stamp) > timeout:

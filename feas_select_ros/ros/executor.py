@@ -18,7 +18,7 @@ from rclpy.node import Node
 class LeanExecutor:
     def __init__(self, nodes: Sequence[Node]) -> None:
         self._nodes = nodes
-        self._general: Any = None
+        self._stock: Any = None
         self._sizes = (-1, -1)
         self._wait_set: Any = None
 
@@ -33,24 +33,24 @@ class LeanExecutor:
             wait_set.add_timer(timer.handle)
         wait_set.wait(max(0, round(timeout * 1e9)))
         messages = wait_set.get_ready_entities("subscription")
-        alarms = wait_set.get_ready_entities("timer") if timers else ()
-        due = [timer for timer in timers if timer.handle.pointer in alarms]
+        ready_timers = wait_set.get_ready_entities("timer") if timers else ()
+        due = [timer for timer in timers if timer.handle.pointer in ready_timers]
         for subscription in [s for s in subscriptions if s.handle.pointer in messages]:
             _deliver(subscription)
         for timer in due:
-            _ring(timer)
+            _call_timer(timer)
 
     def serve(self) -> None:
         """Run a service, client or event that is ready. Call it every so often."""
-        if self._general is None:
-            self._general = SingleThreadedExecutor(context=self._nodes[0].context)
+        if self._stock is None:
+            self._stock = SingleThreadedExecutor(context=self._nodes[0].context)
             for node in self._nodes:
-                self._general.add_node(node)
-        self._general.spin_once(timeout_sec=0)
+                self._stock.add_node(node)
+        self._stock.spin_once(timeout_sec=0)
 
     def shutdown(self) -> None:
-        if self._general is not None:
-            self._general.shutdown()
+        if self._stock is not None:
+            self._stock.shutdown()
 
     def _empty_wait_set(self, subscriptions: int, timers: int) -> Any:
         if self._sizes != (subscriptions, timers):
@@ -72,7 +72,7 @@ def _deliver(subscription: Any) -> None:
         subscription.callback(*(taken if kind and kind.name != "MessageOnly" else taken[:1]))
 
 
-def _ring(timer: Any) -> None:
+def _call_timer(timer: Any) -> None:
     try:
         with timer.handle:
             if not timer.handle.is_timer_ready():

@@ -33,21 +33,21 @@ class Health:
         if text == self._text and level == self._level:
             return
         cause = _NUMBERS.sub("#", text)
-        news = cause != self._cause or level != self._level
+        changed = cause != self._cause or level != self._level
         self._level, self._text, self._cause = level, text, cause
-        if news:
+        if changed:
             self._log(level, text)
             self._publish()
 
     def warn(self, text: str) -> None:
         """Something that is wrong but does not stop the robot."""
-        news = text not in self._warnings
+        changed = text not in self._warnings
         self._warnings[text] = time.monotonic()
         self._log(WARN, text)
-        if news:
+        if changed:
             self._publish()
 
-    def beat(self) -> None:
+    def heartbeat(self) -> None:
         """Call it often."""
         now = time.monotonic()
         if now - self._published >= _HEARTBEAT:

@@ -29,7 +29,7 @@ BAD_INPUT = 2
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-def lead(timeout: float) -> float:
+def timeout_margin(timeout: float) -> float:
     """How early `watch` must see a timeout coming, to act within it and not after it [s]."""
     return min(WATCH_PERIOD, timeout / 6)
 
@@ -150,6 +150,6 @@ def _spin(nodes: list[ControlNode], signals: list[int]) -> None:
                 executor.serve()
                 for node in nodes:
                     node.watch()
-                    node.health.beat()
+                    node.health.heartbeat()
     finally:
         executor.shutdown()

@@ -30,18 +30,18 @@ class RestartMemory:
         self._scene_builder, self._inputs = scene_builder, inputs
         self._publisher = Publisher(node, "memory", _TYPE, qos.LATCHED)
         self._copy: Any = None
-        self._recalled = False
+        self._restored = False
         self._saved: object = None
         self._started = time.monotonic()
         node.subscribe("memory_copy", self._on_copy, qos.LATCHED, _TYPE)
 
-    def recall(self, now: int) -> None:
+    def restore(self, now: int) -> None:
         """Call it before each tick. It raises a StopRequired while a copy may be on its way."""
-        if self._recalled:
+        if self._restored:
             return
         if self._copy is not None:
             self._inputs.memory(self._copy, now)
-            self._recalled = True
+            self._restored = True
         elif time.monotonic() - self._started < _DISCOVERY:
             raise StopRequired("starting: waiting for qp_controller")
 
@@ -52,7 +52,7 @@ class RestartMemory:
             scene_builder.remembered_goal(),
             scene_builder.arrived,
         )
-        if self._recalled and state != self._saved:
+        if self._restored and state != self._saved:
             self._saved = state
             self._publisher.send(self._inputs.memory_fields())
 

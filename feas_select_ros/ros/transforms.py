@@ -1,4 +1,4 @@
-"""tf2 as a `control.frames.Lookup`."""
+"""tf2 as a `core.frames.Lookup`."""
 
 from __future__ import annotations
 

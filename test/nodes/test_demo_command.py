@@ -10,17 +10,28 @@ from pathlib import Path
 
 import pytest
 
+from feas_select_ros.cli.main import main
+from feas_select_ros.tools.report import is_report
+
 COMMAND = [sys.executable, "-m", "feas_select_ros.cli", "demo"]
 
 
-def test_the_real_graph_arrives_through_100_zones(ros, tmp_path):
-    done = subprocess.run(
-        [*COMMAND, "--json"], cwd=tmp_path, capture_output=True, text=True, timeout=400
-    )
+def test_the_first_demo_gives_up_a_zone_and_ends_with_a_picture_and_the_report(ros, tmp_path):
+    command = [*COMMAND, "courtyard", "--report", "--json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr
     summary = json.loads(done.stdout)
     assert summary["arrived"] and summary["hard_rows_broken"] == 0
-    assert (tmp_path / summary["files"][0]).read_bytes().startswith(b"\x89PNG")
+    assert summary["max_disregarded"] >= 1
+    picture, page = (tmp_path / name for name in summary["files"])
+    assert picture.read_bytes().startswith(b"\x89PNG") and is_report(page)
+
+
+def test_the_report_replaces_no_other_page(tmp_path, capsys):
+    (tmp_path / "courtyard-demo.html").write_text("mine")
+    assert main(["demo", "courtyard", "--report", "--out", str(tmp_path)]) == 2
+    assert "is not a report" in capsys.readouterr().err
+    assert (tmp_path / "courtyard-demo.html").read_text() == "mine"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -28,19 +28,19 @@ def test_inputs_that_never_come_or_go_stale_stop_the_robot(graph):
     g.drives()
 
     scenes = g.listen("scene", read=wire.read_scene)
-    scene_builder = g.publisher("zones")
+    tracker = g.publisher("zones")
     people = {"source": "people", "vx": [1.0], "vy": [0.0], **DISC}
-    g.streams["people"] = lambda: scene_builder(people)
+    g.streams["people"] = lambda: tracker(people)
     g.wait(lambda: scenes and len(scenes[-1].zones), "the moving zone")
     del g.streams["people"]
     g.stops("'people'", "stale", "zone_timeout")
-    g.streams["people"] = lambda: scene_builder(people)
+    g.streams["people"] = lambda: tracker(people)
     g.drives()
 
 
 def test_a_static_map_and_an_empty_list_sent_once_never_go_stale(driving):
     g = driving(zone_timeout=0.1)
-    g.send("zones", {"source": "scene_builder"})
+    g.send("zones", {"source": "tracker"})
     assert not [s.reason for s in g.ticks(30) if "zones" in s.reason]
     g.drives()
 

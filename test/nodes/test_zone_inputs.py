@@ -65,7 +65,7 @@ def test_an_unnamed_map_is_lost_neither_to_an_unnamed_stream_nor_to_a_restart(gr
 
 def test_markers_become_zones_and_their_velocity_is_estimated(graph):
     g = graph()
-    scenes, scene_builder, start = (
+    scenes, tracker, start = (
         g.listen("scene", read=wire.read_scene),
         g.publisher("zone_markers"),
         time.time_ns(),
@@ -81,9 +81,9 @@ def test_markers_become_zones_and_their_velocity_is_estimated(graph):
             {**head, "id": -2, "type": SPHERE, "pose": wire.pose_fields(0, -3), "scale": size},
             {**head, "id": 3, "type": TEXT, "text": "a label"},
         ]
-        scene_builder({"markers": markers})
+        tracker({"markers": markers})
 
-    g.streams["scene_builder"] = track
+    g.streams["tracker"] = track
     zones = g.wait(
         lambda: scenes and scenes[-1].zones.velocity.any() and scenes[-1].zones, "motion"
     )
