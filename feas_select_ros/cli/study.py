@@ -5,19 +5,19 @@ from __future__ import annotations
 import argparse
 import json
 import shlex
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from feas_select_ros.cli.options import overrides
+from feas_select_ros.cli.options import overrides, say
 from feas_select_ros.core.settings import PRESETS
 from feas_select_ros.selection import MAX_ROWS, METHODS
 from feas_select_ros.tools.study.contenders import line_up
 from feas_select_ros.tools.study.design import Study
 from feas_select_ros.tools.study.places import given_places, random_places
+from feas_select_ros.tools.study.report import REPORT, summary_rows, write_report
+from feas_select_ros.tools.study.results import Results, newest
 from feas_select_ros.tools.study.runner import run_all
-from feas_select_ros.tools.study.statistics import summarise
-from feas_select_ros.tools.study.store import open_store
+from feas_select_ros.tools.study.store import open_store, read_store
 
 _QUICK = (range(20, 101, 20), 5)  # sizes, and worlds of each
 _FULL = (range(2, 101, 2), 50)
@@ -30,7 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         )
 
     add = parser.add_argument
-    add("--out", type=Path, default=Path("study"), metavar="DIR", help="default: study")
+    add("--out", type=Path, metavar="DIR", help="default: study, or the folder of --show")
+    add("--show", type=Path, metavar="DIR", help="rebuild a stored study's report; run nothing")
     add("--full", action="store_true", help="the paper's sizes, 2:100:2, and its 50 worlds")
     several("--sizes", "N", "numbers of zones, or FIRST:LAST:STEP (default: 20:100:20)", _sizes)
     add("--worlds", type=_whole(1), metavar="N", help="per size, or start times (default: 5)")
@@ -51,27 +52,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from feas_select_ros.tools.study.report import REPORT, summary_rows, write_report
+    folder = arguments.out or arguments.show or Path("study")
+    results, markdown = (_show if arguments.show else _run)(arguments, folder)
+    if arguments.json:
+        print(json.dumps({"runs": results.runs, "summary": summary_rows(results)}))
+    else:
+        print(markdown, end="")
+    say(f"The report is {folder / REPORT}")
+    return 0
 
-    study, folder = design(arguments), arguments.out
-    runs = study.runs()
+
+def _run(arguments: argparse.Namespace, folder: Path) -> tuple[Results, str]:
+    runs = design(arguments).runs()
     with open_store(folder) as store:
         missing = store.missing(runs, arguments.redo)
         if done := len(runs) - len(missing):
-            print(f"{done} of {len(runs)} runs are already in {folder}", file=sys.stderr)
+            say(f"{done} of {len(runs)} runs are already in {folder}")
         try:
             run_all(missing, store, done, arguments.jobs, arguments.scheduler)
         except KeyboardInterrupt:
-            print(f"Finished runs are kept in {folder}: run the same again.", file=sys.stderr)
+            say(f"Finished runs are kept in {folder}: run the same again.")
             raise
-        entries = summarise(study, [(each, store.result(each) or {}) for each in runs])
-        markdown = write_report(study, entries, folder, _command(arguments))
-    if arguments.json:
-        print(json.dumps({"runs": len(runs), "summary": summary_rows(entries)}))
-    else:
-        print(markdown, end="")
-    print(f"The report is {folder / REPORT}", file=sys.stderr)
-    return 0
+        results = Results([record for each in runs if (record := store.find(each))])
+        return results, write_report(results, folder, _command(arguments))
+
+
+def _show(arguments: argparse.Namespace, folder: Path) -> tuple[Results, str]:
+    for name, value in vars(arguments).items():
+        if value and name not in ("command", "show", "out", "json", "jobs"):
+            raise ValueError(f"--show runs nothing, so it takes no --{name.replace('_', '-')}")
+    stored = read_store(arguments.show)
+    results = Results(newest(stored))
+    say(f"{results.runs} runs by feas_select_ros {' and '.join(results.releases)}")
+    if repeated := len(stored) - results.runs:
+        say(f"{repeated} older runs were repeated with --redo, and are left out")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return results, write_report(results, folder, _command(arguments))
+    except PermissionError as error:
+        raise ValueError(f"{error}: give --out a folder for the report") from error
 
 
 def design(arguments: argparse.Namespace) -> Study:

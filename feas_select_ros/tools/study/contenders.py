@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -22,7 +22,7 @@ class Contender:
     preset: str
     method: str
     depth: int | None = None  # for the methods that have one
-    swept: bool = True  # it runs at every size, and not only at the largest
+    swept: bool = field(default=True, compare=False)  # it runs at all sizes, not only the largest
 
     def values(self) -> dict[str, Any]:
         """Its settings, which win over all others."""

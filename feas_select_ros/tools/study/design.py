@@ -15,13 +15,15 @@ from feas_select_ros.core.settings import Settings, make_settings
 from feas_select_ros.selection import import_object
 from feas_select_ros.tools.study.contenders import BEST_PATH, Contender
 from feas_select_ros.tools.study.places import GivenWorlds, Place, RandomWorlds
+from feas_select_ros.tools.study.records import run_key
 
 _PACKAGE = Path(__file__).parents[2]
-_DECIDING_SOURCES = (
-    *(f"{name}/**/*.py" for name in ("selection", "core", "models", "obstacles", "planning")),
-    *("control/*.py", "sim/*.py", "scenarios/tracks.py"),
-    *("tools/study/measure.py", "tools/study/best_path.py"),
+_DECIDING_PACKAGES = (
+    *("selection", "core", "models", "obstacles", "planning", "control", "scenarios", "sim"),
+    "tools/study",
 )
+# These parts of the study only keep or show results.
+_NOT_DECIDING = ("store", "runner", "results", "statistics", "tables", "figures", "report")
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,11 @@ class Run:
     contender: Contender
     settings: Settings
     conditions: dict[str, Any]  # as JSON holds them
+    rank: int  # the contender's position among those of the place
 
     @property
     def key(self) -> str:
-        """What the run is called in the store."""
-        who = self.contender
-        depth = "" if who.depth is None else f" D={who.depth}"
-        return f"{self.place.name}, world {self.world}, {who.preset}+{who.method}{depth}"
+        return run_key(self.place.name, self.world, self.contender)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,8 @@ class Study:
         """Every run once, with those of one world side by side."""
         runs: list[Run] = []
         for place in self.places:
-            entries = [(who, *self._terms(place, who)) for who in self.contenders_at(place)]
+            line_up = enumerate(self.contenders_at(place))
+            entries = [(who, *self._terms(place, who), rank) for rank, who in line_up]
             runs += (Run(place, world, *entry) for world in place.worlds for entry in entries)
         return runs
 
@@ -93,7 +94,13 @@ class Study:
 @cache
 def code_digest() -> str:
     """Changes with any source file of this package that a result depends on."""
-    return _digest(path for name in _DECIDING_SOURCES for path in sorted(_PACKAGE.glob(name)))
+    return _digest(deciding_sources())
+
+
+def deciding_sources() -> list[Path]:
+    left_out = {_PACKAGE / "tools" / "study" / f"{name}.py" for name in _NOT_DECIDING}
+    found = {path for name in _DECIDING_PACKAGES for path in (_PACKAGE / name).rglob("*.py")}
+    return sorted(found - left_out)
 
 
 def _user_files(settings: Settings) -> Iterable[Path]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
@@ -15,10 +14,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from feas_select_ros.core import palette
 from feas_select_ros.tools.plots.canvas import add_key, house_style, new_figure, plain, save_still
-from feas_select_ros.tools.study.design import Study
-from feas_select_ros.tools.study.places import RandomWorlds
-from feas_select_ros.tools.study.statistics import Entry, entries_at
-from feas_select_ros.tools.study.tables import describe
+from feas_select_ros.tools.study.results import Entry, Group, Results
 
 _COLOURS = (
     *(palette.ENFORCED, palette.DISREGARDED, palette.ROBOT, palette.PLAN),
@@ -38,35 +34,33 @@ class Picture(NamedTuple):
     caption: str
 
 
-def save_figures(study: Study, entries: Sequence[Entry], folder: Path) -> list[Picture]:
-    groups = [entries_at(entries, place) for place in study.featured]
-    against_size = Picture(
-        folder / "sizes.png", "Drop and time against size. Bands are 95% intervals over the worlds."
-    )
-    histograms = Picture(folder / "histograms.png", "Ticks by the share of soft rows they dropped.")
-    inside = Picture(
-        folder / "zone_seconds.png",
-        "Time inside zones: a dot for each world, and the mean with its 95% interval.",
-    )
+def save_figures(results: Results, folder: Path) -> list[Picture]:
+    pictures = []
     with house_style():
-        save_still(_histograms(groups), histograms.path)
-        save_still(_zone_seconds(groups), inside.path)
-        if len(study.sweep) < 2:
-            against_size.path.unlink(missing_ok=True)  # it would pass for this study's
-            return [histograms, inside]
-        save_still(_against_size(entries), against_size.path)
-    return [against_size, histograms, inside]
+        for name, (draw, caption) in _PICTURES.items():
+            if (figure := draw(results)) is None:
+                (folder / name).unlink(missing_ok=True)  # it would pass for this study's
+            else:
+                save_still(figure, folder / name)
+                pictures.append(Picture(folder / name, caption))
+    return pictures
+
+
+def _selectors(group: Group) -> list[Entry]:
+    return [entry for entry in group.entries if "mean_drop_percent" in entry.figures]
 
 
 def _whole_numbers(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
-def _against_size(entries: Sequence[Entry]) -> Figure:
-    series: dict[str, dict[int, Entry]] = {}
-    for entry in entries:
-        if isinstance(entry.place, RandomWorlds) and entry.contender.swept and not entry.is_limit:
-            series.setdefault(entry.label, {})[entry.place.zones] = entry
+def _against_size(results: Results) -> Figure | None:
+    lines: dict[str, dict[int, Entry]] = {}
+    for group in max(results.sweeps, key=len, default=[]):
+        for entry in _selectors(group):
+            lines.setdefault(entry.label, {})[group.zones or 0] = entry
+    if not (series := {label: line for label, line in lines.items() if len(line) > 1}):
+        return None
     figure = new_figure(_WIDTH, 7.0)
     panels = figure.subplots(2, 2).ravel()
     for axes, (name, title, unit) in zip(panels, _PANELS, strict=True):
@@ -90,16 +84,18 @@ def _against_size(entries: Sequence[Entry]) -> Figure:
     return figure
 
 
-def _histograms(groups: Sequence[Sequence[Entry]]) -> Figure:
-    entries = [entry for group in groups for entry in group if not entry.is_limit]
-    columns = min(4, len(entries)) if len(groups) == 1 else min(4, len(entries) // len(groups))
+def _histograms(results: Results) -> Figure | None:
+    groups = [group for group in results.featured if _selectors(group)]
+    if not (entries := [(group, entry) for group in groups for entry in _selectors(group)]):
+        return None
+    columns = min(4, len(entries) // len(groups))
     rows = math.ceil(len(entries) / columns)
     figure = new_figure(_WIDTH, 0.8 + 1.8 * rows)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    for axes, entry in zip(panels, entries):
+    for axes, (group, entry) in zip(panels, entries):
         bins = entry.histogram() or {0: 1e-9}  # a logarithmic axis needs a positive value
         axes.bar(list(bins), list(bins.values()), width=1.0, color=palette.ENFORCED, log=True)
-        where = f"{plain(entry.place.name, 30)}\n" * (len(groups) > 1)
+        where = f"{plain(group.name, 30)}\n" * (len(groups) > 1)
         axes.set_title(where + plain(entry.label, 30), size=9)
         axes.tick_params(labelbottom=True)
     for axes in panels[len(entries) :]:
@@ -108,21 +104,23 @@ def _histograms(groups: Sequence[Sequence[Entry]]) -> Figure:
     panels[0].set_ylim(0.7, max(10.0, panels[0].get_ylim()[1]))
     panels[0].set_xlim(-1.0, max(5.0, panels[0].get_xlim()[1]))
     if len(groups) == 1:
-        figure.suptitle(plain(describe(entries[0].place)))
+        figure.suptitle(plain(groups[0].title()))
     figure.supxlabel("soft rows dropped [%]", size=9)
     figure.supylabel("ticks", size=9)
     return figure
 
 
-def _zone_seconds(groups: Sequence[Sequence[Entry]]) -> Figure:
-    figure = new_figure(_WIDTH, sum(1.0 + 0.3 * len(group) for group in groups))
+def _zone_seconds(results: Results) -> Figure:
+    groups = results.featured
+    figure = new_figure(_WIDTH, sum(1.0 + 0.3 * len(group.entries) for group in groups))
     for axes, group in zip(figure.subplots(len(groups), squeeze=False)[:, 0], groups, strict=True):
-        for row, entry in enumerate(group):
+        for row, entry in enumerate(group.entries):
             _strip(axes, row, entry)
-        axes.set_yticks(range(len(group)), [plain(entry.label, 40) for entry in group])
-        axes.set(title=plain(describe(group[0].place)), xlabel="zone-seconds")
+        labels = [plain(entry.label, 40) for entry in group.entries]
+        axes.set_yticks(range(len(labels)), labels)
+        axes.set(title=plain(group.title()), xlabel="zone-seconds")
         right = max(1.0, axes.get_xlim()[1])
-        axes.set(xlim=(-0.01 * right, right), ylim=(len(group) - 0.5, -0.5))
+        axes.set(xlim=(-0.01 * right, right), ylim=(len(group.entries) - 0.5, -0.5))
         axes.grid(axis="x", alpha=0.25)
     return figure
 
@@ -134,3 +132,16 @@ def _strip(axes: Axes, row: int, entry: Entry) -> None:
     axes.plot(values, heights, "o", color=colour, alpha=0.4, ms=4, mew=0)
     axes.plot(np.array([low, high], float), [row, row], color=palette.ROBOT, linewidth=1.5)
     axes.plot([mean], [row], "D", color=palette.DISREGARDED, mec=palette.ROBOT, ms=6)
+
+
+_PICTURES = {
+    "sizes.png": (
+        _against_size,
+        "Drop and time against size. Bands are 95% intervals over the worlds.",
+    ),
+    "histograms.png": (_histograms, "Ticks by the share of soft rows they dropped."),
+    "zone_seconds.png": (
+        _zone_seconds,
+        "Time inside zones: a dot for each world, and the mean with its 95% interval.",
+    ),
+}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +19,7 @@ from feas_select_ros.sim.loop import Step, simulate
 from feas_select_ros.sim.summary import Summary
 from feas_select_ros.tools.study.contenders import BEST_PATH
 from feas_select_ros.tools.study.design import Run
-
-Result = dict[str, Any]
+from feas_select_ros.tools.study.records import Result
 
 _SAME_WEIGHT = 1e-9  # relative; sums of weights that differ by less are equal
 _warm_up_once = cache(warm_up_stages)

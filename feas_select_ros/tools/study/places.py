@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -53,9 +53,7 @@ class GivenWorlds:
 
     @cached_property
     def origin(self) -> dict[str, Any]:
-        base = self.base
-        content = (base.start, base.goal, base.zones, base.tracks, sorted(base.values.items()))
-        return {"scenario": hashlib.sha256(b"".join(map(_bytes, content))).hexdigest()[:16]}
+        return {"scenario": hashlib.sha256(_bytes(replace(self.base, name=""))).hexdigest()[:16]}
 
     def scenario(self, world: float) -> Scenario:
         tracks = self.base.tracks
@@ -67,7 +65,11 @@ Place = RandomWorlds | GivenWorlds
 
 def _bytes(value: Any) -> bytes:
     if is_dataclass(value):
-        return b"|".join(map(_bytes, vars(value).values()))
+        return _bytes([getattr(value, field.name) for field in fields(value)])
+    if isinstance(value, Mapping):
+        return _bytes(sorted(value.items()))
+    if isinstance(value, list | tuple):
+        return b"(" + b"|".join(map(_bytes, value)) + b")"
     return value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
 
 

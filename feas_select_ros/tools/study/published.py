@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from feas_select_ros.tools.study.contenders import PAPER, Contender
-from feas_select_ros.tools.study.places import Place, RandomWorlds
 
 CAVEAT = (
     "The paper's figures are from Rousseas, Lee, Dimarogonas and Panagou (arXiv 2505.05502). It "
@@ -26,7 +25,7 @@ class Published(NamedTuple):
     max_time: float  # [s]
 
 
-_ZONES = 100
+_PLACE = "100 zones"
 _TABLE = {
     ("chinneck", None): Published("Baseline 1, LP", 2.245, 29, 0.036, 0.175),
     ("chinneck-qp", None): Published("Baseline 1, QP", 2.245, 29, 0.598, 1.372),
@@ -39,8 +38,8 @@ _TABLE = {
 }
 
 
-def published(place: Place, contender: Contender) -> Published | None:
+def published(place: str, contender: Contender) -> Published | None:
     """The paper's row for this contender here, if it has one."""
-    if isinstance(place, RandomWorlds) and place.zones == _ZONES and contender.preset == PAPER:
+    if place == _PLACE and contender.preset == PAPER:
         return _TABLE.get((contender.method.removesuffix("-printed"), contender.depth))
     return None

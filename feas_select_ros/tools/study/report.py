@@ -11,10 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from feas_select_ros.tools.spreadsheet import text_cell
-from feas_select_ros.tools.study.design import Study
 from feas_select_ros.tools.study.figures import Picture, save_figures
-from feas_select_ros.tools.study.places import RandomWorlds
-from feas_select_ros.tools.study.statistics import Entry
+from feas_select_ros.tools.study.results import Entry, Group, Results
 from feas_select_ros.tools.study.tables import Table, markdown_text, remarks, tables
 
 REPORT = "report.html"
@@ -45,29 +43,30 @@ figcaption, small { color: #555; }
 """
 
 
-def write_report(study: Study, entries: Sequence[Entry], folder: Path, command: str) -> str:
+def write_report(results: Results, folder: Path, command: str) -> str:
     """Write every file but the store, and return the summary in Markdown."""
-    _write_csv(folder / "runs.csv", list(_run_rows(entries)))
-    _write_csv(folder / "summary.csv", summary_rows(entries))
-    sheets, notes = tables(study, entries), remarks(study, entries)
+    _write_csv(folder / "runs.csv", list(_run_rows(results)))
+    _write_csv(folder / "summary.csv", summary_rows(results))
+    sheets, notes = tables(results), remarks(results)
     parts = [*(table.markdown() for table in sheets), *map(markdown_text, notes)]
     markdown = "\n\n".join(parts) + "\n"
     _write_text(folder / "summary.md", markdown)
     page = [
         f"<p><code>{escape(command)}</code></p>",
+        f"<p>Run by feas_select_ros {escape(' and '.join(results.releases))}.</p>",
         *(f"<p>{escape(note)}</p>" for note in notes),
         *map(_html_table, sheets),
-        *map(_html_figure, save_figures(study, entries, folder)),
+        *map(_html_figure, save_figures(results, folder)),
     ]
     _write_text(folder / REPORT, _HEAD + "\n".join(page) + "\n</html>\n")
     return markdown
 
 
-def summary_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
+def summary_rows(results: Results) -> list[dict[str, Any]]:
     """One flat row for each contender in each place. What has no finite value is None."""
     rows = []
-    for entry in entries:
-        row = {**_names(entry), "worlds": len(entry.results)}
+    for group, entry in _entries(results):
+        row = {**_names(group, entry), "worlds": len(entry.records)}
         for name, (value, low, high) in entry.figures.items():
             row[name] = value if math.isfinite(value) else None
             if low is not None:
@@ -76,23 +75,26 @@ def summary_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     return rows
 
 
-def _names(entry: Entry) -> dict[str, Any]:
-    place, who = entry.place, entry.contender
+def _entries(results: Results) -> list[tuple[Group, Entry]]:
+    return [(group, entry) for group in results.groups for entry in group.entries]
+
+
+def _names(group: Group, entry: Entry) -> dict[str, Any]:
     return {
-        "place": place.name,
-        "zones": place.zones if isinstance(place, RandomWorlds) else None,
-        "seed": place.seed if isinstance(place, RandomWorlds) else None,
-        "preset": None if entry.is_limit else who.preset,
-        "method": who.method,
-        "depth": who.depth,
+        "place": ", ".join(filter(None, [group.name, group.remark])),
+        "zones": group.zones,
+        "seed": group.seed,
+        "preset": None if entry.is_limit else entry.contender.preset,
+        "method": entry.contender.method,
+        "depth": entry.contender.depth,
     }
 
 
-def _run_rows(entries: Sequence[Entry]) -> Iterable[dict[str, Any]]:
-    for entry in entries:
-        for world, result in zip(entry.place.worlds, entry.results, strict=True):
-            numbers = {name: value for name, value in result.items() if name != "drop_histogram"}
-            yield {**_names(entry), "world": world, **numbers}
+def _run_rows(results: Results) -> Iterable[dict[str, Any]]:
+    for group, entry in _entries(results):
+        for record in entry.records:
+            numbers = {k: v for k, v in record.result.items() if k != "drop_histogram"}
+            yield {**_names(group, entry), "world": record.world, **numbers}
 
 
 def _write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:

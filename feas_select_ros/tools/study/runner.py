@@ -17,7 +17,8 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 from tqdm import tqdm
 
 from feas_select_ros.tools.study.design import Run, code_digest
-from feas_select_ros.tools.study.measure import Result, measure
+from feas_select_ros.tools.study.measure import measure
+from feas_select_ros.tools.study.records import Result
 from feas_select_ros.tools.study.store import Store
 
 _CONNECT_TIMEOUT = 10.0  # [s]

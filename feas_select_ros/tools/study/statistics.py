@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
-from feas_select_ros.tools.study.contenders import BEST_PATH, Contender
-from feas_select_ros.tools.study.design import Run, Study
-from feas_select_ros.tools.study.measure import Result
-from feas_select_ros.tools.study.places import Place
+from feas_select_ros.core.zones import Array
+from feas_select_ros.tools.study.records import Result
 
 _RESAMPLES = 2000
-_Z = 1.959964  # the normal quantile of 97.5%
 _OVER_TICKS = ("mean_drop_percent", "worse_than_exact_percent", "mean_time")
 _OVER_WORLDS = ("zone_seconds", "zones_entered", "switches", "duration")
 _MAXIMA = ("max_drop_percent", "max_time")
@@ -34,70 +30,45 @@ def mean(values: Sequence[float], weights: Sequence[float] | None = None) -> Est
     """The weighted mean, with the percentile interval of a seeded bootstrap."""
     x = np.array(values, float)
     w = np.ones(len(x)) if weights is None or not any(weights) else np.array(weights, float)
+    x, w = x[w > 0], w[w > 0]
     value = float(x @ w / w.sum())
     if len(x) < 2 or not np.isfinite(value):
         return Estimate(value)
-    picks = np.random.default_rng(0).integers(len(x), size=(_RESAMPLES, len(x)))
-    sums, totals = (x * w)[picks].sum(axis=1), w[picks].sum(axis=1)
-    low, high = np.percentile(sums[totals > 0] / totals[totals > 0], [2.5, 97.5]).tolist()
-    return Estimate(value, low, high)
+    low, high = stats.bootstrap(
+        (x, w),
+        _weighted_mean,
+        paired=True,
+        vectorized=True,
+        n_resamples=_RESAMPLES,
+        method="percentile",
+        random_state=np.random.default_rng(0),
+    ).confidence_interval
+    return Estimate(value, float(low), float(high))
+
+
+def _weighted_mean(x: Array, w: Array, axis: int) -> Array:
+    return np.average(x, axis, w)
 
 
 def share(hits: int, count: int) -> Estimate:
     """A percentage with Wilson's interval, which has a width even when all worlds agree."""
     if count < 2:
         return Estimate(100.0 * hits)
-    middle = hits + _Z**2 / 2
-    half = _Z * (hits * (count - hits) / count + _Z**2 / 4) ** 0.5
-    low, high = (100 * (middle + sign * half) / (count + _Z**2) for sign in (-1, 1))
-    return Estimate(100 * hits / count, max(0.0, low), min(100.0, high))
+    low, high = stats.binomtest(hits, count).proportion_ci(method="wilson")
+    return Estimate(100 * hits / count, 100 * float(low), 100 * float(high))
 
 
-@dataclass
-class Entry:
-    """One contender in one place."""
-
-    place: Place
-    contender: Contender
-    label: str
-    results: list[Result]  # in the order of place.worlds
-    figures: dict[str, Estimate]
-
-    @property
-    def is_limit(self) -> bool:
-        return self.contender.method == BEST_PATH
-
-    def column(self, name: str) -> list[Any]:
-        return [result[name] for result in self.results]
-
-    def histogram(self) -> Counter[int]:
-        """Ticks by the percentage of soft rows that they dropped."""
-        return sum((Counter(dict(bins)) for bins in self.column("drop_histogram")), Counter())
-
-
-def summarise(study: Study, finished: Sequence[tuple[Run, Result]]) -> list[Entry]:
-    entries: dict[tuple[int, Contender], Entry] = {}
-    for run, result in finished:
-        who = run.contender
-        new = Entry(run.place, who, who.label(study.contenders), [], {})
-        entries.setdefault((id(run.place), who), new).results.append(result)
-    for entry in entries.values():
-        entry.figures = _figures(entry)
-    return list(entries.values())
-
-
-def entries_at(entries: Sequence[Entry], place: Place) -> list[Entry]:
-    return [entry for entry in entries if entry.place is place]
-
-
-def _figures(entry: Entry) -> dict[str, Estimate]:
-    column = entry.column
-    if entry.is_limit:
-        return {"zone_seconds": mean(column("zone_seconds"))}
-    return {
-        **{name: mean(column(name), column("selected_ticks")) for name in _OVER_TICKS},
-        **{name: Estimate(max(column(name))) for name in _MAXIMA},
-        **{name: mean(column(name)) for name in _OVER_WORLDS},
-        **{name: Estimate(sum(column(name))) for name in _TOTALS},
-        "on_time_percent": share(sum(column("on_time")), len(entry.results)),
+def estimates(results: Sequence[Result]) -> dict[str, Estimate]:
+    """Each measure that all the results have. Which they are depends on contender and release."""
+    shared = set(results[0]).intersection(*results)
+    column = {name: [result[name] for result in results] for name in shared}
+    ticks = column.get("selected_ticks")
+    figures = {
+        **{name: mean(column[name], ticks) for name in _OVER_TICKS if name in shared},
+        **{name: Estimate(max(column[name])) for name in _MAXIMA if name in shared},
+        **{name: mean(column[name]) for name in _OVER_WORLDS if name in shared},
+        **{name: Estimate(sum(column[name])) for name in _TOTALS if name in shared},
     }
+    if "on_time" in shared:
+        figures["on_time_percent"] = share(sum(column["on_time"]), len(results))
+    return figures

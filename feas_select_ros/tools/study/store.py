@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import sys
 from collections import defaultdict
@@ -11,13 +12,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from feas_select_ros.core.textfile import FileError
+from feas_select_ros.resources import release
 from feas_select_ros.tools.study.design import Run
-from feas_select_ros.tools.study.measure import Result
+from feas_select_ros.tools.study.records import OPENING, Record, Result, parse_record
 
-FORMAT = 1
 FILE = "runs.jsonl"
-_OPENING = b'{"version": '
-_FIELDS = {"run": str, "conditions": dict, "result": dict}
 _CHANGES = {
     "code": "feas_select_ros has changed",
     "your code": "your selector or model has changed",
@@ -27,60 +26,46 @@ _CHANGES = {
 
 class Store:
     def __init__(self, path: Path, file: IO[bytes]) -> None:
-        self._path, self._file = path, file
-        self._records: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._path, self._file, self._release = path, file, release()
+        self._records: dict[str, list[Record]] = defaultdict(list)
         file.seek(0)
-        content = file.read()
-        *lines, tail = content.split(b"\n")
-        for number, line in enumerate(lines, 1):
-            if line.strip():
-                self._remember(self._parse(line, number))
-        if _is_cut_short(tail):
-            file.truncate(len(content) - len(tail))
-        else:
-            self._remember(self._parse(tail, len(lines) + 1))
+        content = _whole_lines(file.read())
+        for record in _parse(path, content):
+            self._records[record.key].append(record)
+        file.truncate(len(content))
+        if content and not content.endswith(b"\n"):
             file.write(b"\n")
 
-    def result(self, run: Run) -> Result | None:
-        """The run's result under its present conditions, if there is one."""
+    def find(self, run: Run) -> Record | None:
+        """The run's record under its present conditions, if there is one."""
         records = self._records.get(run.key, ())
-        return next((r["result"] for r in records if r["conditions"] == run.conditions), None)
+        return next((record for record in records if record.conditions == run.conditions), None)
 
     def missing(self, runs: Sequence[Run], redo: bool) -> list[Run]:
         """The runs still to do. Without `redo`, one stored under other conditions is refused."""
-        missing = [run for run in runs if self.result(run) is None]
+        missing = [run for run in runs if self.find(run) is None]
         for run in missing:
             if run.key in self._records and not redo:
-                change = _change(self._records[run.key][-1]["conditions"], run.conditions)
+                change = _change(self._records[run.key][-1].conditions, run.conditions)
                 raise ValueError(
-                    f"{self._path} holds {run.key!r} from another study: {change}. "
-                    "Choose another --out, or add --redo to repeat the runs that this affects"
+                    f"{self._path} holds {run.key!r} from another study: {change}. Read it with "
+                    "--show, choose another --out, or add --redo to repeat the runs affected"
                 )
         return missing
 
     def add(self, run: Run, result: Result) -> None:
-        record = {"version": FORMAT, "run": run.key, "conditions": run.conditions, "result": result}
-        self._file.write(json.dumps(record).encode() + b"\n")
+        record = Record(
+            run.place.name,
+            run.world,
+            run.contender,
+            run.conditions,
+            result,
+            self._release,
+            run.rank,
+        )
+        self._file.write(record.line())
         self._file.flush()
-        self._remember(record)
-
-    def _remember(self, record: dict[str, Any]) -> None:
-        self._records[record["run"]].append(record)
-
-    def _parse(self, line: bytes, number: int) -> dict[str, Any]:
-        try:
-            record = json.loads(line.decode("utf-8-sig"))
-        except ValueError:
-            record = None
-        if isinstance(record, dict) and record.get("version", FORMAT) != FORMAT:
-            cause = f"version is {record['version']!r}; this release reads version {FORMAT}"
-            raise FileError(self._path, number, cause)
-        if not isinstance(record, dict) or not all(
-            isinstance(record.get(name), kind) for name, kind in _FIELDS.items()
-        ):
-            cause = "it is not a run in UTF-8 JSON; delete the line, or choose another --out"
-            raise FileError(self._path, number, cause)
-        return record
+        self._records[record.key].append(record)
 
 
 @contextmanager
@@ -98,14 +83,39 @@ def open_store(folder: Path) -> Iterator[Store]:
         yield Store(folder / FILE, file)
 
 
-def _is_cut_short(tail: bytes) -> bool:
-    """Whether what follows the last newline is nothing, or what a killed study left of a line."""
+def read_store(folder: Path) -> list[Record]:
+    """Every record, oldest first. It changes nothing, so a study may be running there."""
+    path = folder / FILE
+    if not path.is_file():
+        raise ValueError(f"{folder} is not a study's folder: it holds no {FILE}")
+    content = path.read_bytes()
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16").encode()
+    if not (records := _parse(path, _whole_lines(content))):
+        raise ValueError(f"{path} holds no finished run")
+    return records
+
+
+def _parse(path: Path, content: bytes) -> list[Record]:
+    records = []
+    for number, line in enumerate(content.split(b"\n"), 1):
+        try:
+            records += [parse_record(line)] if line.strip() else []
+        except ValueError as error:
+            raise FileError(path, number, str(error)) from None
+    return records
+
+
+def _whole_lines(content: bytes) -> bytes:
+    """`content`, less what a killed study left of its last line."""
+    head, newline, tail = content.rpartition(b"\n")
     tail = tail.strip(b"\0 \r")  # a power cut may leave zeros
     try:
         json.loads(tail)
     except ValueError:
-        return tail.startswith(_OPENING) or _OPENING.startswith(tail)
-    return False
+        if tail.startswith(OPENING) or OPENING.startswith(tail):
+            return head + newline
+    return head + newline + tail
 
 
 def _change(old: dict[str, Any], new: dict[str, Any]) -> str:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from feas_select_ros.tools.study.design import Study
-from feas_select_ros.tools.study.places import Place, RandomWorlds
 from feas_select_ros.tools.study.published import CAVEAT, published
-from feas_select_ros.tools.study.statistics import Entry, Estimate, entries_at
+from feas_select_ros.tools.study.results import Entry, Group, Results
+from feas_select_ros.tools.study.statistics import Estimate
 
 NONE = "-"
 INTERVALS = "Brackets hold 95% intervals over the worlds."
+UNEVEN = "Not every method has run in every world, so the rows do not compare like with like."
 
 
 @dataclass
@@ -39,17 +39,10 @@ def markdown_text(text: str) -> str:
     return re.sub(special, r"\\\g<0>", " ".join(text.split()))
 
 
-def describe(place: Place) -> str:
-    count, plural = len(place.worlds), "s" * (len(place.worlds) != 1)
-    if isinstance(place, RandomWorlds):
-        return f"{place.name}, {count} world{plural}, seed {place.seed}"
-    return place.name if place.base.tracks is None else f"{place.name}, {count} start time{plural}"
-
-
-def tables(study: Study, entries: Sequence[Entry]) -> list[Table]:
+def tables(results: Results) -> list[Table]:
     """For each featured place: the paper's measures, then what became of the robot."""
-    groups = [entries_at(entries, place) for place in study.featured]
-    return [table(group) for group in groups for table in (_selection, _outcome)]
+    made = [table(group) for group in results.featured for table in (_selection, _outcome)]
+    return [table for table in made if table.rows]
 
 
 def _decimals(places: int) -> Callable[[float], str]:
@@ -72,10 +65,14 @@ def _cell(estimate: Estimate | None, form: Callable[[float], str]) -> str:
     return f"{form(estimate.value)} [{form(estimate.low)}, {form(estimate.high)}]"
 
 
-def _selection(group: Sequence[Entry]) -> Table:
-    group = [entry for entry in group if not entry.is_limit]
-    theirs = [published(entry.place, entry.contender) for entry in group]
-    columns = {"Method": [entry.label for entry in group]}
+def _count(entry: Entry, name: str) -> str:
+    return _cell(entry.figures.get(name), lambda hits: f"{hits} of {len(entry.records)}")
+
+
+def _selection(group: Group) -> Table:
+    entries = [entry for entry in group.entries if "mean_drop_percent" in entry.figures]
+    theirs = [published(group.name, e.contender) if group.zones else None for e in entries]
+    columns = {"Method": [entry.label for entry in entries]}
     if any(theirs):
         columns["In the paper"] = [row.name if row else NONE for row in theirs]
     measures = (
@@ -85,22 +82,24 @@ def _selection(group: Sequence[Entry]) -> Table:
         ("Max ms", "max_time", _milliseconds, _milliseconds),
     )
     for heading, name, form, their_form in measures:
-        columns[heading] = [_cell(entry.figures[name], form) for entry in group]
+        columns[heading] = [_cell(entry.figures.get(name), form) for entry in entries]
         if any(theirs):
             cells = [their_form(getattr(row, name)) if row else NONE for row in theirs]
             columns[f"Paper's {heading.lower()}"] = cells
-    return _table(f"Selection: {describe(group[0].place)}", columns, [CAVEAT] * any(theirs))
+    return _table(f"Selection: {group.title()}", columns, [CAVEAT] * any(theirs))
 
 
-def _outcome(group: Sequence[Entry]) -> Table:
+def _outcome(group: Group) -> Table:
+    entries = group.entries
+
     def column(name: str, form: Callable[[float], str]) -> list[str]:
-        return [_cell(entry.figures.get(name), form) for entry in group]
+        return [_cell(entry.figures.get(name), form) for entry in entries]
 
-    first = group[0].figures["zone_seconds"].value
-    ratios = [e.figures["zone_seconds"].value / first if first else math.inf for e in group]
+    first = entries[0].figures["zone_seconds"].value
+    ratios = [e.figures["zone_seconds"].value / first if first else math.inf for e in entries]
     columns = {
-        "Method": [entry.label for entry in group],
-        "Arrived": column("arrived", lambda n: f"{n} of {len(group[0].results)}"),
+        "Method": [entry.label for entry in entries],
+        "Arrived": [_count(entry, "arrived") for entry in entries],
         "On time %": column("on_time_percent", _decimals(0)),
         "Zone-seconds": column("zone_seconds", _decimals(2)),
         "Ratio to first": [f"{ratio:.3f}" if math.isfinite(ratio) else NONE for ratio in ratios],
@@ -109,7 +108,8 @@ def _outcome(group: Sequence[Entry]) -> Table:
         "Switches of P": column("switches", _decimals(1)),
         "Hard rows broken": column("hard_rows_broken", str),
     }
-    return _table(f"Outcome: {describe(group[0].place)}", columns, [])
+    uneven = any(len(entry.records) < len(group.worlds) for entry in entries)
+    return _table(f"Outcome: {group.title()}", columns, [UNEVEN] * uneven)
 
 
 def _table(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table:
@@ -117,23 +117,23 @@ def _table(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table
     return Table(title, list(columns), rows, notes)
 
 
-def remarks(study: Study, entries: Sequence[Entry]) -> list[str]:
+def remarks(results: Results) -> list[str]:
     """What holds for all tables, and the troubles of any run, also at sizes that have no table."""
-    driven = [entry for entry in entries if not entry.is_limit]
-    presets = ", ".join(dict.fromkeys(contender.preset for contender in study.contenders))
-    settings = "".join(f", {name}={value}" for name, value in study.shared.items())
+    driven = [entry for entry in results.entries if not entry.is_limit]
+    presets = ", ".join(dict.fromkeys(entry.contender.preset for entry in results.entries))
+    settings = "".join(f", {name}={value}" for name, value in results.settings.items())
 
     def total(name: str) -> str:
-        return f"{sum(entry.figures[name].value for entry in driven):,}"
+        return f"{sum(sum(entry.column(name)) for entry in driven):,}"
 
     lines = [
-        f"Preset {presets}{settings}. In all: {sum(len(e.results) for e in driven):,} runs, "
+        f"Preset {presets}{settings}. In all: {sum(len(e.records) for e in driven):,} runs, "
         f"{total('on_time')} on time; {total('ticks')} ticks, {total('hard_rows_broken')} "
         f"with a hard row broken. {INTERVALS}"
     ]
     for label in dict.fromkeys(entry.label for entry in driven):
-        stops = [r for e in driven if e.label == label for r in e.results if r["stopped_ticks"]]
-        if stops:
+        runs = [record.result for e in driven if e.label == label for record in e.records]
+        if stops := [result for result in runs if result.get("stopped_ticks")]:
             ticks = sum(result["stopped_ticks"] for result in stops)
             lines.append(
                 f"With {label} the robot stopped on {ticks:,} ticks of {len(stops):,} runs. "

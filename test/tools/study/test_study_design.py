@@ -44,11 +44,11 @@ def test_by_default_every_method_runs_and_the_qp_checks_only_at_the_largest_size
 
 def test_every_row_of_the_papers_table_has_a_contender_beside_it():
     study = design()
-    rows = {published(study.featured[0], who) for who in study.contenders} - {None}
+    rows = {published(study.featured[0].name, who) for who in study.contenders} - {None}
     assert sorted(row.max_time for row in rows) == [
         *(0.050, 0.067, 0.073, 0.075, 0.091, 0.175, 0.403, 1.372)
     ]
-    assert not any(published(study.sweep[0], who) for who in study.contenders)
+    assert not any(published(study.sweep[0].name, who) for who in study.contenders)
 
 
 @pytest.mark.parametrize(

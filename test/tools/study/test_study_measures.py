@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
 from study_tools import read_csv, study
 
 from feas_select_ros.control.tick import Tick
@@ -81,10 +80,10 @@ def test_among_tracks_time_inside_is_counted_where_the_mover_really_was(tmp_path
     assert (float(row["zone_seconds"]), row["zones_entered"]) == (1.1, "1")
 
 
-def test_the_interval_of_a_mean_is_that_of_scipys_bootstrap():
-    values = np.random.default_rng(1).exponential(size=50)
-    theirs = stats.bootstrap((values,), np.mean, method="percentile", random_state=1)
-    assert mean(values) == pytest.approx((values.mean(), *theirs.confidence_interval), abs=0.03)
+def test_the_interval_of_a_mean_is_near_the_normal_one():
+    values = np.random.default_rng(1).normal(size=200)
+    middle, half = values.mean(), 1.96 * values.std() / 200**0.5
+    assert mean(values) == pytest.approx((middle, middle - half, middle + half), abs=0.015)
 
 
 def test_a_mean_over_ticks_weighs_each_world_by_its_ticks():
@@ -98,5 +97,7 @@ def test_one_world_gives_no_interval():
 
 @pytest.mark.parametrize("hits", [0, 17, 50])
 def test_the_interval_of_a_share_is_wilsons(hits):
-    low, high = stats.binomtest(hits, 50).proportion_ci(method="wilson")
-    assert share(hits, 50) == pytest.approx((2 * hits, 100 * low, 100 * high), abs=1e-5)
+    z = 1.959964
+    middle, half = hits + z**2 / 2, z * (hits * (50 - hits) / 50 + z**2 / 4) ** 0.5
+    low, high = (100 * (middle + sign * half) / (50 + z**2) for sign in (-1, 1))
+    assert share(hits, 50) == pytest.approx((2 * hits, low, high), abs=1e-5)

@@ -1,11 +1,15 @@
 """Resuming: nothing finished is lost, and nothing from other conditions is mixed in."""
 
+import json
 import shutil
 import sys
 
+import grimp
 import pytest
 from study_tools import stored_lines, study, without_times
 
+from feas_select_ros.cli.main import main
+from feas_select_ros.resources import release
 from feas_select_ros.tools.study import design, report
 from feas_select_ros.tools.study.store import open_store
 
@@ -113,3 +117,59 @@ def test_two_studies_cannot_share_a_folder(tmp_path, capsys):
     with open_store(tmp_path):
         assert study(tmp_path, *TINY) == 2
     assert "another study" in capsys.readouterr().err
+
+
+def test_the_digest_covers_all_code_that_a_run_imports():
+    graph = grimp.build_graph("feas_select_ros", cache_dir=None)
+    used = graph.find_upstream_modules("feas_select_ros.tools.study.measure")
+    covered = {
+        ".".join(path.relative_to(design._PACKAGE.parent).with_suffix("").parts)
+        for path in design.deciding_sources()
+    }
+    assert "feas_select_ros.control.aggregator" in used
+    assert used - {name.removesuffix(".__init__") for name in covered} <= {
+        "feas_select_ros.resources"
+    }
+
+
+def show(folder, capsys, *flags):
+    capsys.readouterr()
+    assert main(["study", "--show", str(folder), *map(str, flags)]) == 0
+    return capsys.readouterr().out
+
+
+def test_show_rebuilds_every_table_from_the_store_alone(tmp_path, capsys):
+    crowd, out, copy = tmp_path / "a, world 1.csv", tmp_path / "out", tmp_path / "copy"
+    crowd.write_text("t,id,x,y\n0,a,0,0\n9,a,5,9\n")
+    flags = ["--sizes", 4, 10, "--worlds", 2, "--crowd", crowd, "--methods", "lcs", "exact"]
+    assert study(out, *flags, "--depths", 2, 1, "--set", "deadline=12", "--json") == 0
+    printed = json.loads(capsys.readouterr().out)
+    crowd.unlink()
+    copy.mkdir()
+    stored = b"\n".join(reversed(stored_lines(out))) + b'\n{"version": 1, "rel'
+    (copy / "runs.jsonl").write_bytes(stored)  # runs end in any order, and one is being written
+    assert json.loads(show(copy, capsys, "--json")) == printed
+    for name in ("summary.md", "summary.csv", "runs.csv"):
+        assert (copy / name).read_bytes() == (out / name).read_bytes()
+    assert (copy / "runs.jsonl").read_bytes() == stored
+    assert f"feas_select_ros {release()}" in (copy / "report.html").read_text(encoding="utf-8")
+
+
+def test_show_takes_repeated_runs_once_and_mixes_no_conditions(folder, capsys):
+    assert study(folder, *TINY, "--worlds", 1, "--set", "gain=1", "--redo") == 0
+    shown = json.loads(show(folder, capsys, "--json"))
+    places = [(row["place"], row["worlds"]) for row in shown["summary"]]
+    assert (shown["runs"], places) == (2, [("4 zones, gain=1.0", 1), ("4 zones", 1)])
+
+
+def test_show_says_when_a_study_was_left_unfinished(folder, tmp_path, capsys):
+    assert study(folder, *TINY, "exact", "--worlds", 1) == 0
+    assert "Not every method has run" in show(folder, capsys, "--out", tmp_path / "elsewhere")
+    assert (tmp_path / "elsewhere" / "report.html").exists()
+
+
+def test_show_refuses_a_folder_with_no_store_and_flags_for_running(folder, capsys):
+    assert main(["study", "--show", str(folder.parent)]) == 2
+    assert "holds no runs.jsonl" in capsys.readouterr().err
+    assert main(["study", "--show", str(folder), "--worlds", "9"]) == 2
+    assert "no --worlds" in capsys.readouterr().err
