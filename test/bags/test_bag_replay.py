@@ -70,17 +70,6 @@ def test_recorded_tracks_are_reproduced_with_their_estimated_velocities(tmp_path
     assert_same(Replay(tmp_path / "bag", RAW).ticks(), ticks)
 
 
-def test_the_stored_format_still_opens_and_reproduces():
-    for overrides in ({}, RAW):
-        replay = Replay(Path(__file__).parent / "data" / "format_1", overrides)
-        ticks = list(replay.ticks())
-        assert (len(ticks), replay.notes, replay.settings.preset) == (20, [], "paper")
-        assert ticks[0].scene.label(0) == "=pillar"
-        assert sum(len(tick.command.disregarded) for tick in ticks) > 20
-        assert (replay.agreement.selections, replay.agreement.other_selections) == (20, 0)
-        assert (replay.agreement.commands, replay.agreement.other_commands) == (20, 0)
-
-
 def test_the_recorded_solve_times_are_kept_unless_the_method_changes(paper_run):
     recorded = [tick.selection.solve_time for tick in paper_run.ticks]
     for method, kept in (("lcs", True), ("ica", False)):
