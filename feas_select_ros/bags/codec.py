@@ -33,7 +33,7 @@ class Codec:
         for file in sorted(share_path("msg").glob("*.msg")):
             own.update(get_types_from_msg(file.read_text("utf-8"), f"{PACKAGE}/msg/{file.stem}"))
         self.store.register(own)
-        self._recipes: dict[str, tuple[Fields, dict[str, _Convert]]] = {}
+        self._field_rules: dict[str, tuple[Fields, dict[str, _Convert]]] = {}
 
     def encode(self, kind: str, fields: Fields) -> bytes:
         """A message of the type `kind`, from fields as `wire` gives them."""
@@ -56,18 +56,18 @@ class Codec:
         return message
 
     def _build(self, kind: str, fields: Fields) -> Any:
-        defaults, converters = self._recipes.get(kind) or self._learn(kind)
+        defaults, converters = self._field_rules.get(kind) or self._make_field_rules(kind)
         given = {name: converters[name](value) for name, value in fields.items()}
         return self.store.types[kind](**{**defaults, **given})
 
-    def _learn(self, kind: str) -> tuple[Fields, dict[str, _Convert]]:
+    def _make_field_rules(self, kind: str) -> tuple[Fields, dict[str, _Convert]]:
         """Each field's default value, and the function that gives a value its type."""
         names = [field.name for field in dataclasses.fields(self.store.types[kind])]  # type: ignore[arg-type]
         defaults, converters = {}, {}
         for name, (_, shape) in zip(names, self.store.fielddefs[kind][1], strict=False):
             converters[name], blank = self._converter(*shape)
             defaults[name] = converters[name](blank)
-        self._recipes[kind] = defaults, converters
+        self._field_rules[kind] = defaults, converters
         return defaults, converters
 
     def _converter(self, node: Nodetype, detail: Any) -> tuple[_Convert, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.bags.audit import Agreement, Gaps
+from feas_select_ros.bags.agreement import Agreement, Gaps
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_ticks import WINDOW, recorded_ticks
@@ -25,7 +25,7 @@ from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.markers import CYLINDER, SPHERE
 from feas_select_ros.scenarios.scenario import Scenario
 
-_MOST_WARNINGS = 10
+_MAX_WARNINGS = 10
 
 
 def has_zones(bag: Bag, layout: Layout) -> bool:
@@ -37,7 +37,7 @@ def has_zones(bag: Bag, layout: Layout) -> bool:
     return False
 
 
-def supplement(
+def missing_from_bag(
     bag: Bag, layout: Layout, scenario: Scenario | None, settings: Settings
 ) -> tuple[Scenario, list[str]]:
     """The part of `scenario` that the bag lacks, and notes that say what that is."""
@@ -76,7 +76,7 @@ class FromInputs:
     ) -> None:
         self._bag, self._layout = bag, layout
         self._parts = layout.inputs()
-        supplied, self._notes = supplement(bag, layout, scenario, settings)
+        supplied, self._notes = missing_from_bag(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
         self._notes += merged_publishers(bag, layout)
         self._warnings: list[str] = []
@@ -128,7 +128,7 @@ class FromInputs:
             getattr(self._inputs, name)(message, now)
 
     def _warn(self, text: str) -> None:
-        if text not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
+        if text not in self._warnings and len(self._warnings) < _MAX_WARNINGS:
             self._warnings.append(text)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.bags.audit import Agreement, Gaps, counted
+from feas_select_ros.bags.agreement import Agreement, Gaps, counted
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings
@@ -49,7 +49,7 @@ class FromScenes:
         self._choice = (self._settings.method, self._settings.depth)
         # While the rows and the method are the recorded ones, so is each tick's warm start.
         changed = recorded.changed(self._settings)
-        self._following = layout.find("selection") is not None and not any(
+        self._as_recorded = layout.find("selection") is not None and not any(
             AGGREGATOR in DECLARATIONS[name].nodes for name in changed
         )
         self._has_scenes, self._waited_for = layout.find("scene") is not None, ""
@@ -113,29 +113,29 @@ class FromScenes:
 
     def _selection(self, rows: Constraints, recorded: TickSelection | None) -> TickSelection:
         if recorded is None:
-            if not self._following:
+            if not self._as_recorded:
                 return self._selection_stage.select(rows)
             # The next recorded tick did not start from this one, or we cannot know how it did.
             self._tally["no selection"] += rows.state != STOPPED
             return copy.deepcopy(self._selection_stage).select(rows)
         used = (recorded.method, recorded.depth)
         choice = (self._asked.get("method", used[0]), self._asked.get("depth", used[1]))
-        self._following &= choice == used
-        known = self._choose_by(*choice)
-        if not self._following or len(recorded.P) not in (0, len(rows.B)):
+        self._as_recorded &= choice == used
+        known = self._use_method(*choice)
+        if not self._as_recorded or len(recorded.P) not in (0, len(rows.B)):
             return self._selection_stage.select(rows)
         if not recorded.previous_tick:
             self._selection_stage.reset()
-        if len(recorded.P) and (obstacle := self._obstacle(recorded, known)):
-            self._tally[obstacle] += 1
+        if len(recorded.P) and (cause := self._why_adopted(recorded, known)):
+            self._tally[cause] += 1
             self._selection_stage.resume(rows, recorded)
             return recorded
         selection = self._selection_stage.select(rows)
         selection.solve_time = recorded.solve_time
         return selection
 
-    def _choose_by(self, method: str, depth: int) -> bool:
-        """Take up a method and depth, if they may be used."""
+    def _use_method(self, method: str, depth: int) -> bool:
+        """Switch to a method and depth, if they may be used."""
         if method not in (*METHODS, self._asked.get("method")) or not 1 <= depth <= 1000:
             return False
         if (method, depth) != self._choice:
@@ -143,7 +143,7 @@ class FromScenes:
             self._selection_stage.configure(replace(self._settings, method=method, depth=depth))
         return True
 
-    def _obstacle(self, recorded: TickSelection, known_method: bool) -> str:
+    def _why_adopted(self, recorded: TickSelection, known_method: bool) -> str:
         """Why this selection cannot be made again, as a key of _NOTES; or nothing."""
         if recorded.status == Status.OUT_OF_TIME.value:
             return "late"

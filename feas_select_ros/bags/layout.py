@@ -1,4 +1,4 @@
-"""Which of a bag's topics plays which part in the graph."""
+"""Which of a bag's topics is which topic of the graph."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from feas_select_ros.bags.salvage import Topic
 from feas_select_ros.conversions import topics
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
-LATCHED = ("settings", "goal_pose", "tf_static")  # a player offers these to latecomers
+LATCHED = ("settings", "goal_pose", "tf_static")  # a player offers these to late subscribers
 TWISTS = (topics.twist_type(False), topics.twist_type(True))
 _KINDS: dict[str, tuple[str, ...]] = {
     **{name: (kind,) for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items()},
@@ -28,12 +28,12 @@ class Layout:
         self._chosen = self._named_odometry(odom) if odom else None
         own = {topics.OUTPUTS[name] for name in ("scene", "constraints")}
         graphs = sorted({_parent(topic) for topic in self._present if topic.kind in own})
-        self._alone = len(self._odometries) <= 1 and len(graphs) <= 1
-        if len(graphs) == 1 and (self._chosen is None or self._alone):
+        self._one_robot = len(self._odometries) <= 1 and len(graphs) <= 1
+        if len(graphs) == 1 and (self._chosen is None or self._one_robot):
             self.namespace = graphs[0]
         else:
             home = _parent(self.odometry())
-            self.namespace = max((g for g in graphs if _holds(g, home)), key=len, default=home)
+            self.namespace = max((g for g in graphs if _contains(g, home)), key=len, default=home)
 
     def odometry(self) -> Topic:
         """The odometry topic, or a ValueError that lists the choices."""
@@ -54,7 +54,7 @@ class Layout:
     def other_odometry(self) -> bool:
         """Whether the user has chosen another odometry topic than the graph's own."""
         return (
-            not self._alone
+            not self._one_robot
             and self._chosen is not None
             and (self._chosen.name != f"{self.namespace}/odom")
         )
@@ -68,10 +68,10 @@ class Layout:
         named = [topic for topic in typed if topic.name.rpartition("/")[2] == name]
         if name in topics.OUTPUTS:
             return next((t for t in named if _parent(t) == self.namespace), None)
-        if near := [topic for topic in named if _holds(_parent(topic), self.namespace)]:
+        if near := [topic for topic in named if _contains(_parent(topic), self.namespace)]:
             return max(near, key=lambda topic: len(topic.name))
         others = typed if name == "zones" and not named else named  # that type has no other use
-        return others[0] if self._alone and len(others) == 1 else None
+        return others[0] if self._one_robot and len(others) == 1 else None
 
     def parts(self, *names: str) -> dict[Topic, str]:
         """Those of `names` that the bag has, by their topics."""
@@ -96,7 +96,7 @@ def _parent(topic: Topic) -> str:
     return topic.name.rpartition("/")[0]
 
 
-def _holds(outer: str, inner: str) -> bool:
+def _contains(outer: str, inner: str) -> bool:
     return f"{inner}/".startswith(f"{outer}/")
 
 

@@ -19,7 +19,7 @@ from rosbags.rosbag2 import Reader
 from feas_select_ros.bags import salvage
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.salvage import Record, Topic
-from feas_select_ros.bags.writer import FORMAT, FORMAT_KEY
+from feas_select_ros.bags.writer import FORMAT, FORMAT_KEY, RELEASE_KEY
 
 _SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 
@@ -38,6 +38,7 @@ class Bag:
 
     def __init__(self, path: Path | str) -> None:
         self.path = Path(path).expanduser()
+        self.release: str | None = None  # of ours that wrote it, if the metadata says
         self._notes: dict[object, str] = {}
         self._start: int | None = None
         self._scratch: Path | None = None
@@ -118,7 +119,10 @@ class Bag:
         try:
             about = yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"]
             names = [Path(name).name for name in about["relative_file_paths"]]
-            version = int((about.get("custom_data") or {}).get(FORMAT_KEY, FORMAT))
+            custom = about.get("custom_data") or {}
+            version = int(custom.get(FORMAT_KEY, FORMAT))
+            if FORMAT_KEY in custom:
+                self.release = str(custom.get(RELEASE_KEY, "0.1.0"))  # which did not say
         except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError, AttributeError):
             self._notes[metadata] = "metadata.yaml is missing or unreadable; the files were read"
             return []
@@ -131,13 +135,13 @@ class Bag:
     def _unpacked(self, file: Path) -> Path:
         """An MCAP or sqlite3 file with the contents of `file`."""
         plain = file
-        if _head(file).startswith(salvage.ZSTD_MAGIC):
+        if _first_bytes(file).startswith(salvage.ZSTD_MAGIC):
             if self._scratch is None:
                 self._scratch = Path(tempfile.mkdtemp(prefix="feas-select-"))
                 weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
             plain = self._scratch / file.stem
             salvage.unpack_file(file, plain)
-        head = _head(plain)
+        head = _first_bytes(plain)
         if head.startswith(b"#ROSBAG"):
             raise ValueError(f"{file} is a ROS 1 bag: convert it with rosbags-convert")
         if not head.startswith((salvage.MCAP_MAGIC, salvage.SQLITE_MAGIC)):
@@ -151,7 +155,7 @@ class Bag:
             with _indexed(file) as reader:
                 for connection in reader.connections:
                     counts[Topic(connection.topic, connection.msgtype)] += connection.msgcount
-                self._see(reader.start_time)
+                self._note_start(reader.start_time)
             if counts.total():
                 return counts
         except Exception:  # rosbags and its decompressors each fail in their own way
@@ -179,21 +183,21 @@ class Bag:
                     yield record
 
     def _scan(self, name: str, file: Path) -> Iterator[Record]:
-        is_mcap = _head(file).startswith(salvage.MCAP_MAGIC)
+        is_mcap = _first_bytes(file).startswith(salvage.MCAP_MAGIC)
         last: int | None = None
         seen: set[str] = set()
 
-        def complain(problem: str) -> None:
+        def on_problem(problem: str) -> None:
             if problem not in seen:
                 seen.add(problem)
                 self._notes[name, problem] = f"{name} {problem}{self._place(problem, last)}"
 
-        for record in (salvage.scan_mcap if is_mcap else salvage.scan_sqlite)(file, complain):
+        for record in (salvage.scan_mcap if is_mcap else salvage.scan_sqlite)(file, on_problem):
             last = record.time
-            self._see(last)
+            self._note_start(last)
             yield record
 
-    def _see(self, time: int) -> None:
+    def _note_start(self, time: int) -> None:
         self._start = time if self._start is None else min(self._start, time)
 
     def _place(self, problem: str, time: int | None) -> str:
@@ -216,7 +220,7 @@ def _indexed(file: Path) -> Iterator[Reader]:
         yield reader
 
 
-def _head(file: Path) -> bytes:
+def _first_bytes(file: Path) -> bytes:
     with file.open("rb") as stream:
         return stream.read(16)
 

@@ -22,7 +22,7 @@ from feas_select_ros.core.settings import (
 )
 from feas_select_ros.selection import METHODS
 
-_RANK = (GUIDE, CONTROLLER, SELECTOR, AGGREGATOR)  # where nodes disagree, later ones win
+_PRECEDENCE = (GUIDE, CONTROLLER, SELECTOR, AGGREGATOR)  # where nodes disagree, later ones win
 _IMPORTED = ("model", "method")
 
 
@@ -35,7 +35,7 @@ class RecordedSettings:
         first: dict[str, dict[str, Any]] = {}
         latest: dict[str, dict[str, Any]] = {}
         for _, time, message in bag.messages(layout.parts("settings")):
-            values = self._understand(message.json)
+            values = self._parse(message.json)
             first.setdefault(message.node, values)
             before = latest.get(message.node, values)
             latest[message.node] = values
@@ -43,7 +43,9 @@ class RecordedSettings:
             new = {n: v for n, v in values.items() if v != before.get(n)}
             if new := {n: v for n, v in new.items() if not DECLARATIONS[n].live}:
                 self.changes.append((time, new))
-        order = sorted(first, key=lambda node: _RANK.index(node) if node in _RANK else -1)
+        order = sorted(
+            first, key=lambda node: _PRECEDENCE.index(node) if node in _PRECEDENCE else -1
+        )
         self.values = {name: value for node in order for name, value in first[node].items()}
 
     def settings(self, asked: Mapping[str, Any], changes: int = 0) -> Settings:
@@ -70,7 +72,7 @@ class RecordedSettings:
         recorded = Settings(**{**PRESETS[self.values.get("preset", DEFAULT_PRESET)], **self.values})
         return {n: v for n, v in vars(settings).items() if v != getattr(recorded, n)}
 
-    def _understand(self, text: str) -> dict[str, Any]:
+    def _parse(self, text: str) -> dict[str, Any]:
         """The values that this release knows. Another release may have had others."""
         try:
             given = dict(json.loads(text))

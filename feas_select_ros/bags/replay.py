@@ -7,7 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from feas_select_ros.bags.audit import Agreement
+from feas_select_ros.bags.agreement import Agreement
 from feas_select_ros.bags.from_inputs import FromInputs
 from feas_select_ros.bags.from_scenes import FromScenes
 from feas_select_ros.bags.layout import Layout
@@ -51,7 +51,7 @@ class Replay:
         self._asked = {name: check_setting(name, value) for name, value in asked.items()}
         self.settings = self._recorded.settings(self._asked)
         self.changed = self._recorded.changed(self.settings)  # the settings not as recorded
-        self.source = "scenes" if self._scenes_will_do() else "inputs"
+        self.source = "scenes" if self._can_start_from_scenes() else "inputs"
         self._run = self._start()
 
     def ticks(self) -> Iterator[Tick]:
@@ -84,7 +84,7 @@ class Replay:
         """The robot's last known pose, which a tick that stopped it does not carry."""
         return self._run.pose
 
-    def _scenes_will_do(self) -> bool:
+    def _can_start_from_scenes(self) -> bool:
         if self._scenario is not None or self._layout.other_odometry:
             return False
         if self._layout.find("scene") is None:
@@ -92,8 +92,8 @@ class Replay:
             upstream = any({AGGREGATOR, GUIDE} & set(DECLARATIONS[n].nodes) for n in self.changed)
             ours = "gain" in self._recorded.values
             return self._layout.find("constraints") is not None and not upstream and not ours
-        harmless = _AFTER_SCENE if self.settings.guide else _AFTER_SCENE | _AFTER_SCENE_UNGUIDED
-        return harmless.issuperset(self.changed)
+        after_scene = _AFTER_SCENE if self.settings.guide else _AFTER_SCENE | _AFTER_SCENE_UNGUIDED
+        return after_scene.issuperset(self.changed)
 
     def _start(self) -> FromScenes | FromInputs:
         if self.source == "scenes":

@@ -1,6 +1,7 @@
 """Reads a storage file from its start, for as far as it goes.
 
 rosbags reads by the index, which a recorder that was killed, or a copy that was cut short, lacks.
+The mcap library reads without one, but loses the chunk that is cut and all after a damaged one.
 """
 
 from __future__ import annotations
@@ -44,7 +45,7 @@ class Record(NamedTuple):
     data: bytes
 
 
-Complain = Callable[[str], None]
+OnProblem = Callable[[str], None]
 
 
 def unpack_message(data: bytes) -> bytes:
@@ -65,11 +66,11 @@ def unpack_file(source: Path, target: Path) -> None:
             return
 
 
-def scan_mcap(path: Path, complain: Complain) -> Iterator[Record]:
+def scan_mcap(path: Path, on_problem: OnProblem) -> Iterator[Record]:
     """The messages in file order. A damaged chunk is skipped; a cut one gives what it holds."""
     kinds: dict[int, str] = {}
     channels: dict[int, Topic] = {}
-    for opcode, body in _all_records(path, complain):
+    for opcode, body in _all_records(path, on_problem):
         try:
             if opcode == _SCHEMA:
                 kinds[_number(body, 0, "H")] = _text(body, 2)
@@ -79,10 +80,10 @@ def scan_mcap(path: Path, complain: Complain) -> Iterator[Record]:
             elif opcode == _MESSAGE:
                 yield Record(channels[_number(body, 0, "H")], _number(body, 6, "Q"), body[22:])
         except (struct.error, KeyError):
-            complain(DAMAGED)
+            on_problem(DAMAGED)
 
 
-def _all_records(path: Path, complain: Complain) -> Iterator[tuple[int, bytes]]:
+def _all_records(path: Path, on_problem: OnProblem) -> Iterator[tuple[int, bytes]]:
     """The whole records of the file and of its chunks."""
     with path.open("rb") as file:
         file.seek(len(MCAP_MAGIC))
@@ -90,11 +91,11 @@ def _all_records(path: Path, complain: Complain) -> Iterator[tuple[int, bytes]]:
             if opcode == _FOOTER:
                 return
             if opcode == _CHUNK:
-                inner = _open_chunk(body, whole, complain)
+                inner = _open_chunk(body, whole, on_problem)
                 yield from ((o, b) for o, b, ok in _records(io.BytesIO(inner), len(inner)) if ok)
             elif whole:
                 yield opcode, body
-    complain(CUT_SHORT)
+    on_problem(CUT_SHORT)
 
 
 def _records(file: BinaryIO, end: int) -> Iterator[tuple[int, bytes, bool]]:
@@ -105,7 +106,7 @@ def _records(file: BinaryIO, end: int) -> Iterator[tuple[int, bytes, bool]]:
         yield head[0], body, len(body) == size
 
 
-def _open_chunk(body: bytes, whole: bool, complain: Complain) -> bytes:
+def _open_chunk(body: bytes, whole: bool, on_problem: OnProblem) -> bytes:
     try:
         size, checksum = struct.unpack_from("<QI", body, 16)
         compression = _text(body, 28)
@@ -121,7 +122,7 @@ def _open_chunk(body: bytes, whole: bool, complain: Complain) -> bytes:
     except (struct.error, RuntimeError, zstd.ZstdError):
         pass
     if whole:
-        complain(DAMAGED)
+        on_problem(DAMAGED)
     return b""
 
 
@@ -140,7 +141,7 @@ def needs_scan(path: Path) -> bool:
     return is_sqlite and (_write_ahead_log(path) is not None or sqlite_pages.is_cut_short(path))
 
 
-def scan_sqlite(path: Path, complain: Complain) -> Iterator[Record]:
+def scan_sqlite(path: Path, on_problem: OnProblem) -> Iterator[Record]:
     """The messages in the order of writing: through SQLite, and where that fails, page by page."""
     done, cut = 0, sqlite_pages.is_cut_short(path)
     if not cut or _write_ahead_log(path):
@@ -151,7 +152,7 @@ def scan_sqlite(path: Path, complain: Complain) -> Iterator[Record]:
             return
         except sqlite3.DatabaseError:
             if not cut:
-                complain(DAMAGED)
+                on_problem(DAMAGED)
     topics = {}
     for rowid, columns in sqlite_pages.rows(path):
         match columns:
@@ -162,7 +163,7 @@ def scan_sqlite(path: Path, complain: Complain) -> Iterator[Record]:
             case [None, int(topic), int(time), bytes(data)] if topic in topics and rowid > done:
                 yield Record(topics[topic], time, data)
     if cut:
-        complain(CUT_SHORT)
+        on_problem(CUT_SHORT)
 
 
 def _query(path: Path) -> Iterator[tuple[int, Record]]:

@@ -15,8 +15,8 @@ from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.salvage import Record, Topic
 from feas_select_ros.core.stamps import nanoseconds, read_time
 
-_MOST_WAITING = 1000  # messages held for the next odometry
-_DISORDER = nanoseconds(0.5)  # a stamp further back than this means that the clock has jumped
+_MAX_WAITING = 1000  # messages held for the next odometry
+_CLOCK_JUMP = nanoseconds(0.5)  # a stamp further back than this means that the clock has jumped
 
 
 class Input(NamedTuple):
@@ -49,11 +49,11 @@ def timeline(bag: Bag, parts: Mapping[Topic, str]) -> Iterator[Input]:
     for record in bag.records(parts):
         if record.topic != odom:
             waiting.append(record)
-            if len(waiting) > _MOST_WAITING:
+            if len(waiting) > _MAX_WAITING:
                 yield Input(now, parts[waiting[0].topic], waiting.popleft())
         elif (message := bag.decode(record)) is not None:
             stamp = read_time(message.header.stamp) or record.time
-            if now - stamp > _DISORDER:
+            if now - stamp > _CLOCK_JUMP:
                 now = stamp
             while waiting:
                 now = max(now, stamp - max(0, record.time - waiting[0].time))

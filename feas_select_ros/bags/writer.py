@@ -15,9 +15,11 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.conversions.wire import Fields
+from feas_select_ros.resources import release
 
 FORMAT = 1  # of the topics and what they mean; kept in the metadata's custom_data
 FORMAT_KEY = "feas_select_format"
+RELEASE_KEY = "feas_select_release"
 _METADATA_VERSION: Final = 8  # version 9 writes QoS in a form that Humble cannot parse
 _FOREVER = ros.QosTime(9223372036, 854775807)
 
@@ -58,6 +60,7 @@ class BagWriter:
             )
             self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
             self._writer.set_custom_data(FORMAT_KEY, str(FORMAT))
+            self._writer.set_custom_data(RELEASE_KEY, release())
             self._writer.open()
         except WriterError as error:
             raise ValueError(str(error)) from error
@@ -65,17 +68,20 @@ class BagWriter:
     def write(
         self, topic: str, kind: str, time: int, message: bytes | Fields, latched: bool = False
     ) -> None:
-        """Add a message, as CDR or as fields. A player offers a `latched` topic to latecomers."""
+        """Add a message, as CDR or as fields. A `latched` topic is played as transient local."""
         data = message if isinstance(message, bytes) else self._codec.encode(kind, message)
         if (topic, kind) not in self._connections:
             self._connections[topic, kind] = self._writer.add_connection(
-                topic, kind, typestore=self._codec.store, offered_qos_profiles=[_offer(latched)]
+                topic,
+                kind,
+                typestore=self._codec.store,
+                offered_qos_profiles=[_offered_qos(latched)],
             )
         self._writer.write(self._connections[topic, kind], time, data)
 
     def flush(self) -> None:
         """Hand what has been written to the system, so that it outlives a killed process."""
-        storage: Any = self._writer.storage
+        storage: Any = self._writer.storage  # not public, so setup.cfg bounds rosbags
         if storage is not None and storage.chunk.msgs:
             storage.close_chunk()
             storage.bio.flush()
@@ -87,7 +93,7 @@ class BagWriter:
                 self._writer.close()
 
 
-def _offer(latched: bool) -> ros.Qos:
+def _offered_qos(latched: bool) -> ros.Qos:
     """Reliable, since that reaches a subscriber of either kind."""
     return ros.Qos(
         ros.QosHistory.KEEP_LAST,

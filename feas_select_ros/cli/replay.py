@@ -62,7 +62,9 @@ def run(arguments: argparse.Namespace) -> int:
     arguments.out.mkdir(parents=True, exist_ok=True)
     runs = [_write(replay, target) for target, replay in replays.items()]
     if arguments.json:
-        print(json.dumps({"bag": str(arguments.bag), **runs[0], "runs": runs}))
+        print(
+            json.dumps({"bag": str(arguments.bag), "release": bag.release, **runs[0], "runs": runs})
+        )
     else:
         print(_describe(bag.name, runs))
     return 0

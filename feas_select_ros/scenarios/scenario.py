@@ -22,9 +22,9 @@ DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = ("version", "start", "goal", "deadline", "dt", "frame", "zones", "tracks", "settings")
 _SHAPES = ("center", "segment", "polygon")
-_RANK_KEYS = ("hard", "weight", "priority")
-_ZONE_KEYS = (*_SHAPES, *_RANK_KEYS, "radius", "velocity", "id", "name")
-_TRACKS_KEYS = (*_RANK_KEYS, "file", "radius", "start", "frame_rate")
+_IMPORTANCE_KEYS = ("hard", "weight", "priority")
+_ZONE_KEYS = (*_SHAPES, *_IMPORTANCE_KEYS, "radius", "velocity", "id", "name")
+_TRACKS_KEYS = (*_IMPORTANCE_KEYS, "file", "radius", "start", "frame_rate")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Scenario:
     tracks: Tracks | None = None
     frame: str = ""
     values: Mapping[str, Any] = field(default_factory=dict)
-    has_zones: bool = False  # it speaks of zones, if only to say that there are none
+    has_zones: bool = False  # it has the key `zones`, even with an empty list
 
     def settings(self, *overrides: Mapping[str, Any]) -> Settings:
         return make_settings(self.values, *overrides)
@@ -161,7 +161,7 @@ def _zone(entry: Located, index: int) -> dict[str, Any]:
         "vy": [vy],
         "id": [label if numbered else index],
         "name": [str(entry.get("name", "" if numbered else label))],
-        **{key: [value] for key, value in _rank(entry).items()},
+        **{key: [value] for key, value in _importance(entry).items()},
         "vertex_count": [len(vertices)],
         "vertex_x": [x - center[0] for x, _ in vertices],
         "vertex_y": [y - center[1] for _, y in vertices],
@@ -186,7 +186,7 @@ def _shape(entry: Located) -> tuple[list[float], list[list[float]]]:
     return np.mean(vertices, axis=0).tolist(), vertices
 
 
-def _rank(entry: Located) -> dict[str, Any]:
+def _importance(entry: Located) -> dict[str, Any]:
     """How much a zone matters."""
     hard = entry.get("hard", False)
     if not isinstance(hard, bool):
@@ -215,4 +215,4 @@ def _tracks(entry: Located) -> Tracks:
         start = _number(entry.get("start", 0.0), "start")
         if start > tracks.duration:  # the run would look like a perfect crossing
             raise ValueError(f"start is {start:g} s, but {path.name} lasts {tracks.duration:g} s")
-        return replace(tracks, offset=start, **_rank(entry))
+        return replace(tracks, offset=start, **_importance(entry))

@@ -20,6 +20,7 @@ from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.replay import Replay
 from feas_select_ros.bags.salvage import MCAP_MAGIC
 from feas_select_ros.cli.main import main
+from feas_select_ros.resources import release
 
 FORMS = [
     *[("MCAP", mode) for mode in ("NONE", "STORAGE", "FILE", "MESSAGE")],
@@ -94,6 +95,11 @@ def test_metadata_and_database_of_each_version_are_read(tmp_path, version):
             )
     opened = Bag(bag)
     assert (numbers(opened), opened.notes) == ([0, 1, 2, 3, 4], [])
+
+
+def test_a_bag_says_which_release_wrote_it(paper_run, tmp_path):
+    assert Bag(paper_run.bag).release == release()
+    assert Bag(write(tmp_path / "theirs", [odometry(0)])).release is None
 
 
 def test_a_bag_of_a_later_format_of_ours_is_refused(paper_run, tmp_path):

@@ -102,6 +102,7 @@ def test_the_paper_preset_drives_as_it_did(release, item, folder, capsys):
 def test_its_bags_open_whole_and_are_reproduced(path, source):
     bag = Bag(path)
     assert sum(1 for _ in bag.messages(bag.counts)) == bag.counts.total() and not bag.notes
+    assert bag.release == path.parents[1].name
     replay = Replay(bag, {"zone_timeout": 2.0} if source == "inputs" else {})
     ticks = sum(1 for _ in replay.ticks())
     assert ticks == next(n for topic, n in bag.counts.items() if topic.name == "/odom")
