@@ -11,7 +11,6 @@ from feas_select_ros.bags.reader import Bag
 from feas_select_ros.core.settings import (
     AGGREGATOR,
     CONTROLLER,
-    DECLARATIONS,
     DEFAULT_PRESET,
     GUIDE,
     PRESETS,
@@ -41,7 +40,7 @@ class RecordedSettings:
             latest[message.node] = values
             # Each Selection carries its own method and depth.
             new = {n: v for n, v in values.items() if v != before.get(n)}
-            if new := {n: v for n, v in new.items() if not DECLARATIONS[n].live}:
+            if new := {n: v for n, v in new.items() if n not in ("method", "depth", "budget")}:
                 self.changes.append((time, new))
         order = sorted(
             first, key=lambda node: _PRECEDENCE.index(node) if node in _PRECEDENCE else -1

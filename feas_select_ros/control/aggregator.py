@@ -56,6 +56,9 @@ class Aggregator:
     """The stage that turns each Scene into Constraints. It keeps nothing between ticks."""
 
     def __init__(self, settings: Settings) -> None:
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
         self._settings = settings
         self.model = model = make_model(settings)
         m = len(model.upper)

@@ -35,6 +35,9 @@ class Controller:
         self._reference: Twist | None = None
         self._reference_time = 0
 
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
+
     def on_reference(self, twist: Twist, now: int) -> None:
         """Take the command that filter mode filters."""
         self._reference, self._reference_time = twist, now

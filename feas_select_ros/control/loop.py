@@ -23,6 +23,15 @@ class ControlLoop:
         self.controller = Controller(settings)
         self.guide = Guide(settings) if settings.guide else None
 
+    def configure(self, settings: Settings) -> None:
+        """Take new values of the live settings. The goal, zones and warm start stay."""
+        self.scene_builder.configure(settings)
+        self.aggregator.configure(settings)
+        self.selection_stage.configure(settings)
+        self.controller.configure(settings)
+        if self.guide:
+            self.guide.configure(settings)
+
     def tick(self, odometry: Odometry, now: int) -> Tick:
         """A whole tick, from odometry and whatever `scene_builder` has been told."""
         try:

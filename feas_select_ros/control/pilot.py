@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.arguments import numbers
 from feas_select_ros.core.frames import ODOM
@@ -58,7 +59,7 @@ class Pilot:
 
     def cancel_goal(self) -> None:
         self._goal = None
-        self._loop.scene_builder.cancel_goal()
+        self._loop.scene_builder.goals.cancel()
 
     def set_zones(
         self, x: Any = (), y: Any = (), radius: Any = (), *, source: str = "", **arrays: Any
@@ -119,7 +120,7 @@ class Pilot:
             else:
                 scene_builder.sources.on_update(ZoneUpdate(source, zones, now, ODOM), now)
         if self._goal is not None:
-            scene_builder.on_goal(self._goal, now)
+            scene_builder.goals.on_goal(self._goal, now)
         self._zones, self._goal = {}, None
 
 

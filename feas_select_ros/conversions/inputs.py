@@ -7,7 +7,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from feas_select_ros.control.scene_builder import Goal, SceneBuilder
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import read_header
@@ -46,8 +47,8 @@ class Inputs:
             self._on_update(
                 ZoneUpdate(FILE, scenario.zones, now, scenario.frame, lasting=True), now
             )
-        if scenario.goal is not None and self._scene_builder.remembered_goal() is None:
-            self._scene_builder.on_goal(Goal(0, scenario.frame, scenario.goal), now)
+        if scenario.goal is not None and self._scene_builder.goals.remembered() is None:
+            self._scene_builder.goals.on_goal(Goal(0, scenario.frame, scenario.goal), now)
 
     def advance(self, now: int) -> None:
         """Move the loaded scenario's tracks. Call it before each tick."""
@@ -75,7 +76,7 @@ class Inputs:
 
     def goal_pose(self, message: Any, now: int) -> None:
         self._scene_builder.see_clock(now)
-        self._scene_builder.on_goal(wire.read_goal(message), now)
+        self._scene_builder.goals.on_goal(wire.read_goal(message), now)
         self._goal_heard = True
 
     def clicked_point(self, message: Any, now: int) -> None:
@@ -92,7 +93,7 @@ class Inputs:
 
     def memory_fields(self) -> wire.Fields:
         """A Memory message. The zones file is left out, since a restart reads it again."""
-        goal = self._scene_builder.remembered_goal()
+        goal = self._scene_builder.goals.remembered()
         updates = [
             r for r in self._scene_builder.sources.updates() if r.source not in (FILE, TRACKS)
         ]
@@ -102,7 +103,7 @@ class Inputs:
         return {
             "zones": list(zones.values()),
             "goal": [wire.goal_fields(goal)] if goal else [],
-            "arrived": self._scene_builder.arrived,
+            "arrived": self._scene_builder.goals.arrived,
         }
 
     def memory(self, message: Any, now: int) -> None:
@@ -127,8 +128,8 @@ class Inputs:
                 update = wire.read_zone_update(zones, zones.source)
                 sources.on_update(update, min(now, update.stamp))
         for goal in map(wire.read_goal, message.goal):
-            if not self._goal_heard or self._scene_builder.is_goal(goal):
-                self._scene_builder.recall_goal(goal, message.arrived, now)
+            if not self._goal_heard or self._scene_builder.goals.is_goal(goal):
+                self._scene_builder.goals.recall(goal, message.arrived, now)
 
     def _on_update(self, update: ZoneUpdate, now: int) -> None:
         self._scene_builder.see_clock(now)

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.stamps import read_header, read_time
 from feas_select_ros.core.values import (
     ACTIVE,

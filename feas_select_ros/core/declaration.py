@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, TypeVar
@@ -25,6 +25,7 @@ class Declaration:
     positive: bool = False
     choices: tuple[str, ...] = ()
     live: bool = False  # may be changed while a node runs
+    parse: Callable[[object], Any] | None = None  # checks a value of its own kind, and converts it
 
     def allowed(self) -> str:
         """The valid values, in words."""
@@ -42,7 +43,7 @@ class Declaration:
 
     def accept(self, name: str, value: object) -> Any:
         """`value` in the declared type, or a ValueError that quotes it."""
-        accepted = self._convert(value)
+        accepted = self._convert(self.parse(value) if self.parse else value)
         if accepted is None:
             raise ValueError(f"{name} must be {self.allowed()}, not {value!r}")
         if self.choices and accepted not in self.choices:

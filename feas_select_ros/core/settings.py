@@ -5,11 +5,15 @@ The ROS parameters, the checking of YAML files and the table in the docs all com
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from feas_select_ros.core.declaration import Declaration, setting, unknown
+from feas_select_ros.core.footprint import footprint_text
+from feas_select_ros.core.map_settings import MapSettings
+from feas_select_ros.core.scan_settings import ScanSettings
 from feas_select_ros.selection import SOLVERS, check_method
 
 AGGREGATOR = "constraint_aggregator"
@@ -20,6 +24,7 @@ SIM_ROBOT = "sim_robot"
 _ROBOT = f"{AGGREGATOR} {GUIDE} {SIM_ROBOT}"
 _PLANNING = f"{AGGREGATOR} {GUIDE}"
 
+UNSET = -1.0  # where 0 has a meaning of its own; a ROS parameter cannot be None
 DEFAULT_PRESET = "lookahead"
 PRESETS: dict[str, dict[str, Any]] = {
     "lookahead": {},  # the defaults below
@@ -36,7 +41,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(ScanSettings, MapSettings):
     """The settings of the whole control law. Make one with `make_settings`."""
 
     preset: str = setting(
@@ -54,10 +59,30 @@ class Settings:
         choices=("goal", "filter"),
     )
     deadline: float = setting(
-        30.0, _ROBOT, "Time allowed for each goal; 0 turns the deadline off.", unit="s"
+        30.0, _ROBOT, "Time allowed for each goal; 0 turns the deadline off.", unit="s", live=True
     )
     goal_tolerance: float = setting(
         0.1, _PLANNING, "Distance from the goal that counts as arrival.", unit="m", positive=True
+    )
+    heading_tolerance: float = setting(
+        0.0,
+        _PLANNING,
+        "Above 0, goal_pose's heading counts, to within this.",
+        unit="rad",
+        high=math.pi,
+    )
+    patience: float = setting(
+        UNSET,
+        GUIDE,
+        "With no deadline, the wait before crossing a barring soft zone; -1: never cross.",
+        unit="s",
+        low=UNSET,
+    )
+    filter_action: str = setting(
+        "steer",
+        CONTROLLER,
+        "Whether the filter steers round a zone, or only brakes.",
+        choices=("steer", "brake"),
     )
     dt: float = setting(
         0.1,
@@ -72,10 +97,29 @@ class Settings:
         "holonomic", _ROBOT, "holonomic, diff_drive, or your own as package.module:Class."
     )
     max_speed: float = setting(
-        1.0, _ROBOT, "Limit on each linear axis of the body.", unit="m/s", positive=True
+        1.0, _ROBOT, "Limit on each linear axis of the body.", unit="m/s", positive=True, live=True
     )
     max_turn_rate: float = setting(
-        2.0, f"{_ROBOT} {CONTROLLER}", "Limit on angular.z.", unit="rad/s", positive=True
+        2.0, f"{_ROBOT} {CONTROLLER}", "Limit on angular.z.", unit="rad/s", positive=True, live=True
+    )
+    max_reverse_speed: float = setting(
+        UNSET,
+        _ROBOT,
+        "Limit backward: 0 forbids reversing; -1 is max_speed.",
+        unit="m/s",
+        low=UNSET,
+        live=True,
+    )
+    max_acceleration: float = setting(
+        0.0, _ROBOT, "Of each linear axis, speeding up or braking; 0: no inertia.", unit="m/s²"
+    )
+    max_turn_acceleration: float = setting(0.0, _ROBOT, "The same for angular.z.", unit="rad/s²")
+    command_delay: float = setting(
+        0.0,
+        _ROBOT,
+        "From odometry's stamp until the base acts on the command.",
+        unit="s",
+        high=10.0,
     )
     axle_offset: float = setting(
         0.2,
@@ -85,7 +129,16 @@ class Settings:
         positive=True,
     )
     robot_radius: float = setting(0.0, _PLANNING, "Radius of the robot's body.", unit="m")
-    safety_margin: float = setting(0.0, _PLANNING, "Extra distance kept from zones.", unit="m")
+    footprint: str = setting(
+        "",
+        _ROBOT,
+        "A convex polygon, [[x, y], ...], in place of robot_radius.",
+        unit="m",
+        parse=footprint_text,
+    )
+    safety_margin: float = setting(
+        0.0, _PLANNING, "Extra distance kept from zones.", unit="m", live=True
+    )
 
     # The rows
     barrier: str = setting(
@@ -100,6 +153,7 @@ class Settings:
         "alpha(h) = gain h. Higher brakes later. At most 1 / dt: the default falls as far as 2.",
         unit="1/s",
         positive=True,
+        live=True,
     )
     escape: bool = setting(
         True, AGGREGATOR, "Inside a soft zone, ask only for a speed that the robot can reach."
@@ -171,6 +225,9 @@ class Settings:
     zone_timeout: float = setting(
         1.0, AGGREGATOR, "Age of moving zones that stops the robot.", unit="s", positive=True
     )
+    watch_streams: bool = setting(
+        False, AGGREGATOR, "A source that has been streaming stops the robot when it falls silent."
+    )
     transform_timeout: float = setting(
         2.0, AGGREGATOR, "Age of a tf2 transform that stops the robot.", unit="s", positive=True
     )
@@ -205,7 +262,10 @@ def check_setting(name: object, value: object) -> Any:
     """`value` in the type of the setting `name`, or a ValueError."""
     if not isinstance(name, str) or name not in DECLARATIONS:
         raise unknown("setting", name, DECLARATIONS)
-    return DECLARATIONS[name].accept(name, value)
+    accepted = DECLARATIONS[name].accept(name, value)
+    if DECLARATIONS[name].low == UNSET and UNSET < accepted < 0:
+        raise ValueError(f"{name} must be a number from 0, or -1 for unset, not {value!r}")
+    return accepted
 
 
 def _defaults_for(dt: float) -> dict[str, Any]:

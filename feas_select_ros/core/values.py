@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ ACTIVE, IDLE, ARRIVED, STOPPED = "active", "idle", "arrived", "stopped"
 INVALID = "invalid"
 
 SOURCE_STRIDE = 2**32  # a zone's row id is its source's index times this, plus its own id
+ROW_STRIDE = 2**56  # a hard zone of several pieces has further rows, at its id plus multiples
 GOAL_ID = -1  # the input limits follow: -2, -3, ...
 TOUCHING = 1e-6  # [m] a robot that rides a boundary, to within rounding, is not inside
 
@@ -43,6 +45,27 @@ class Twist(NamedTuple):
     turn: float = 0.0
 
 
+class Sight(NamedTuple):
+    """How far the body can move each way before it meets space that no sensor has seen [m]."""
+
+    ahead: float = math.inf
+    behind: float = math.inf
+    left: float = math.inf
+    right: float = math.inf
+
+
+class Layer(NamedTuple):
+    """All pieces of a map, or of what scans have seen. A scene's zones hold only the near ones."""
+
+    source: str
+    zones: Zones  # with row ids; the same object for as long as it is unchanged
+
+
+def zone_of(row_id: Any) -> Any:
+    """The zone's id, for the id of any of its rows. Other rows keep theirs."""
+    return np.where(row_id < 0, row_id, row_id % ROW_STRIDE)
+
+
 def _none(dtype: type = float) -> Array:
     return field(default_factory=lambda: np.zeros(0, dtype))
 
@@ -62,6 +85,9 @@ class Scene:
     time_left: float = np.inf
     arrived: bool = False
     guidance: Array | None = None  # (2,) the velocity that the guide advises
+    goal_heading: float | None = None
+    layers: tuple[Layer, ...] = ()
+    sight: Sight = Sight()
 
     def label(self, index: int) -> str:
         """What to call the zone at `index`."""

@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from feas_select_ros.core.declaration import unknown
+from feas_select_ros.core.footprint import footprint_vertices
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Pose, Twist
 from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import import_object
 
+_SPARE_LOOKOUT = 0.3  # [m]
 _LEAST_SLOPE = 1e-3  # keeps the squared barrier's row from vanishing at a zone's centre
 
 
@@ -54,6 +56,17 @@ class RobotModel:
     def reach(self) -> float:
         """How much zones grow [m]. The origin is within `offset` of the steered point."""
         return self.settings.robot_radius + self.settings.safety_margin + abs(self.offset)
+
+    @cached_property
+    def lookout(self) -> float:
+        """How far from the robot's origin a standing zone can affect a command [m]."""
+        settings = self.settings
+        speeds = np.abs(self.twist_map[:2]) @ np.maximum(self.upper, -self.lower)
+        speed = math.hypot(*speeds.tolist())
+        braking = speed / settings.max_acceleration / 2 if settings.max_acceleration else 0.0
+        lead = settings.command_delay + 2 * settings.dt + max(braking, 1 / settings.gain)
+        corners = np.hypot(*footprint_vertices(settings.footprint).T)
+        return self.reach + float(corners.max(initial=0.0)) + speed * lead + _SPARE_LOOKOUT
 
     def point(self, pose: Pose) -> Array:
         """The steered point, shape (2,)."""

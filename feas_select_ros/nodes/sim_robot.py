@@ -8,7 +8,8 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import twist_type
 from feas_select_ros.core.frames import ODOM

@@ -38,6 +38,7 @@ class _Source:
     estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
     moving: bool = False
     refusal: str = ""
+    reserved: bool = False  # a scan or a map, which keeps its zones itself
     missing: bool = False  # it was moving, and has not published since the clock jumped back
 
 
@@ -56,7 +57,11 @@ class Sources:
 
     def updates(self) -> list[ZoneUpdate]:
         """Each source's latest update; where it could be placed, as it was placed."""
-        return [_own_ids(s.settled) if s.settled else s.update for s in self._sources.values()]
+        return [
+            _own_ids(s.settled) if s.settled else s.update
+            for s in self._sources.values()
+            if not s.reserved
+        ]
 
     def refusals(self) -> dict[str, str]:
         """Why each source that is refused is."""
@@ -84,6 +89,13 @@ class Sources:
                 self._settle(source, self._frame)
             except StopRequired:
                 return  # the next tick tries again, and says why
+
+    def reserve(self, name: str) -> int:
+        """Count `name` as heard, and return its index. Its zones are kept elsewhere."""
+        if name not in self._sources:
+            nothing = ZoneUpdate(name, make_zones())
+            self._sources[name] = _Source(len(self._sources), nothing, 0, reserved=True)
+        return self._sources[name].index
 
     def refuse(self, name: str, problem: str, now: int) -> None:
         """Stop until `name` sends something valid."""

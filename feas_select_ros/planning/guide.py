@@ -47,6 +47,10 @@ class Guide:
     """Turns scenes into plans. It reads no clock, and remembers only its last plan."""
 
     def __init__(self, settings: Settings) -> None:
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        """Take new settings. The next scene gets a new plan."""
         self._settings = settings
         self._model = make_model(settings)
         self._last: _Made | None = None

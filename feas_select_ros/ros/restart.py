@@ -49,8 +49,8 @@ class RestartMemory:
         scene_builder = self._scene_builder
         state = (
             scene_builder.sources.revision,
-            scene_builder.remembered_goal(),
-            scene_builder.arrived,
+            scene_builder.goals.remembered(),
+            scene_builder.goals.arrived,
         )
         if self._restored and state != self._saved:
             self._saved = state

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.settings import Settings
@@ -61,7 +62,7 @@ def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
             loop.scene_builder.sources.on_update(update, now)
         goal = None if elapsed else Goal(now, ODOM, target)
         if goal:
-            loop.scene_builder.on_goal(goal, now)
+            loop.scene_builder.goals.on_goal(goal, now)
         odometry = Odometry(now, ODOM, pose)
         tick = loop.tick(odometry, now)
         yield Step(t, updates, goal, odometry, tick)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
 
-from feas_select_ros.control.scene_builder import Goal, Odometry, SceneBuilder
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.scene_builder import Odometry, SceneBuilder
 from feas_select_ros.conversions.wire import read_odometry
 from feas_select_ros.core.frames import Transform
 from feas_select_ros.core.settings import make_settings
@@ -100,7 +101,7 @@ def test_a_map_zone_follows_relocalisation_but_a_sensed_one_stays_where_it_was_s
     scene_builder = SceneBuilder(make_settings(), lookup)
     tell(scene_builder, 0, "walls", [5], "map")
     tell(scene_builder, 0, "scan", [3], "laser")
-    scene_builder.on_goal(Goal(0, "laser", (9.0, 0.0)), at(0))
+    scene_builder.goals.on_goal(Goal(0, "laser", (9.0, 0.0)), at(0))
     tick(scene_builder, 0)
     shift.update(map=0.5, laser=1.0)
     scene = tick(scene_builder, 0.1)
@@ -110,7 +111,7 @@ def test_a_map_zone_follows_relocalisation_but_a_sensed_one_stays_where_it_was_s
 def test_a_repeated_goal_keeps_its_deadline_and_a_new_one_restarts_it(scene_builder):
     tell(scene_builder, 0, "a", [])
     for t, x, time_left in [(0, 5.0, 30), (4, 5.0, 26), (6, 7.0, 30)]:
-        scene_builder.on_goal(Goal(at(t), "odom", (x, 0.0)), at(t))
+        scene_builder.goals.on_goal(Goal(at(t), "odom", (x, 0.0)), at(t))
         assert tick(scene_builder, t).time_left == time_left
     assert tick(scene_builder, 7, x=6.95).arrived
     assert tick(scene_builder, 8, x=6.0).arrived
@@ -118,13 +119,13 @@ def test_a_repeated_goal_keeps_its_deadline_and_a_new_one_restarts_it(scene_buil
 
 def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(scene_builder):
     tell(scene_builder, 0, "a", [])
-    scene_builder.on_goal(Goal(0, "", (9.0, 0.0)), at(0))
+    scene_builder.goals.on_goal(Goal(0, "", (9.0, 0.0)), at(0))
     tick(scene_builder, 0)
     plan = Plan(at(0), "odom", np.array([at(0), at(9)]), np.array([[0.0, 0], [9, 0]]))
     scene_builder.on_plan(plan)
     assert tick(scene_builder, 1, x=1.0).guidance == pytest.approx([1, 0])
     assert tick(scene_builder, 2.1).guidance is None
-    scene_builder.on_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
+    scene_builder.goals.on_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
     tick(scene_builder, 2.2)
     scene_builder.on_plan(Plan(at(2.1), "odom", plan.stamps, plan.points))
     assert tick(scene_builder, 2.3).guidance is None

@@ -22,8 +22,12 @@ def test_the_table_of_settings_is_that_of_the_declarations():
     assert settings_table() in (ROOT / "docs/interfaces.md").read_text("utf-8")
 
 
-def test_the_readme_example_prints_what_its_comments_say(capsys):
-    code = block("README.md", "python")
+@pytest.mark.parametrize(
+    "code",
+    re.findall(r"```python\n(.*?)```", PAGES[0].read_text("utf-8"), re.S),
+    ids=lambda code: code.split()[3],
+)
+def test_a_readme_example_prints_what_its_comments_say(capsys, code):
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*  # (.*)", code, re.M)
 

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED, Pose, Scene, Twist
@@ -53,7 +54,7 @@ class Run(Summary):
         law, guide = ControlLoop(settings), Guide(settings)
         law.guide = None  # the run plans for itself
         advance = law.aggregator.model.advance
-        law.scene_builder.on_goal(Goal(EPOCH, ODOM, target), EPOCH)
+        law.scene_builder.goals.on_goal(Goal(EPOCH, ODOM, target), EPOCH)
         self.plans, self.entered, path, heard, twist = [], set(), [], 0, Twist()
         end = nanoseconds(until or patience(scenario, settings))
         for now in range(EPOCH, EPOCH + end + 1, nanoseconds(settings.dt)):

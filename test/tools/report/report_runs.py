@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
-from feas_select_ros.control.scene_builder import Goal, Odometry
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED, Constraints, Pose
@@ -55,7 +56,7 @@ def patrol(settings, ticks):
         law.scene_builder.sources.on_update(report, now)
         new_goal = Goal(now, ODOM, next(goals)) if arrived else None
         if new_goal:
-            law.scene_builder.on_goal(new_goal, now)
+            law.scene_builder.goals.on_goal(new_goal, now)
         odometry = Odometry(now, ODOM, pose)
         tick = law.tick(odometry, now)
         yield Step(t, [report], new_goal, odometry, tick)
@@ -71,7 +72,7 @@ def drive(settings, worlds, start=(0.0, 0.0), goal=(8.0, 0.0), frame=ODOM, stamp
         for source, zones in (world or {}).items():
             law.scene_builder.sources.on_update(ZoneUpdate(source, zones, now, frame), now)
         if goal is not None and not ticks:
-            law.scene_builder.on_goal(Goal(now, frame, goal), now)
+            law.scene_builder.goals.on_goal(Goal(now, frame, goal), now)
         ticks.append(law.tick(Odometry(now, frame, pose if world else Pose(np.nan, 0.0)), now))
         pose = law.aggregator.model.advance(pose, ticks[-1].command.twist, settings.dt)
     return ticks
