@@ -8,6 +8,9 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import logging
+import os
+import re
 import signal
 import sys
 import threading
@@ -41,8 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             if words[:1] == [name]:
                 module = importlib.import_module(f"feas_select_ros.cli.{name}")
                 module.configure(command)
-        arguments = parser.parse_args(words)
-        with _sigterm_as_ctrl_c():
+        arguments = parser.parse_args(_one_setting_to_a_flag(words))
+        with _sigterm_as_ctrl_c(), _warnings_on_stderr():
             return int(module.run(arguments))
     except (ValueError, OSError) as error:
         print(f"feas-select: {error}", file=sys.stderr)
@@ -50,6 +53,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("feas-select: interrupted", file=sys.stderr)
         return INTERRUPTED
+
+
+def _one_setting_to_a_flag(words: list[str]) -> list[str]:
+    """`--set a=1 b=2` as `--set a=1 --set b=2`. With nargs, it would swallow a bag that follows."""
+    spread: list[str] = []
+    for word in words:
+        if spread[-2:-1] == ["--set"] and re.match(r"\w+:?=", word) and not os.path.exists(word):
+            spread.append("--set")
+        spread.append(word)
+    return spread
+
+
+@contextmanager
+def _warnings_on_stderr() -> Iterator[None]:
+    handler, logger = logging.StreamHandler(), logging.getLogger("feas_select_ros")
+    handler.setFormatter(logging.Formatter("feas-select: warning: %(message)s"))
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextmanager

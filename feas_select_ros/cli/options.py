@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from feas_select_ros.core.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS, check_setting
+from feas_select_ros.core.settings import DECLARATIONS, DEFAULT_PRESET, PRESETS
 from feas_select_ros.core.textfile import parse_yaml
-from feas_select_ros.scenarios.scenario import load_settings
+from feas_select_ros.scenarios.parameter_files import load_settings, written_setting
 from feas_select_ros.tools.environment import ensure_messages, loopback_environment
 
 
@@ -19,15 +20,19 @@ def add_settings_flags(parser: argparse.ArgumentParser, method: bool = True) -> 
     parser.add_argument("--preset", choices=PRESETS, help=f"default: {DEFAULT_PRESET}")
     if method:
         parser.add_argument("--method", help="ica, lcs, exact, ... (default: the preset's)")
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="one setting; repeatable"
-    )
+    add_config_flags(parser)
+
+
+def add_config_flags(parser: argparse.ArgumentParser) -> None:
+    add = partial(parser.add_argument, action="append", default=[])
+    add("--config", type=Path, metavar="FILE", help="a YAML or ROS parameter file; repeatable")
+    add("--set", metavar="NAME=VALUE", help="one setting, or several with spaces between them")
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings that the flags give, checked one by one."""
-    values = load_settings(arguments.config) if arguments.config else {}
+    files = arguments.config if isinstance(arguments.config, list) else [arguments.config]
+    values = {n: v for file in files if file for n, v in load_settings(file).items()}
     for name in ("preset", "method"):
         if isinstance(getattr(arguments, name, None), str):
             values[name] = getattr(arguments, name)
@@ -37,10 +42,11 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
     name, equals, text = (part.strip() for part in assignment.partition("="))
+    name = name.removesuffix(":")  # as ROS writes it
     if not equals:
         raise ValueError(f"--set takes NAME=VALUE, not {assignment!r}")
     is_text = name in DECLARATIONS and isinstance(DECLARATIONS[name].default, str)
-    return name, check_setting(name, text if is_text else parse_yaml(text, Path("--set")))
+    return name, written_setting(name, text if is_text else parse_yaml(text, Path("--set")))
 
 
 def enter_private_ros() -> str:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import logging
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +20,27 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NO_BREAK = r"[\xa0\u2000-\u200a\u202f\u3000]"
+_INVISIBLE = r"[\u200b\u200e\u200f\u2060]"
 
 
 class FileError(ValueError):
     """A file that cannot be used: its name, the line and the cause."""
 
     def __init__(self, path: Path, line: int | None, cause: object) -> None:
-        super().__init__(f"{path}{f', line {line}' if line else ''}: {cause}")
+        super().__init__(_located(path, line, cause))
 
     def __reduce__(self) -> tuple[type[ValueError], tuple[str]]:
         return ValueError, (str(self),)
+
+
+def warn(path: Path, line: int | None, cause: str) -> None:
+    """Say that a file was read, but perhaps not as its writer meant."""
+    logging.getLogger(__name__).warning(_located(path, line, cause))
+
+
+def _located(path: Path, line: int | None, cause: object) -> str:
+    return f"{path}{f', line {line}' if line else ''}: {cause}"
 
 
 @contextmanager
@@ -41,8 +54,11 @@ def drafted(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain newlines, from UTF-8, -16 or -32, with or without a mark."""
+def read_text(path: Path, legacy: bool = False) -> str:
+    """The file's text with plain newlines, from UTF-8, -16 or -32, with or without a mark.
+
+    With `legacy`, what is not valid UTF-8 is taken for Windows-1252, and not refused.
+    """
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -51,11 +67,15 @@ def read_text(path: Path) -> str:
     if encoding == "utf-8-sig" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return re.sub(r"\r+\n?", "\n", data.decode(encoding))
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        cause = f"byte {data[error.start]:#04x} is not valid text; save the file as UTF-8"
-        raise FileError(path, line, cause) from error
+        if not (legacy and encoding == "utf-8-sig"):
+            line = data.count(b"\n", 0, error.start) + 1
+            cause = f"byte {data[error.start]:#04x} is not valid text; save the file as UTF-8"
+            raise FileError(path, line, cause) from error
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Files that were joined have marks inside, and DOS ends one with Ctrl-Z.
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
 class Located(dict[Any, Any]):
@@ -64,6 +84,7 @@ class Located(dict[Any, Any]):
     path: Path
     line: int
     lines: dict[Any, int]
+    entries: list[tuple[Any, Any, int]]  # each key, value and line, repeated keys included
 
     @contextmanager
     def at(self, key: object = None) -> Iterator[None]:
@@ -78,6 +99,7 @@ class Located(dict[Any, Any]):
 
 class _Loader(yaml.SafeLoader):
     path = Path()
+    allow_repeats = False
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
         try:
@@ -93,12 +115,20 @@ class _Loader(yaml.SafeLoader):
         located.path, located.line, located.lines = self.path, node.start_mark.line + 1, {}
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
-                if key.value in located.lines:  # YAML would keep the last, and lose zones
+                # YAML would keep the last, and lose zones.
+                if key.value in located.lines and not self.allow_repeats:
                     raise FileError(
                         self.path, key.start_mark.line + 1, f"{key.value!r} is repeated"
                     )
                 located.lines[key.value] = key.start_mark.line + 1
-        located.update(self.construct_mapping(node, deep=True))
+        own = [key for key, _ in node.value]
+        located.update(self.construct_mapping(node, deep=True))  # this adds what << merges
+        build = partial(self.construct_object, deep=True)
+        located.entries = [
+            (build(key), build(value), key.start_mark.line + 1)
+            for key, value in node.value
+            if key in own or key.value not in located.lines
+        ]
         return located
 
     def construct_integer(self, node: yaml.ScalarNode) -> float | str:
@@ -120,10 +150,16 @@ _Loader.add_implicit_resolver(  # YAML 1.1 would read 1e-1, -.5 and 08 as text
 )
 
 
-def parse_yaml(text: str, path: Path = Path()) -> Any:
+def _plain_spacing(text: str) -> str:
+    """Text pasted from a page has no-break spaces, and invisible ones. Within words they stay."""
+    text = re.sub(rf"(?<!\w){_NO_BREAK}|{_NO_BREAK}(?!\w)", " ", text)
+    return re.sub(rf"(?<!\w){_INVISIBLE}|{_INVISIBLE}(?!\w)", "", text)
+
+
+def parse_yaml(text: str, path: Path = Path(), allow_repeats: bool = False) -> Any:
     try:
-        loader = _Loader(text)
-        loader.path = path
+        loader = _Loader(_plain_spacing(text))
+        loader.path, loader.allow_repeats = path, allow_repeats
         return loader.get_single_data()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
@@ -136,10 +172,22 @@ def parse_yaml(text: str, path: Path = Path()) -> Any:
         raise FileError(path, None, "it is nested too deeply") from error
 
 
-def read_yaml(path: Path) -> Located:
-    """The mapping that a YAML file holds."""
-    content = parse_yaml(read_text(path), path)
+def read_yaml(path: Path, allow_repeats: bool = False) -> Located:
+    """The mapping that a YAML file holds. Only its comments may be in a legacy code page."""
+    content = parse_yaml(read_text(path, legacy=True), path, allow_repeats)
+    if not _is_ascii(content, set()):
+        read_text(path)  # refuses what is not Unicode
     if not isinstance(content, Located):
         cause = "it is empty" if content is None else "it must hold lines of 'key: value'"
         raise FileError(path, 1, cause)
     return content
+
+
+def _is_ascii(value: Any, seen: set[int]) -> bool:
+    if not isinstance(value, (dict, list)):
+        return not isinstance(value, str) or value.isascii()
+    if id(value) in seen:  # an alias
+        return True
+    seen.add(id(value))
+    parts = [*value, *value.values()] if isinstance(value, dict) else value
+    return all(_is_ascii(part, seen) for part in parts)

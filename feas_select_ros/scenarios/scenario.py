@@ -1,4 +1,4 @@
-"""Scenario and settings files."""
+"""Scenario files."""
 
 from __future__ import annotations
 
@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from feas_select_ros.core.declaration import unknown
-from feas_select_ros.core.settings import Settings, check_setting, make_settings
+from feas_select_ros.core.settings import Settings, make_settings
 from feas_select_ros.core.textfile import Located, read_yaml
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import MAX_LENGTH, Zones, make_zones
+from feas_select_ros.scenarios.parameter_files import settings_in, written_setting
 from feas_select_ros.scenarios.tracks import Tracks, read_tracks
 
 DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
@@ -24,7 +25,7 @@ _KEYS = ("version", "start", "goal", "deadline", "dt", "frame", "zones", "tracks
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
 _ZONE_KEYS = (*_SHAPES, *_IMPORTANCE_KEYS, "radius", "velocity", "id", "name")
-_TRACKS_KEYS = (*_IMPORTANCE_KEYS, "file", "radius", "start", "frame_rate")
+_TRACKS_KEYS = (*_IMPORTANCE_KEYS, "file", "radius", "start", "frame_rate", "scale")
 
 
 @dataclass(frozen=True)
@@ -53,18 +54,17 @@ class Scenario:
 
 def load_scenario(path: Path | str) -> Scenario:
     """Read and check a scenario. A ValueError gives the file, the line and the cause."""
-    path = Path(path)
+    path = Path(path).expanduser()
     file = read_yaml(path)
     _check_keys(file, _KEYS, "scenario key")
     with file.at("version"):
         if file.get("version", FORMAT) != FORMAT:
             raise ValueError(f"version is {file['version']!r}; this release reads version {FORMAT}")
-    values = _settings_in(_mapping(file, "settings")) if file.get("settings") else {}
+    values = settings_in(_mapping(file, "settings")) if file.get("settings") else {}
     for key in ("deadline", "dt"):
         if key in file:
             with file.at(key):
-                off = key == "deadline" and (file[key] is None or file[key] is False)
-                values[key] = check_setting(key, 0 if off else file[key])
+                values[key] = written_setting(key, file[key])
     start = Pose(*_point(file, "start", (2, 3))) if "start" in file else None
     goal = _point(file, "goal") if "goal" in file else None
     return Scenario(
@@ -77,11 +77,6 @@ def load_scenario(path: Path | str) -> Scenario:
         values,
         "zones" in file,
     )
-
-
-def load_settings(path: Path | str) -> dict[str, Any]:
-    """The settings in a file of plain `name: value` lines, or in a ROS 2 parameter file."""
-    return _settings_in(read_yaml(Path(path)))
 
 
 def _check_keys(mapping: Located, valid: Iterable[str], what: str) -> None:
@@ -97,17 +92,6 @@ def _number(value: object, label: str) -> float:
     if not abs(value) < MAX_LENGTH:
         raise ValueError(f"{label} must be finite and below {MAX_LENGTH:g}, not {value!r}")
     return float(value)
-
-
-def _settings_in(mapping: Located) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for key, value in mapping.items():
-        with mapping.at(key):
-            if isinstance(value, Located):  # a node's name, or ros__parameters
-                values.update(_settings_in(value))
-            elif key != "use_sim_time":
-                values[key] = check_setting(key, value)
-    return values
 
 
 def _mapping(parent: Located, key: str) -> Located:
@@ -211,7 +195,8 @@ def _tracks(entry: Located) -> Tracks:
         if not isinstance(entry.get("file"), str) or "radius" not in entry:
             raise ValueError("tracks needs a file and a radius")
         path = entry.path.parent / Path(entry["file"]).expanduser()
-        tracks = read_tracks(path, _positive(entry, "radius"), _positive(entry, "frame_rate", 25.0))
+        units = {key: _positive(entry, key) for key in ("frame_rate", "scale") if key in entry}
+        tracks = read_tracks(path, _positive(entry, "radius"), **units)
         start = _number(entry.get("start", 0.0), "start")
         if start > tracks.duration:  # the run would look like a perfect crossing
             raise ValueError(f"start is {start:g} s, but {path.name} lasts {tracks.duration:g} s")

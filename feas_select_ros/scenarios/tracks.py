@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 
+from feas_select_ros.core.textfile import FileError, warn
 from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.scenarios.track_files import read_samples
 
 _SAME_TIME = 1e-9  # [s]
+_FRAME_RATE = 25.0  # [1/s] that of the UCY videos
+_GAP = 2.5  # times the usual step: two samples in a row are missing
+_WALKING = (0.15, 2.2)  # [m/s] the typical speeds that are plausible for a crowd
+_FASTEST = 10.0  # [m/s] and for movers of any kind
 
 
 @dataclass(frozen=True)
@@ -20,9 +26,9 @@ class Tracks:
     names: tuple[str, ...]
     track: Array  # (k,) index into names
     time: Array  # (k,)
-    until: Array  # (k,) the time of the track's next sample; for its last, just after it
+    until: Array  # (k,) the time of the track's next sample; if none follows, a usual step on
     position: Array  # (k, 2)
-    arriving: Array  # (k, 2) velocity over the step before the sample; zero for the first
+    arriving: Array  # (k, 2) velocity over the step before the sample, or zero
     leaving: Array  # (k, 2) velocity over the step after it, which only the future knows
     radius: float
     offset: float = 0.0
@@ -70,20 +76,52 @@ class Tracks:
         )
 
 
-def read_tracks(path: Path | str, radius: float, frame_rate: float = 25.0) -> Tracks:
-    """Read a CSV of t,id,x,y, or an ETH/UCY table, whose frames come at `frame_rate`."""
-    labels, samples = read_samples(Path(path), frame_rate)
+def read_tracks(
+    path: Path | str, radius: float, frame_rate: float | None = None, scale: float | None = None
+) -> Tracks:
+    """Read a file of tracks. Its frames come at `frame_rate`, and a length of 1 is `scale` m."""
+    path = Path(path).expanduser()
+    labels, samples, in_frames, in_pixels = read_samples(path)
+    if in_pixels and scale is None:
+        raise FileError(path, None, "its positions are in pixels: give a scale, in metres a pixel")
     numbers = {name: index for index, name in enumerate(dict.fromkeys(labels))}
     track = np.array([numbers[label] for label in labels], np.int64)
     order = np.lexsort((samples[:, 0], track))
-    track, time, position = track[order], samples[order, 0], samples[order, 1:]
+    track, time, position = track[order], samples[order, 0], samples[order, 1:] * (scale or 1.0)
+    time = time / ((frame_rate or _FRAME_RATE) if in_frames else 1.0)
     time = time - time.min()
     linked = np.flatnonzero(track[1:] == track[:-1])  # sample i is followed by i + 1
+    usual = _usual_steps(track[linked], time[linked + 1] - time[linked], len(numbers))[track]
+    linked = linked[time[linked + 1] - time[linked] <= _GAP * usual[linked]]
     steps = time[linked + 1] - time[linked]
     arriving, leaving = np.zeros_like(position), np.zeros_like(position)
     leaving[linked] = (position[linked + 1] - position[linked]) / steps[:, None]
     arriving[linked + 1] = leaving[linked]
     # Nobody can know that a sample is a track's last until the next one fails to come.
-    until = time + (float(np.median(steps)) if len(steps) else 1.0)
+    until = time + usual
     until[linked] = time[linked + 1]
+    _check_speeds(path, np.hypot(*leaving[linked].T), in_frames, frame_rate)
     return Tracks(tuple(numbers), track, time, until, position, arriving, leaving, radius)
+
+
+def _usual_steps(track: Array, steps: Array, count: int) -> Array:
+    """For each track, the file's median step; or its own, if that is longer and of three steps."""
+    usual = np.full(count, median_low(steps.tolist()) if len(steps) else 1.0)
+    for number, own in enumerate(np.split(steps, np.searchsorted(track, np.arange(1, count)))):
+        if len(own) >= 3:
+            usual[number] = max(usual[number], median_low(own.tolist()))
+    return usual
+
+
+def _check_speeds(path: Path, speeds: Array, in_frames: bool, frame_rate: float | None) -> None:
+    """Warn where the frame rate or the unit of length seems wrong."""
+    if not speeds.any():
+        return
+    typical = float(np.median(speeds[speeds > 0]))
+    assumed = in_frames and frame_rate is None
+    slowest, fastest = _WALKING if assumed else (0.0, _FASTEST)
+    if not slowest <= typical <= fastest:
+        basis = f" at {frame_rate or _FRAME_RATE:g} frames a second" if in_frames else ""
+        remedy = "its frame rate, or a scale" if in_frames else "t in seconds, and a scale"
+        cause = f"its typical speed is an implausible {typical:.3g} m/s{basis}"
+        warn(path, None, f"{cause}: give {remedy} if its lengths are not metres")

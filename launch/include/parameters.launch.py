@@ -31,7 +31,7 @@ def existing_file(argument: str, value: str) -> str:
 def parameter_file(argument: str, value: str) -> str:
     """Read it here, so that a fault gets one message with its line, not one from each node."""
     path = existing_file(argument, value)
-    read_yaml(Path(path))
+    read_yaml(Path(path), allow_repeats=True)
     return path
 
 

@@ -11,7 +11,8 @@ import yaml
 
 from feas_select_ros.core.values import ARRIVED
 from feas_select_ros.resources import share_path
-from feas_select_ros.scenarios.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.parameter_files import load_settings
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.loop import simulate
 
 WORLD_FILE = share_path("config", "gazebo", "world.sdf")

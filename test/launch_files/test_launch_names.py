@@ -9,7 +9,8 @@ import yaml
 
 from feas_select_ros.core.settings import DECLARATIONS, make_settings
 from feas_select_ros.resources import share_path
-from feas_select_ros.scenarios.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.parameter_files import load_settings
+from feas_select_ros.scenarios.scenario import load_scenario
 
 LAUNCH_FILES = sorted(share_path("launch").rglob("*.launch.xml"))
 SHARE = "$(find-pkg-share feas_select_ros)/"

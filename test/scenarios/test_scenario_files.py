@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from feas_select_ros.scenarios.scenario import load_scenario, load_settings
+from feas_select_ros.scenarios.parameter_files import load_settings
+from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.scenarios.tracks import read_tracks
 
 SCENARIO = """\
@@ -92,6 +93,9 @@ def test_settings_come_from_a_ros_parameter_file(tmp_path):
         TRACKS.replace(",", "\t").replace("\n", "\r\n\r\n"),
         "Crowd, day 1\n\nY (m), X (m), ID, Time [s], note\n"
         '0,0,7.0,10,\n"1.5",0.5,7,11,"a, b"\n0,0.5,7,10.5,\n,,,,\n3,3,Ann,10.5,\n',
+        "Frame,Track ID,x,y\n0,7,0,0\n12.5,7,0.5,0\n25,7,0.5,1.5\n12.5,Ann,3,3\n",
+        "0 7 0 0\n12.5 7 0.5 0\n25 7 0.5 1.5\n12.5 Ann 3 3\n25 Ann ? ?\n",
+        't,id,x,y,note\nms,,mm,cm,\n0,7,0,0,"two\nlines"\n500,7,500,0\n500,Ann,3000,300\n',
     ],
 )
 def test_tracks_read_the_same_however_they_were_saved(tmp_path, text):
@@ -99,6 +103,55 @@ def test_tracks_read_the_same_however_they_were_saved(tmp_path, text):
     assert zones.name == ("7", "Ann")
     assert zones.center.tolist() == [[0.75, 0], [3, 3]]
     assert zones.velocity.tolist() == [[1, 0], [0, 0]]
+
+
+def test_a_code_page_is_read_where_it_changes_no_value(tmp_path, caplog):
+    assert load_scenario(written(tmp_path, "goal: [1, 2]  # café", "cp1252")).goal == (1, 2)
+    text = "t,id,x,y,note\r\ns,,m,m,\r\n0,1,2,3,café\r\n"
+    assert read_tracks(written(tmp_path, text, "cp1252"), 1).position.tolist() == [[2, 3]]
+    assert not caplog.text
+    assert read_tracks(written(tmp_path, "t,id,x,y\n0,Zoë,2,3", "cp1252"), 1).names == ("Zoë",)
+    assert "Windows-1252" in caplog.text
+
+
+def test_no_break_spaces_are_spaces_except_within_a_name(tmp_path):
+    text = SCENARIO.replace("Café", "Le Café").replace(" ", "\xa0")
+    scenario = load_scenario(written(tmp_path, text))
+    assert (scenario.goal, scenario.zones.name[0]) == ((8, 0), "Le\xa0Café")
+
+
+def test_a_mover_is_gone_one_usual_step_into_a_gap_and_comes_back_at_rest(tmp_path):
+    text = "t,id,x,y\n0,1,0,0\n0.4,1,0,0.5\n20,1,5,5\n20.4,1,5,5.5\n21.2,1,5,6.5\n"
+    tracks = read_tracks(written(tmp_path, text), 0.5)
+    for view in (tracks.at, tracks.exact):
+        assert [len(view(t)) for t in (0.7, 0.9, 19.9, 20, 21)] == [1, 0, 0, 1, 1]
+    assert tracks.at(20.1).center.tolist() == [[5, 5]]
+
+
+def test_a_mover_that_is_sampled_less_often_than_the_others_stays(tmp_path):
+    often = "".join(f"{k / 10},a,{k / 10},0\n" for k in range(40))
+    seldom = "".join(f"{k},b,{k},5\n" for k in range(4))
+    assert read_tracks(written(tmp_path, f"t,id,x,y\n{often}{seldom}"), 1).at(1.7).name == (
+        "a",
+        "b",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("0 1 0 0\n6 1 0.6 0\n", "frame_rate: 15"),
+        ("t,id,x,y\n0,1,0,0\n0.4,1,30,0\n", "scale: 0.02"),
+    ],
+)
+def test_implausible_speeds_get_a_warning_until_the_units_are_given(tmp_path, caplog, text, remedy):
+    written(tmp_path, text, name="crowd.txt")
+    world = "tracks: {file: crowd.txt, radius: 1, %s}"
+    tracks = load_scenario(written(tmp_path, world % remedy)).tracks
+    assert tracks.at(0.4).velocity[0, 0] == pytest.approx(1.5)
+    assert not caplog.text
+    load_scenario(written(tmp_path, world % ""))
+    assert "crowd.txt: its typical speed is an implausible" in caplog.text
 
 
 def test_what_the_controller_sees_does_not_depend_on_the_future(tmp_path):
@@ -123,10 +176,13 @@ def test_an_obsmat_table_is_read_without_its_velocities(tmp_path):
         (TRACKS + "2,7,nan,0\n", "line 6: x is 'nan'"),
         (TRACKS + "2,7,0,5,1,5\n", "line 6: it has 6 cells"),
         (TRACKS + "1,7,4,4\n", "line 6: id 7 is in two places"),
-        (TRACKS.replace("x,", "x (mm),"), "line 1: x is in mm"),
+        (TRACKS.replace("x,", "x (ft),"), "line 1: x is in ft"),
         ("t;id;x;y\n0;1;1.234;0,5\n", "line 2: .* another decimal mark"),
         ("0,7,0,0\n", "line 1: expected a header"),
         ("t,id,x,y\n", "no samples"),
+        ('t,id,x,y,note\n0,7,0,0,"open\n1,7,1,0,\n', "line 2: a quote is never closed"),
+        ('t,id,x,y,note\n0,7,0,0,"a\nb"\n1,7,?,0,\n', "line 4: x is '\\?'"),
+        (TRACKS.replace("x,y", "x [px],y [px]"), "in pixels: give a scale"),
     ],
 )
 def test_a_bad_tracks_file_gets_its_line_and_cause(tmp_path, text, cause):
@@ -137,6 +193,7 @@ def test_a_bad_tracks_file_gets_its_line_and_cause(tmp_path, text, cause):
 @pytest.mark.parametrize(
     ("name", "people", "duration"), [("zara02", 204, 420), ("students03", 428, 216)]
 )
-def test_the_ucy_crowds_have_their_published_sizes(shared_data, name, people, duration):
+def test_the_ucy_crowds_have_their_published_sizes(shared_data, name, people, duration, caplog):
     tracks = read_tracks(shared_data / f"ucy_{name}_obsmat.txt", 0.6)
     assert (len(tracks.names), tracks.duration) == (people, pytest.approx(duration, abs=1))
+    assert not caplog.text
