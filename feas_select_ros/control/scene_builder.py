@@ -36,9 +36,9 @@ class SceneBuilder:
     def __init__(self, settings: Settings, lookup: Lookup | None = None) -> None:
         self._settings = settings
         self._model = make_model(settings)
-        self._frames = Frames(settings.fixed_frames, lookup)
-        self.sources = Sources(settings, self._frames)
-        self.goals = GoalKeeper(settings, self._frames)
+        self.frames = Frames(settings.fixed_frames, lookup)
+        self.sources = Sources(settings, self.frames)
+        self.goals = GoalKeeper(settings, self.frames)
         self.standing = StandingSources(self.sources)
         self.ticks = 0
         self._plan: Plan | None = None
