@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.bags.agreement import Agreement, Gaps
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
 from feas_select_ros.bags.recorded_ticks import WINDOW, recorded_ticks
 from feas_select_ros.bags.timeline import merged_publishers, timeline
 from feas_select_ros.bags.transforms import Transforms
@@ -19,7 +20,7 @@ from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.inputs import Inputs
-from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.markers import CYLINDER, SPHERE
@@ -72,13 +73,24 @@ class FromInputs:
     """One pass over a bag. Each odometry message is a tick."""
 
     def __init__(
-        self, bag: Bag, layout: Layout, settings: Settings, scenario: Scenario | None
+        self,
+        bag: Bag,
+        layout: Layout,
+        recorded: RecordedSettings,
+        asked: Mapping[str, Any],
+        scenario: Scenario | None,
     ) -> None:
+        self._settings = settings = recorded.settings(asked)
+        self._in_force = SettingsInForce(recorded, asked)
         self._bag, self._layout = bag, layout
         self._parts = layout.inputs()
         supplied, self._notes = missing_from_bag(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
         self._notes += merged_publishers(bag, layout)
+        if any(change.needs_restart for change in recorded.changes):
+            self._notes.append(
+                "nodes were restarted with other settings; only live ones were followed"
+            )
         self._warnings: list[str] = []
         if settings.mode == "filter" and "cmd_vel_ref" not in self._parts.values():
             for topic in layout.parts("cmd_vel"):
@@ -103,13 +115,21 @@ class FromInputs:
             if name != "odom":
                 self._on_message(name, message, now)
                 continue
-            tick = self._tick(wire.read_odometry(message), now)
+            odometry = wire.read_odometry(message)
+            if self._in_force.advance(odometry.stamp or now, record.time):
+                self._loop.configure(self._live_settings(AGGREGATOR))
+                self._loop.controller.configure(self._live_settings(CONTROLLER))
+            tick = self._tick(odometry, now)
             if recorded := recording.tick_at(tick.rows.stamp, record.time):
                 self.agreement.add(tick, recorded)
             yield tick
 
     def notes(self) -> list[str]:
         return [*self._notes, *self._warnings]
+
+    def _live_settings(self, node: str) -> Settings:
+        values = vars(self._in_force.of(node))
+        return replace(self._settings, **{n: v for n, v in values.items() if DECLARATIONS[n].live})
 
     def _tick(self, odometry: Odometry, now: int) -> Tick:
         if not odometry.stamp:

@@ -14,14 +14,14 @@ from typing import Any
 from feas_select_ros.bags.agreement import Agreement, Gaps, counted
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.recorded_settings import RecordedSettings
+from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsChange, SettingsInForce
 from feas_select_ros.bags.recorded_ticks import recorded_ticks
 from feas_select_ros.control.aggregator import Aggregator
 from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.control.controller import Controller
 from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.control.tick import Tick
-from feas_select_ros.core.settings import AGGREGATOR, DECLARATIONS, Settings
+from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS
 from feas_select_ros.core.values import STOPPED, Command, Constraints, Pose, TickSelection
 from feas_select_ros.selection import METHODS, Status
 
@@ -42,13 +42,15 @@ class FromScenes:
     def __init__(
         self, bag: Bag, layout: Layout, recorded: RecordedSettings, asked: Mapping[str, Any]
     ) -> None:
-        self._bag, self._layout, self._recorded, self._asked = bag, layout, recorded, asked
-        self._changes = 0
-        self._configure()
+        self._bag, self._layout, self._asked = bag, layout, asked
+        self._in_force = SettingsInForce(recorded, asked)
+        self._settings = recorded.settings(asked)
+        self._aggregator = Aggregator(self._in_force.of(AGGREGATOR))
+        self._controller = Controller(self._in_force.of(CONTROLLER))
         self._selection_stage = SelectionStage(self._settings)
         self._choice = (self._settings.method, self._settings.depth)
         # While the rows and the method are the recorded ones, so is each tick's warm start.
-        changed = recorded.changed(self._settings)
+        changed = recorded.changed(asked)
         self._as_recorded = layout.find("selection") is not None and not any(
             AGGREGATOR in DECLARATIONS[name].nodes for name in changed
         )
@@ -59,11 +61,9 @@ class FromScenes:
         self.pose: Pose | None = None
 
     def ticks(self) -> Iterator[Tick]:
-        changes = self._recorded.changes
         for recorded in recorded_ticks(self._bag, self._layout, self._tally):
-            while self._changes < len(changes) and changes[self._changes][0] <= recorded.time:
-                self._changes += 1
-                self._configure()
+            for change in self._in_force.advance(recorded.stamp, recorded.time):
+                self._configure(change)
             if self._is_start_up(recorded) or (rows := self._rows(recorded)) is None:
                 continue
             selection = self._selection(rows, recorded.selection)
@@ -83,10 +83,17 @@ class FromScenes:
             notes.append(f"the live controller sent {stops} between ticks; they are not replayed")
         return notes
 
-    def _configure(self) -> None:
-        self._settings: Settings = self._recorded.settings(self._asked, self._changes)
-        self._aggregator = Aggregator(self._settings)
-        self._controller = Controller(self._settings)
+    def _configure(self, change: SettingsChange) -> None:
+        """The selector needs none: each Selection carries its own method and depth."""
+        self._settings = settings = self._in_force.of(change.node)
+        if change.node == AGGREGATOR and change.needs_restart:
+            self._aggregator = Aggregator(settings)
+        elif change.node == AGGREGATOR:
+            self._aggregator.configure(settings)
+        elif change.node == CONTROLLER and change.needs_restart:
+            self._controller = Controller(settings)
+        elif change.node == CONTROLLER:
+            self._controller.configure(settings)
 
     def _is_start_up(self, recorded: TickParts) -> bool:
         """Whether this is a stop before the first scene: the nodes still wait for their inputs."""

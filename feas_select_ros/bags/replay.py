@@ -10,6 +10,7 @@ from typing import Any
 from feas_select_ros.bags.agreement import Agreement
 from feas_select_ros.bags.from_inputs import FromInputs
 from feas_select_ros.bags.from_scenes import FromScenes
+from feas_select_ros.bags.law_changes import law_change
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings
@@ -50,7 +51,7 @@ class Replay:
         asked = {**(scenario.values if scenario else {}), **overrides}
         self._asked = {name: check_setting(name, value) for name, value in asked.items()}
         self.settings = self._recorded.settings(self._asked)
-        self.changed = self._recorded.changed(self.settings)  # the settings not as recorded
+        self.changed = self._recorded.changed(self._asked)  # the settings not as recorded
         self.source = "scenes" if self._can_start_from_scenes() else "inputs"
         self._run = self._start()
 
@@ -65,14 +66,20 @@ class Replay:
         notes = [*self._bag.notes, *self._recorded.notes]
         if not self._recorded.values:
             notes.append("the bag records no settings, so the defaults stand in for them")
-        elif self.source == "inputs" and self._recorded.changes:
-            notes.append("nodes were restarted with other settings; the first were used throughout")
+        if self.law_change:
+            notes.append(f"{self.law_change}; so the replay is not compared with it")
         return [*notes, *self._run.notes(), *self._run.gaps.notes()]
 
     @property
     def agreement(self) -> Agreement:
         """How the ticks so far compare with the recorded ones."""
         return self._run.agreement
+
+    @property
+    def law_change(self) -> str:
+        """How the law has changed since the recording, if the ticks so far differ from it."""
+        differs = self.agreement.other_selections or self.agreement.other_commands
+        return law_change(self._recorded, self.source) if differs else ""
 
     @property
     def gaps(self) -> int:
@@ -98,4 +105,4 @@ class Replay:
     def _start(self) -> FromScenes | FromInputs:
         if self.source == "scenes":
             return FromScenes(self._bag, self._layout, self._recorded, self._asked)
-        return FromInputs(self._bag, self._layout, self.settings, self._scenario)
+        return FromInputs(self._bag, self._layout, self._recorded, self._asked, self._scenario)

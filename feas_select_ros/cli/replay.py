@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
+from feas_select_ros.bags.agreement import Agreement
 from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import find_scenario
 from feas_select_ros.control.warm_up import warm_up_stages
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
     add(
         "--method",
+        "--methods",
         nargs="+",
         action="extend",
         default=[],
@@ -94,7 +96,9 @@ def _write(replay: Replay, target: Path) -> dict[str, Any]:
         "source": replay.source,
         "changed": replay.changed,
         **summary.as_dict(),
-        **replay.agreement.as_dict(),
+        # Another law gives other commands, which is no mismatch.
+        **(Agreement() if replay.law_change else replay.agreement).as_dict(),
+        "law_change": replay.law_change,
         "gaps": replay.gaps,
         "notes": replay.notes,
         "files": [str(target)],

@@ -37,6 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         changes = [f"{name}={value}" for name, value in replay.changed.items()]
         if scenario is not None:
             changes.append(f"the scenario {scenario.name}")
+        if replay.law_change:
+            changes.append("this release's control law")
         if replay.agreement.as_dict()["p_different_ticks"] and not changes:
             changes.append("a selection that differs from the recorded one")
         if not (changes or replay.agreement.as_dict()["p_compared_ticks"]):

@@ -20,6 +20,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _NO_BREAK = r"[\xa0\u2000-\u200a\u202f\u3000]"
 _INVISIBLE = r"[\u200b\u200e\u200f\u2060]"
 
@@ -73,7 +74,7 @@ def read_text(path: Path, legacy: bool = False) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             cause = f"byte {data[error.start]:#04x} is not valid text; save the file as UTF-8"
             raise FileError(path, line, cause) from error
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode(encoding, "surrogateescape").translate(_WINDOWS_1252)
     # Files that were joined have marks inside, and DOS ends one with Ctrl-Z.
     return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 

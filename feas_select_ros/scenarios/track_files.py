@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -191,9 +192,9 @@ def _number(text: str, name: str, marks: set[str]) -> float:
 
 
 def _plain_id(label: str) -> str:
-    """The tables write 7 as 7.000000e+00, and spreadsheets as 7.0 or 7,0."""
+    """One spelling for 7, 7.000000e+00 and 7,0, and for an accent that is stored apart."""
     if _NUMBER.fullmatch(label) and not label.isdigit():
         value = float(label.replace(",", "."))
         if value.is_integer():
             return str(int(value))
-    return label
+    return unicodedata.normalize("NFC", label)

@@ -156,6 +156,31 @@ def test_restarted_nodes_count_from_one_and_may_have_other_settings(stage, tmp_p
     assert noted(replay.notes, "1 stop between ticks")
 
 
+@pytest.mark.parametrize("lag", [-3, 0, 3])
+@pytest.mark.parametrize("asked", [{}, {"zone_timeout": 2.0}], ids=["scenes", "inputs"])
+def test_a_live_change_holds_from_its_own_tick_whenever_it_was_recorded(
+    paper_run, tmp_path, lag, asked
+):
+    stage, changes = Stage(paper_run), {10: {"max_speed": 0.4, "gain": 1.0}, 20: {"gain": 3.0}}
+    stage.messages += [m for m in paper_run.messages if m[0][1:] in topics.INPUTS]
+    for scene in stage.scenes:
+        if scene.tick in changes:
+            stage.settings = replace(stage.settings, **changes[scene.tick])
+            stage.aggregator.configure(stage.settings)
+            values = values_for(stage.settings, AGGREGATOR)
+            fields = wire.settings_fields(AGGREGATOR, values, scene.stamp - TICK + 1)
+            stage.publish("settings", scene.stamp + lag * TICK, fields)
+        stage.tick(scene)
+    bag = write(tmp_path / "bag", stage.messages)
+    replay = Replay(bag, asked)
+    assert_same(replay.ticks(), list(stage.decided.values()))
+    assert replay.notes == []
+    assert max(abs(tick.command.u).max() for tick in [*stage.decided.values()][9:]) < 0.4 + 1e-6
+    pinned = Replay(bag, {"gain": 0.4, "max_speed": 1.0, **asked})
+    assert pinned.changed.keys() >= {"gain", "max_speed"}
+    assert_same(pinned.ticks(), paper_run.ticks)
+
+
 def test_filter_mode_takes_each_ticks_reference_from_its_status(paper_run, tmp_path):
     stage = Stage(paper_run, mode="filter")
     for scene in stage.scenes:

@@ -99,16 +99,30 @@ def test_the_paper_preset_drives_as_it_did(release, item, folder, capsys):
 
 @each_file("bags/*")
 @pytest.mark.parametrize("source", ["scenes", "inputs"])
-def test_its_bags_open_whole_and_are_reproduced(path, source):
+def test_its_bags_open_whole_and_are_reproduced_unless_the_law_has_changed(path, source):
     bag = Bag(path)
     assert sum(1 for _ in bag.messages(bag.counts)) == bag.counts.total() and not bag.notes
     assert bag.release == path.parents[1].name
     replay = Replay(bag, {"zone_timeout": 2.0} if source == "inputs" else {})
     ticks = sum(1 for _ in replay.ticks())
     assert ticks == next(n for topic, n in bag.counts.items() if topic.name == "/odom")
-    assert (replay.source, replay.notes) == (source, [])
+    assert replay.source == source
+    if replay.law_change:
+        assert source == "inputs" and replay.settings.preset != "paper"
+        assert len(replay.notes) == 1 and f"changed since release {bag.release}" in replay.notes[0]
+        return
+    assert replay.notes == []
     assert (replay.agreement.selections, replay.agreement.other_selections) == (ticks, 0)
     assert (replay.agreement.commands, replay.agreement.other_commands) == (ticks, 0)
+
+
+@each_file("study")
+def test_its_study_is_shown_with_the_figures_that_it_had(path, tmp_path, capsys):
+    assert main(["study", "--show", str(path), "--out", str(tmp_path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["runs"] == len(table(tmp_path / "runs.csv"))
+    for now, then in zip(table(tmp_path / "summary.csv"), table(path / "summary.csv"), strict=True):
+        for name, value in then.items():
+            assert now[name] == value or float(now[name]) == pytest.approx(float(value)), name
 
 
 @each_file("msg/*.msg")

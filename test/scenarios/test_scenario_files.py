@@ -114,6 +114,12 @@ def test_a_code_page_is_read_where_it_changes_no_value(tmp_path, caplog):
     assert "Windows-1252" in caplog.text
 
 
+def test_an_id_is_one_track_however_its_accent_is_stored(tmp_path):
+    text = "t,id,x,y\n0,Zoë,0,0\n1,Zoe\u0308,1,0\n".encode() + "2,Zoë,2,0".encode("cp1252")
+    (tmp_path / "crowd.csv").write_bytes(text)
+    assert read_tracks(tmp_path / "crowd.csv", 1).names == ("Zoë",)
+
+
 def test_no_break_spaces_are_spaces_except_within_a_name(tmp_path):
     text = SCENARIO.replace("Café", "Le Café").replace(" ", "\xa0")
     scenario = load_scenario(written(tmp_path, text))
