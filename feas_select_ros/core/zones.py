@@ -1,6 +1,7 @@
 """Zones as parallel arrays, and their checking.
 
-A zone is every point within `radius` of its core: a point, a segment or a convex polygon.
+A zone is every point within `radius` of its core: a point, a segment or a polygon.
+The stages take convex cores only: `core.pieces` cuts up the others.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 MAX_ID = 2**32 - 1
+MAX_VERTICES = 4096  # of one polygon: checking it takes their square in time and memory
 MAX_LENGTH = 1e9  # [m] beyond any map, and its square is still far from overflow
 
 
@@ -202,12 +204,33 @@ def _shape_problem(core: Array) -> str:
         return "vertex_count is 1, but must be 0 (disc), 2 (capsule) or more (polygon)"
     if len(core) == 2:
         return ""
-    # Convex, in either winding: no edge has vertices on both of its sides, and all agree.
-    edges = np.roll(core, -1, axis=0) - core
-    offsets = core[None] - core[:, None]
+    if len(core) > MAX_VERTICES:
+        return f"its polygon has {len(core)} vertices, but may have {MAX_VERTICES} at most"
+    return polygon_problem(core)
+
+
+def _sides(ring: Array) -> Array:
+    """For each edge and vertex: 1 if the vertex is left of the edge, -1 if right, 0 if in line."""
+    edges = np.roll(ring, -1, axis=0) - ring
+    offsets = ring[None] - ring[:, None]
     sides = edges[:, None, 0] * offsets[..., 1] - edges[:, None, 1] * offsets[..., 0]
-    noise = 1e-9 * np.abs(edges).max() ** 2
-    left, right = sides.max() > noise, sides.min() < -noise
-    if left and right:
-        return "its polygon is not convex; split it into convex parts"
-    return "" if left or right else "its polygon has no area; use a capsule"
+    return np.asarray(np.sign(sides) * (np.abs(sides) > 1e-9 * np.abs(edges).max() ** 2))
+
+
+def is_convex(ring: Array) -> bool:
+    """In either winding: no edge has vertices on both of its sides, and all agree."""
+    return bool(np.ptp(_sides(ring)) < 2)
+
+
+def polygon_problem(ring: Array) -> str:
+    """Why these vertices (k, 2) do not outline a polygon, or nothing."""
+    sides = _sides(ring)
+    if not sides.any():
+        return "its polygon has no area; use a capsule"
+    straddles = sides * np.roll(sides, -1, axis=1) < 0  # edge j has an end on each side of edge i
+    for i, j in np.argwhere(straddles & straddles.T)[:1].tolist():
+        return (
+            f"its polygon crosses itself, at the edges after vertices {i} and {j}; "
+            "list the vertices in order round the outline"
+        )
+    return ""

@@ -1,0 +1,135 @@
+"""One map, as each tick sees it. Nearly every tick gets the view of the tick before."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from feas_select_ros.core.frames import Frames, Transform
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.pieces import boxes, take, with_cores
+from feas_select_ros.core.values import Scene, StopRequired
+from feas_select_ros.core.way_out import with_ways_out
+from feas_select_ros.core.zones import Array, Zones, join
+from feas_select_ros.obstacles.standing import View
+
+if TYPE_CHECKING:
+    from feas_select_ros.obstacles.maps import Map
+
+MAX_LAYER = 50_000  # pieces for the guide and for drawing; of a larger map, the nearest
+_SLACK = 0.2  # [m] the robot moves this far before the near pieces are chosen again
+_DRIFT = 0.02  # [m] a transform moves the map this far before its layer is renewed
+_RENEWAL = 10**9  # [ns] at least between two such renewals, unless it has moved by _JUMP
+_JUMP = 0.25  # [m]
+_LEVER = 10.0  # [m] a turn of the transform counts as its shift at this distance from the robot
+_BEYOND = 1e7  # [m] how far the outside of an enclosed map reaches
+
+
+class MissingMap:
+    def __init__(self, problem: str) -> None:
+        self._problem = problem
+
+    def view(self, scene: Scene, now: int, distance: float) -> View:
+        raise StopRequired(self._problem)
+
+    def restart(self) -> None:
+        """A map is no less missing after the clock has jumped."""
+
+
+class MapSource:
+    """Keeps three nested sets of pieces in the map's frame: all, a window, and the near ones."""
+
+    def __init__(self, held: Map, frames: Frames) -> None:
+        self._map, self._frames = held, frames
+        self._pinned: dict[str, Transform | None] = {}  # by the tick's frame
+        self._window, self._window_at, self._window_radius = held.zones, (0.0, 0.0), math.inf
+        if len(held.zones) > MAX_LAYER:
+            self._boxes, self._window_radius = boxes(held.zones), -math.inf
+        self._outside = _outside(held.zones) if held.enclosed else None
+        self._searched = self._with_outside(self._window) if self._window_radius > 0 else held.zones
+        self._near, self._near_at, self._near_radius = held.zones, (0.0, 0.0), -math.inf
+        self._clearance = 0.0  # at `_near_at`
+        self._layer: Zones | None = None
+        self._layer_transform: Transform | None = None
+        self._layer_time = 0
+
+    def restart(self) -> None:
+        self._layer_time = 0
+
+    def view(self, scene: Scene, now: int, distance: float) -> View:
+        transform = self._transform(scene.frame)
+        at = scene.pose.x, scene.pose.y
+        if transform:
+            x, y = ((at - transform.translation) @ transform.rotation).tolist()
+            at = x, y
+        moved = math.dist(at, self._near_at)
+        if moved + distance > self._near_radius:
+            self._choose_near(at, distance + _SLACK)
+            moved = 0.0
+        near = self._near
+        if moved >= self._clearance:
+            near = with_ways_out(near, *at, self._searched)
+        if self._layer is None or self._has_drifted(transform, at, now):
+            self._layer = self._window.transformed(*transform) if transform else self._window
+            self._layer_transform, self._layer_time = transform, now
+        return View(near.transformed(*transform) if transform else near, self._layer)
+
+    def _transform(self, frame: str) -> Transform | None:
+        """A frame that moves is looked up once, so that the map does not ride with the robot."""
+        own, what = self._map.frame, f"map {self._map.name!r}"
+        if self._frames.is_fixed(own):
+            return self._frames.between(frame, own, 0, what)
+        if frame not in self._pinned:
+            self._pinned[frame] = self._frames.between(frame, own, self._map.stamp, what)
+        return self._pinned[frame]
+
+    def _choose_near(self, at: tuple[float, float], radius: float) -> None:
+        moved = math.dist(at, self._window_at)
+        if moved > self._window_radius / 4 or moved + radius > self._window_radius:
+            self._choose_window(at, radius)
+        gaps = distances(self._searched, *at)[0]
+        self._near = take(self._searched, np.flatnonzero(gaps <= radius))
+        self._near_at, self._near_radius = at, radius
+        self._clearance = float(gaps.min(initial=math.inf))
+
+    def _choose_window(self, at: tuple[float, float], radius: float) -> None:
+        low, high = self._boxes
+        gaps = np.maximum(low - at, at - high).max(axis=1)  # no more than the true distances
+        self._window_radius = max(float(np.partition(gaps, MAX_LAYER)[MAX_LAYER]), 2 * radius)
+        self._window = take(self._map.zones, np.flatnonzero(gaps < self._window_radius))
+        self._window_at, self._layer = at, None
+        self._searched = self._with_outside(self._window)
+
+    def _with_outside(self, zones: Zones) -> Zones:
+        return zones if self._outside is None else join([zones, self._outside])
+
+    def _has_drifted(self, transform: Transform | None, at: tuple[float, float], now: int) -> bool:
+        old = self._layer_transform
+        if transform is None or old is None:
+            return transform is not old
+        turn = transform.rotation - old.rotation
+        shift = math.hypot(*(turn @ at + transform.translation - old.translation).tolist())
+        drift = shift + _LEVER * math.hypot(turn[0, 0], turn[1, 0])
+        return drift > (_DRIFT if now - self._layer_time >= _RENEWAL else _JUMP)
+
+
+def _outside(zones: Zones) -> Zones:
+    """Four pieces of zone 0 that cover all around the rectangle which its pieces outline."""
+    rim = take(zones, np.flatnonzero(zones.id == 0))
+    side = rim.vertices[1] - rim.vertices[0]  # the first piece lies along the rectangle's bottom
+    axes = np.array([side, side[::-1] * [-1, 1]]) / np.hypot(*side)
+    corners = (rim.vertices + np.repeat(rim.center, rim.vertex_count, axis=0)) @ axes.T
+    (left, bottom), (right, top), far = corners.min(axis=0), corners.max(axis=0), _BEYOND
+
+    def box(x0: float, y0: float, x1: float, y1: float) -> Array:
+        return np.asarray(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) @ axes)
+
+    cores = [
+        box(left - far, bottom - far, right + far, bottom),
+        box(left - far, top, right + far, top + far),
+        box(left - far, bottom, left, top),
+        box(right, bottom, right + far, top),
+    ]
+    return with_cores(take(rim, np.zeros(4, int)), cores)
