@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
+from feas_select_ros.control.pilot_maps import PilotMaps
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.arguments import numbers
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.stamps import nanoseconds
-from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.core.values import Pose, Scene, Twist
 from feas_select_ros.core.zones import Zones, zones_from_arrays
 from feas_select_ros.obstacles.sources import ZoneUpdate
 
@@ -48,6 +50,8 @@ class Pilot:
         warm_up_stages(self._settings)
         if self._loop.guide:
             self._loop.guide.warm_up()
+        self._maps = PilotMaps(self._loop.scene_builder, self._settings)
+        self._scene: Scene | None = None
         self._first_time: float | None = None
         self._goal: Goal | None = None
         self._zones: dict[str, Zones | str] = {}  # by source: its zones, or why they were refused
@@ -75,6 +79,34 @@ class Pilot:
             self._zones[source] = str(error)
             raise
 
+    def set_map(
+        self,
+        map: str | os.PathLike[str] | Any,
+        hard: bool = False,
+        weight: float = 1.0,
+        priority: int = 0,
+        **options: Any,
+    ) -> None:
+        """Add a map: a Nav2 map's YAML file, or occupancies (rows along y) with a `resolution`.
+
+        Other options are `origin` (x, y, yaw) for occupancies, `unknown`, `threshold` and `name`.
+        The same file or name replaces its map. After a ValueError, the robot stands still until
+        a valid map is set in its place.
+        """
+        self._maps.set_map(map, hard=hard, weight=weight, priority=priority, **options)
+
+    def set_fence(
+        self, polygon: Any, hard: bool = True, weight: float = 1.0, priority: int = 0
+    ) -> None:
+        """Stay inside this polygon of [x, y] points. No points take the fence away."""
+        self._maps.set_fence(polygon, hard=hard, weight=weight, priority=priority)
+
+    def zone_name(self, id: int) -> str:
+        """What to call a zone that the last step disregarded or was inside."""
+        if self._scene is None or id not in self._scene.zones.id:
+            raise ValueError(f"the last step had no zone {id}")
+        return self._scene.label(self._scene.zones.id.tolist().index(id))
+
     def step(
         self,
         t: float,
@@ -93,7 +125,8 @@ class Pilot:
         if reference is not None:
             self._loop.controller.on_reference(_twist("reference", reference), now)
         self._hand_over(now)
-        command = self._loop.tick(Odometry(now, ODOM, at, moving), now).command
+        tick = self._loop.tick(Odometry(now, ODOM, at, moving), now)
+        command, self._scene = tick.command, tick.scene
         return PilotStatus(
             command.twist,
             command.state,

@@ -138,6 +138,11 @@ def _read_zones(message: Any, checked: bool) -> Zones:
     return make_zones(message.x, message.y, message.radius, checked=checked, **optional)
 
 
+def read_pieces(message: Any) -> Zones:
+    """From a Zones message that the aggregator made, whose ids may repeat."""
+    return _read_zones(message, checked=False)
+
+
 def read_zone_update(message: Any, source: str) -> ZoneUpdate:
     return ZoneUpdate(source, _read_zones(message, checked=True), *read_header(message))
 

@@ -36,7 +36,8 @@ class MapOptions:
                 raise ValueError(f"{name} must be {wanted}, not {getattr(self, name)!r}")
 
         def within(value: Any, low: float, high: float) -> bool:
-            return isinstance(value, Real) and not isinstance(value, bool) and low < value <= high
+            number = isinstance(value, Real) and not isinstance(value, bool)
+            return bool(number and low < value <= high)
 
         require("hard", isinstance(self.hard, (bool, np.bool_)), "true or false")
         require("weight", within(self.weight, 0, MAX_LENGTH), "a number above 0")

@@ -60,6 +60,8 @@ def by_zone(zones: Zones) -> dict[int, list[int]]:
 
 def convex_pieces(zones: Zones) -> Zones:
     """`zones` with each concave polygon cut into pieces. The same object if there is none."""
+    if not len(zones.vertices):
+        return zones
     ends = np.cumsum(zones.vertex_count)
     cuts = {}
     for i in np.flatnonzero(zones.vertex_count > 3).tolist():

@@ -65,7 +65,7 @@ class MapSource:
             x, y = ((at - transform.translation) @ transform.rotation).tolist()
             at = x, y
         moved = math.dist(at, self._near_at)
-        if moved + distance > self._near_radius:
+        if moved > _SLACK or moved + distance > self._near_radius:
             self._choose_near(at, distance + _SLACK)
             moved = 0.0
         near = self._near
@@ -90,7 +90,8 @@ class MapSource:
         if moved > self._window_radius / 4 or moved + radius > self._window_radius:
             self._choose_window(at, radius)
         gaps = distances(self._searched, *at)[0]
-        self._near = take(self._searched, np.flatnonzero(gaps <= radius))
+        reach = np.where(np.arange(len(gaps)) < len(self._window), radius, _SLACK)
+        self._near = take(self._searched, np.flatnonzero(gaps <= reach))
         self._near_at, self._near_radius = at, radius
         self._clearance = float(gaps.min(initial=math.inf))
 

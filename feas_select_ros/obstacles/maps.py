@@ -57,11 +57,12 @@ def file_map(name: str, path: Path, options: MapOptions, frame: str = "") -> Map
 def fence_map(points: Array, options: MapOptions, frame: str = "") -> Map:
     """Everything outside the polygon `points`, as one zone."""
     (left, bottom), (right, top) = points.min(0) - _FENCE_BAND, points.max(0) + _FENCE_BAND
-    cores = trapezoids([np.array([[left, bottom], [right, bottom], [right, top], [left, top]]), points])
+    rim = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+    cores = trapezoids([rim, points])
+    hard, weight, priority = [options.hard], [options.weight], [options.priority]
     zone = make_zones(
-        [0], [0], [0], name=[FENCE], hard=[options.hard], weight=[options.weight],
-        priority=[options.priority], vx=[0], vy=[0], id=[0],
-    )  # fmt: skip
+        [0], [0], [0], id=[0], name=[FENCE], hard=hard, weight=weight, priority=priority
+    )
     return Map(FENCE, with_cores(take(zone, np.zeros(len(cores), int)), cores), frame, True)
 
 
@@ -117,6 +118,10 @@ class Maps:
         self.revision += 1
         self._standing.attach(held.source, MapSource(held, self._frames))
 
+    def clear(self, name: str) -> None:
+        """Take away a map's zones, or the reason to stop for it."""
+        self.restore(Map(name, make_zones()))
+
     def withhold(self, name: str, problem: str) -> None:
         """Stop for this reason, until a map of that name is put."""
         self.held.pop(name, None)
@@ -133,7 +138,7 @@ def _with_old_ids(new: Zones, old: Zones, enclosed: bool) -> Zones:
     _, firsts, region = np.unique(new.id, return_index=True, return_inverse=True)
     ids = np.array([known.pop(new.name[i], -1) for i in firsts.tolist()], np.int64)
     if enclosed:
-        ids[0] = 0
+        ids[:1] = 0
     fresh = np.flatnonzero(ids < 0)
     ids[fresh] = np.setdiff1d(np.arange(len(ids)), ids)[: len(fresh)]
     return replace(new, id=ids[region])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from feas_select_ros.core.frames import Frames
+from feas_select_ros.core.pieces import convex_pieces
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import SOURCE_STRIDE, StopRequired
@@ -34,6 +35,7 @@ class _Source:
     update: ZoneUpdate
     received: int
     settled: ZoneUpdate | None = None  # in a fixed frame or odometry's, with velocities and row ids
+    pieces: Zones | None = None  # the settled zones, with concave polygons cut up
     unsettled: bool = True
     estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
     moving: bool = False
@@ -141,8 +143,8 @@ class Sources:
         parts = []
         for name, source in self._sources.items():
             update = self._settle(source, frame)
-            zones = update.zones
-            if not len(zones):
+            zones = source.pieces
+            if not zones:
                 continue
             if source.moving:
                 zones = zones.after(seconds(stamp - update.stamp))
@@ -186,6 +188,7 @@ class Sources:
             moving = moving or (recent and not source.estimated.all())
         self.revision += moving != source.moving
         source.settled, source.unsettled, source.moving = settled, False, moving
+        source.pieces = convex_pieces(settled.zones)
         return settled
 
     def _estimate(self, source: _Source, new: ZoneUpdate) -> Array:

@@ -67,8 +67,7 @@ def test_malformed_zones_are_refused_by_name(fields, cause):
 @pytest.mark.parametrize(
     ("vertices", "cause"),
     [
-        ([[0, 0], [2, 0], [0.5, 0.5], [0, 2]], "not convex"),
-        ([[0, 0], [1, 1], [1, 0], [0, 1]], "not convex"),
+        ([[0, 0], [1, 1], [1, 0], [0, 1]], "crosses itself"),
         ([[0, 0], [1, 1], [2, 2]], "no area"),
         ([[0, 0], [1, np.nan]], "finite"),
     ],

@@ -1,0 +1,103 @@
+"""The maps and the fence of a Pilot. All lie in its one frame."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from feas_select_ros.control.scene_builder import SceneBuilder
+from feas_select_ros.core.arguments import numbers
+from feas_select_ros.core.declaration import unknown
+from feas_select_ros.core.map_settings import OPTION_NAMES, MapOptions, fence_text, map_entries
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import Pose
+from feas_select_ros.obstacles.map_grid import OCCUPIED, UNKNOWN, Grid
+from feas_select_ros.obstacles.maps import (
+    FENCE,
+    Maps,
+    configured_fence,
+    fence_map,
+    file_map,
+    grid_map,
+    unused_name,
+)
+
+_ARGUMENTS = (*OPTION_NAMES, "name", "resolution", "origin")
+
+
+class PilotMaps:
+    def __init__(self, scene_builder: SceneBuilder, settings: Settings) -> None:
+        self._maps = Maps(scene_builder.standing, scene_builder.frames)
+        self._names: dict[Path | None, str] = {}  # of each file, and of occupancies with no name
+        self._had: set[str] = set()  # the names that have held a valid map
+        self._refused: dict[str, bool] = {}  # the others, and whether each was to be hard
+        for entry in map_entries(settings):
+            if not entry.is_file:
+                raise ValueError(f"a Pilot hears no topic {entry.where!r}: use set_map")
+            self.set_map(entry.where, **vars(entry.options))
+        for fence in configured_fence(settings):
+            self._maps.put(replace(fence, frame=""))
+
+    def set_map(self, source: Any, name: str = "", **options: Any) -> None:
+        path = Path(source).expanduser() if isinstance(source, (str, os.PathLike)) else None
+        name = unused_name(str(name), ()) if name else self._name(path)
+        try:
+            for key in options:
+                if key not in _ARGUMENTS:
+                    raise unknown("map option", key, _ARGUMENTS)
+            placing = {key: options.pop(key) for key in ("resolution", "origin") if key in options}
+            if path is None:
+                new = grid_map(name, _grid(source, **placing), MapOptions(**options))
+            elif placing:
+                raise ValueError("a map file gives its own resolution and origin")
+            else:
+                new = file_map(name, path, MapOptions(**options))
+        except ValueError as error:
+            self._maps.withhold(name, f"map {name!r} refused: {error}")
+            if name not in self._had:
+                self._refused[name] = options["hard"] is not False
+            raise
+        for refused, hard in list(self._refused.items()):
+            if refused == name or hard == options["hard"]:  # as after a misspelt file name
+                self._maps.clear(refused)
+                del self._refused[refused]
+        self._had.add(name)
+        self._maps.put(new)
+
+    def set_fence(self, polygon: Any, **options: Any) -> None:
+        try:
+            text, checked = fence_text([] if polygon is None else polygon), MapOptions(**options)
+        except ValueError as error:
+            self._maps.withhold(FENCE, f"the fence refused: {error}")
+            raise
+        if text:
+            self._maps.put(fence_map(np.array(json.loads(text)), checked))
+        else:
+            self._maps.clear(FENCE)
+
+    def _name(self, path: Path | None) -> str:
+        key = path and path.resolve()
+        if key not in self._names:
+            taken = [*self._names.values(), *self._had]
+            self._names[key] = unused_name(path.stem if path else "map", taken)
+        return self._names[key]
+
+
+def _grid(occupancies: Any, resolution: Any = None, origin: Any = (0, 0, 0)) -> Grid:
+    cells = np.asarray(occupancies)
+    if cells.ndim != 2 or cells.dtype.kind not in "biuf":
+        raise ValueError(f"a map is a file, or rows of occupancies, not {occupancies!r:.80}")
+    if resolution is None:
+        raise ValueError("a map that is not a file needs a resolution")
+    if cells.dtype.kind == "b":
+        cells = cells * np.int8(OCCUPIED)
+    fractions = cells.dtype.kind == "f" and (cells % 1 != 0).any()
+    if fractions or (cells < UNKNOWN).any() or (cells > OCCUPIED).any():
+        raise ValueError("occupancies are true or false, or integers from 0 to 100; -1 is unknown")
+    (side,) = numbers("resolution", [resolution], 1)
+    return Grid(cells.astype(np.int8), side, Pose(*numbers("origin", origin, 3)))

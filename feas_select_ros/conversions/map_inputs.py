@@ -1,0 +1,80 @@
+"""Hands maps to a SceneBuilder, from messages, settings and scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from feas_select_ros.control.scene_builder import SceneBuilder
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.maps import maps_fields, read_grid, read_maps
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.stamps import read_header
+from feas_select_ros.obstacles.maps import (
+    Map,
+    Maps,
+    configured_fence,
+    configured_files,
+    grid_map,
+    named_entries,
+    unused_name,
+)
+
+
+class MapInputs:
+    """Each map of the settings stops the robot until it has come."""
+
+    def __init__(self, scene_builder: SceneBuilder, settings: Settings) -> None:
+        self._settings, self._entries = settings, named_entries(settings)
+        self._maps = Maps(scene_builder.standing, scene_builder.frames)
+        self._loaded: list[Map] = []
+        for name, entry in self._entries.items():
+            setting = "hard_maps" if entry.options.hard else "soft_maps"
+            self._maps.withhold(name, f"no map has come from {entry.where!r} ({setting})")
+        for fence in configured_fence(settings):
+            self._maps.put(fence)
+
+    @property
+    def topics(self) -> list[str]:
+        """Those on which grids are awaited."""
+        return list(dict.fromkeys(e.where for e in self._entries.values() if not e.is_file))
+
+    @property
+    def revision(self) -> int:
+        return self._maps.revision
+
+    def load_files(self) -> None:
+        """Read the files that the settings name. Nothing else here opens a file."""
+        for held in configured_files(self._settings):
+            self._maps.put(held)
+
+    def load(self, maps: Iterable[Map]) -> None:
+        """Add a scenario's maps, once each, beside those of the settings."""
+        for held in maps:
+            if held not in self._loaded:
+                self._loaded.append(held)
+                taken = [*self._maps.held, *self._maps.problems]
+                self._maps.put(replace(held, name=unused_name(held.name, taken)))
+
+    def on_grid(self, message: Any, now: int, topic: str) -> None:
+        """An OccupancyGrid replaces the last one of its topic."""
+        stamp, frame = read_header(message)
+        for name, entry in self._entries.items():
+            if entry.where == topic:
+                try:
+                    grid = read_grid(message)
+                    self._maps.put(grid_map(name, grid, entry.options, frame, stamp or now))
+                except ValueError as error:
+                    self._maps.withhold(name, f"the map on {topic!r} refused: {error}")
+
+    def on_maps(self, message: Any) -> None:
+        """A recorded Maps message: the maps as the aggregator held them."""
+        for held in read_maps(message):
+            self._maps.restore(held)
+        for name, reason in zip(message.missing, message.reasons, strict=True):
+            self._maps.withhold(name, reason)
+
+    def fields(self, now: int) -> wire.Fields:
+        """A Maps message."""
+        return maps_fields(self._maps.held.values(), now, self._maps.problems)
