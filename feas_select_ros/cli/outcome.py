@@ -53,6 +53,11 @@ def describe(result: dict[str, Any]) -> str:
         f"  inside       {result['zones_entered']} zones, "
         f"for {result['zone_seconds']:.1f} zone-seconds",
     ]
+    if result.get("least_clearance") is not None:
+        lines.append(
+            f"  hard zones   {result['hard_zones_entered']} touched, "
+            f"least clearance {result['least_clearance']:.3f} m"
+        )
     if result["goal_gave_way_ticks"]:
         lines.append(f"  the goal gave way to a hard zone on {result['goal_gave_way_ticks']} ticks")
     if result["stopped_ticks"]:

@@ -6,10 +6,12 @@ import argparse
 import json
 from collections import Counter
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from feas_select_ros.cli.options import add_settings_flags, overrides
+from feas_select_ros.cli.base_flags import add_base_flags, settings_and_base
+from feas_select_ros.cli.options import add_settings_flags
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
@@ -26,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("scenarios", nargs="*", metavar="SCENARIO", help="a YAML file, or a bundled one by name")
     add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
     add_settings_flags(parser)
+    add_base_flags(parser)
     add("--json", action="store_true", help="print each summary as a line of JSON")
     add("--picture", action="store_true", help="also save DIR/NAME.png")
     add("--animation", action="store_true", help="also save DIR/NAME.gif")
@@ -34,8 +37,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    given = overrides(arguments)
-    scenarios = [load_scenario(find_scenario(name)) for name in arguments.scenarios or [None]]
+    given, base = settings_and_base(arguments)
+    loaded = [load_scenario(find_scenario(name)) for name in arguments.scenarios or [None]]
+    scenarios = [replace(each, base={**each.base, **base}) for each in loaded]
     runs = [(scenario, _settings(scenario, given)) for scenario in scenarios]
     _check(scenarios, given, arguments)
     arguments.out.mkdir(parents=True, exist_ok=True)
@@ -92,8 +96,8 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
             recording = stack.enter_context(SimRecording(arguments.bag, settings))
             files.append(arguments.bag)
         for step in simulate(scenario, settings):
-            summary.add(step.tick)
-            table.writerow(tick_row(step.t, step.odometry.pose, step.tick))
+            summary.add(step.tick, step.truth)
+            table.writerow(tick_row(step.t, step.truth.pose, step.tick))
             if recording:
                 recording.add(step)
             if arguments.picture or arguments.animation:

@@ -5,35 +5,47 @@ The world stands still, and the goal is held back, until the controller has run 
 
 from __future__ import annotations
 
+import math
 import time
 from typing import Any
 
 from feas_select_ros.control.goals import Goal
-from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import twist_type
 from feas_select_ros.core.frames import ODOM
-from feas_select_ros.core.settings import SIM_ROBOT
+from feas_select_ros.core.settings import SIM_ROBOT, UNSET
 from feas_select_ros.core.stamps import nanoseconds, seconds
 from feas_select_ros.core.values import STOPPED, Pose, Twist
 from feas_select_ros.models.robot import make_model
 from feas_select_ros.resources import share_path
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.node import ControlNode, Publisher, run
+from feas_select_ros.scenarios.base import BASE_DECLARATIONS, base_parameters
 from feas_select_ros.scenarios.scenario import DEMO_SCENARIO, load_scenario
-from feas_select_ros.sim.loop import EPOCH, world_updates
+from feas_select_ros.sim.base import Base
+from feas_select_ros.sim.world import EPOCH, world_updates
 
 _COMMAND_LIFE = 1.0  # [s] like a real base, it halts when commands stop coming
 _GUIDE_PATIENCE = 15.0  # [s] that the start waits for a guide
+# Parameters such as base.command_delay, which win over the scenario's `base` where they are given.
+_BASE_OPTIONS = {
+    f"base.{name}": "" if declaration.choices else UNSET
+    for name, declaration in BASE_DECLARATIONS.items()
+}
 
 
 class SimRobotNode(ControlNode):
     def __init__(self) -> None:
-        super().__init__(SIM_ROBOT, {"scenario": str(share_path(DEMO_SCENARIO))})
+        super().__init__(SIM_ROBOT, {"scenario": str(share_path(DEMO_SCENARIO)), **_BASE_OPTIONS})
         self._scenario = load_scenario(self.options["scenario"])
-        self._model = make_model(self.settings)
-        self._pose = self._scenario.start or Pose(0.0, 0.0)
-        self._twist = Twist()
+        given = {
+            name.removeprefix("base."): self.options[name]
+            for name, unset in _BASE_OPTIONS.items()
+            if self.options[name] != unset
+        }
+        parameters = base_parameters(self.settings, {**self._scenario.base, **given})
+        start = self._scenario.start or Pose(0.0, 0.0)
+        self._base = Base(make_model(self.settings), parameters, start)
         self._clock_publisher = None
         if self.get_parameter("use_sim_time").value:
             self._clock_publisher = Publisher(self, "/clock", "rosgraph_msgs/msg/Clock")
@@ -58,12 +70,14 @@ class SimRobotNode(ControlNode):
     def _on_command(self, message: Any) -> None:
         if not self._clock_publisher:
             self._move_to(self.now())
-        self._twist, self._commanded = wire.read_twist(message), self._time
+        twist = wire.read_twist(message)
+        self._base.command(twist if all(map(math.isfinite, twist)) else Twist())
+        self._commanded = self._time
 
     def _move_to(self, now: int) -> None:
         if seconds(now - self._commanded) > _COMMAND_LIFE + self.settings.dt:
-            self._twist = Twist()
-        self._pose = self._model.advance(self._pose, self._twist, seconds(now - self._time))
+            self._base.command(Twist())
+        self._base.drive(seconds(now - self._time))
         self._time = now
 
     def _step(self) -> None:
@@ -79,7 +93,8 @@ class SimRobotNode(ControlNode):
         t = 0.0 if self._start is None else seconds(now - self._start)
         for update in world_updates(self._scenario, t, now, ODOM):
             self._zones.send(wire.zone_update_fields(update))
-        self._odom.send(wire.odometry_fields(Odometry(now, ODOM, self._pose), self._twist))
+        odometry = self._base.odometry(now, ODOM)
+        self._odom.send(wire.odometry_fields(odometry, odometry.velocity or Twist()))
 
 
 def main() -> None:

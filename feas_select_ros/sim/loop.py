@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,8 +17,8 @@ from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.scenarios.scenario import Scenario
+from feas_select_ros.sim.world import EPOCH, Truth, World
 
-EPOCH = 10**9  # the stamp of time 0, since ROS reads a stamp of 0 as "none"
 _OVERTIME = 2.0  # a late robot gets this many times its deadline, or its time for a straight run
 _LEAST_PATIENCE = 30.0  # [s]
 
@@ -31,6 +32,8 @@ class Step:
     goal: Goal | None
     odometry: Odometry
     tick: Tick
+    truth: Truth
+    cpu_time: float  # [s] of the controller alone, its guide included
 
 
 def patience(scenario: Scenario, settings: Settings) -> float:
@@ -42,30 +45,24 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     return max(_LEAST_PATIENCE, _OVERTIME * max(settings.deadline, 2 * straight))
 
 
-def world_updates(scenario: Scenario, t: float, stamp: int, frame: str) -> list[ZoneUpdate]:
-    """What the world's sensors say at `t`. Recorded tracks show only their past."""
-    updates = [ZoneUpdate("world", scenario.zones.after(t), stamp, frame)]
-    if scenario.tracks is not None:
-        updates.append(ZoneUpdate("tracks", scenario.tracks.at(t), stamp, frame))
-    return updates
-
-
 def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
-    """Each tick, from the start to the arrival or the end of `patience`."""
-    pose, target = scenario.task()
-    loop = ControlLoop(settings)
-    period = nanoseconds(settings.dt)
-    for elapsed in range(0, nanoseconds(patience(scenario, settings)) + 1, period):
-        t, now = elapsed / 1e9, EPOCH + elapsed
-        updates = world_updates(scenario, t, now, ODOM)
+    """Each tick, until the robot has arrived and is at rest, or to the end of `patience`."""
+    end = EPOCH + nanoseconds(patience(scenario, settings))
+    world, loop = World(scenario, settings), ControlLoop(settings)
+    while (now := world.stamp) <= end:
+        goal = Goal(now, ODOM, scenario.task()[1]) if now == EPOCH else None
+        updates, odometry = world.updates(), world.odometry()
+
+        started = time.process_time()
         for update in updates:
             loop.scene_builder.sources.on_update(update, now)
-        goal = None if elapsed else Goal(now, ODOM, target)
         if goal:
             loop.scene_builder.goals.on_goal(goal, now)
-        odometry = Odometry(now, ODOM, pose)
         tick = loop.tick(odometry, now)
-        yield Step(t, updates, goal, odometry, tick)
-        if tick.command.state == ARRIVED:
+        cpu_time = time.process_time() - started
+
+        yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time)
+        world.base.command(tick.command.twist)
+        if tick.command.state == ARRIVED and world.base.at_rest:
             return
-        pose = loop.aggregator.model.advance(pose, tick.command.twist, settings.dt)
+        world.advance()

@@ -10,10 +10,11 @@ from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import ARRIVED, STOPPED, Kind
 from feas_select_ros.selection import TOLERANCE
+from feas_select_ros.sim.world import Score, Truth
 
 
 class Summary:
-    """Feed it every tick in order."""
+    """Feed it every tick in order. Given the truth, `as_dict` counts zones by that."""
 
     def __init__(self) -> None:
         self.ticks = 0
@@ -33,9 +34,13 @@ class Summary:
         self._hard_entered: set[int] = set()
         self._last: Tick | None = None
         self._dropped: frozenset[int] = frozenset()
+        self._score: Score | None = None
 
-    def add(self, tick: Tick) -> None:
+    def add(self, tick: Tick, truth: Truth | None = None) -> None:
         command, rows = tick.command, tick.rows
+        if truth is not None:
+            self._score = self._score or Score()
+            self._score.add(truth, command.state == ARRIVED)
         if self._last is not None:
             elapsed = max(0.0, seconds(command.stamp - self._last.command.stamp))
             self.zone_seconds += elapsed * len(self._last.command.inside)
@@ -77,6 +82,7 @@ class Summary:
             "goal_gave_way_ticks": self.gave_way_ticks,
             "stopped_ticks": self.stopped_ticks,
             "last_stop": self.reason,
+            **(self._score.as_dict() if self._score else {}),
         }
 
 
