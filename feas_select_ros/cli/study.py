@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import shlex
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from feas_select_ros.cli.options import overrides, say
-from feas_select_ros.core.settings import PRESETS
+from feas_select_ros.cli.base_flags import add_base_flags, settings_and_base
+from feas_select_ros.cli.options import add_config_flags, say
+from feas_select_ros.cli.outcome import find_scenario
+from feas_select_ros.core.settings import DEFAULT_PRESET, PRESETS
+from feas_select_ros.scenarios.scenario import Scenario, load_scenario
 from feas_select_ros.selection import MAX_ROWS, METHODS
 from feas_select_ros.tools.study.contenders import line_up
 from feas_select_ros.tools.study.design import Study
-from feas_select_ros.tools.study.places import given_places, random_places
+from feas_select_ros.tools.study.places import KINDS, crowd_crossing, given_places, random_places
 from feas_select_ros.tools.study.report import REPORT, summary_rows, write_report
 from feas_select_ros.tools.study.results import Results, newest
 from feas_select_ros.tools.study.runner import run_all
@@ -24,10 +29,9 @@ _FULL = (range(2, 101, 2), 50)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    def several(flag: str, metavar: str, help: str, kind: Callable[[str], object] = str) -> None:
-        parser.add_argument(
-            flag, nargs="+", action="extend", default=[], type=kind, metavar=metavar, help=help
-        )
+    def several(flags: str, metavar: str, help: str, kind: Any = str, **more: Any) -> None:
+        more |= {"nargs": "+", "action": "extend", "default": [], "type": kind}
+        parser.add_argument(*flags.split(), metavar=metavar, help=help, **more)
 
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="default: study, or the folder of --show")
@@ -36,13 +40,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     several("--sizes", "N", "numbers of zones, or FIRST:LAST:STEP (default: 20:100:20)", _sizes)
     add("--worlds", type=_whole(1), metavar="N", help="per size, or start times (default: 5)")
     add("--seed", type=_whole(0), default=0, metavar="N", help="of the random worlds (default: 0)")
-    several("--scenario", "FILE", "scenario files, in place of random worlds", Path)
+    several("--kind", "NAME", f"of random worlds: {', '.join(KINDS)}", choices=KINDS)
+    several("--scenario", "FILE", "scenario files or bundled names, in place of random worlds")
     several("--crowd", "FILE", "files of tracks to cross, in place of random worlds", Path)
-    several("--preset", "NAME", f"{', '.join(PRESETS)} (default: paper)")
-    several("--methods", "NAME", f"{', '.join(METHODS)}, or your own as package.module:name")
+    add("--frame-rate", type=_positive, metavar="HZ", help="of the crowds' frames (default: 25)")
+    add("--scale", type=_positive, metavar="M", help="metres for each unit of the crowds' files")
+    add("--shift", type=_positive, metavar="S", help="start every crossing this much later")
+    several("--preset", "NAME", f"{', '.join(PRESETS)} (default: paper, but not on --real-base)")
+    several(
+        "--methods --method", "NAME", f"{', '.join(METHODS)}, or your own as package.module:name"
+    )
     several("--depths", "D", "of lcs, at the largest size (the paper's: 1 5 10)", _whole(1))
-    add("--config", type=Path, metavar="FILE", help="a YAML file of settings for every run")
-    several("--set", "NAME=VALUE", "settings for every run")
+    add_config_flags(parser)
+    add_base_flags(parser)
     add("--best-path", action="store_true", help="also report the least possible zone-seconds")
     workers = parser.add_mutually_exclusive_group().add_argument
     workers("--jobs", type=_whole(1), metavar="N", help="processes (default: one for each core)")
@@ -95,17 +105,30 @@ def _show(arguments: argparse.Namespace, folder: Path) -> tuple[Results, str]:
 
 def design(arguments: argparse.Namespace) -> Study:
     """The study that the flags ask for."""
-    values = overrides(arguments)
+    values, base = settings_and_base(arguments)
+    if arguments.real_base and not arguments.preset:
+        values.setdefault("preset", DEFAULT_PRESET)
     usual_sizes, usual_worlds = _FULL if arguments.full else _QUICK
     worlds = arguments.worlds or usual_worlds
-    contenders = line_up(arguments.preset, arguments.methods, arguments.depths, values)
-    given = given_places(arguments.scenario, arguments.crowd, worlds, values)
+    methods = [name for word in arguments.methods for name in word.split(",") if name]
+    contenders = line_up(arguments.preset, methods, arguments.depths, values)
+    given = given_places(_files(arguments), worlds, arguments.shift or 0.0, values)
     sizes = [size for group in arguments.sizes for size in group]
-    places = random_places(sizes if sizes or given else usual_sizes, worlds, arguments.seed) + given
+    if not sizes and (arguments.kind or not given):
+        sizes = list(usual_sizes)
+    places = random_places(sizes, worlds, arguments.seed, arguments.kind or ["feasible"]) + given
     for place in given:
         if [other.name for other in places].count(place.name) > 1:
             raise ValueError(f"two sets of worlds are called {place.name!r}; rename the file")
-    return Study(places, contenders, values, arguments.best_path)
+    return Study(places, contenders, values, arguments.best_path, base)
+
+
+def _files(arguments: argparse.Namespace) -> dict[Path, Scenario]:
+    units = (arguments.frame_rate, arguments.scale)
+    if any(units) and not arguments.crowd:
+        raise ValueError("--frame-rate and --scale are for --crowd; in a scenario, see tracks")
+    files = {path: load_scenario(path) for path in map(find_scenario, arguments.scenario)}
+    return files | {path: crowd_crossing(path, *units) for path in arguments.crowd}
 
 
 def _command(arguments: argparse.Namespace) -> str:
@@ -116,7 +139,8 @@ def _command(arguments: argparse.Namespace) -> str:
         if not value or name in ("command", "out", "jobs", "scheduler", "redo", "json"):
             continue
         items = value if isinstance(value, list) else [] if value is True else [value]
-        words += (flag, *map(_word, items))
+        for group in [[item] for item in items] if name == "config" else [items]:
+            words += (flag, *map(_word, group))
     return shlex.join(words)
 
 
@@ -133,6 +157,15 @@ def _whole(least: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
 
 
 def _sizes(text: str) -> range:

@@ -16,12 +16,16 @@ from feas_select_ros.core.settings import Settings, make_settings
 from feas_select_ros.core.textfile import Located, read_yaml
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import MAX_LENGTH, Zones, make_zones
+from feas_select_ros.scenarios.base import check_base_parameter
 from feas_select_ros.scenarios.parameter_files import settings_in, written_setting
 from feas_select_ros.scenarios.tracks import Tracks, read_tracks
 
 DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
-_KEYS = ("version", "start", "goal", "deadline", "dt", "frame", "zones", "tracks", "settings")
+_KEYS = (
+    *("version", "start", "goal", "deadline", "dt", "frame"),
+    *("zones", "tracks", "settings", "base"),
+)
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
 _ZONE_KEYS = (*_SHAPES, *_IMPORTANCE_KEYS, "radius", "velocity", "id", "name")
@@ -40,6 +44,7 @@ class Scenario:
     frame: str = ""
     values: Mapping[str, Any] = field(default_factory=dict)
     has_zones: bool = False  # it has the key `zones`, even with an empty list
+    base: Mapping[str, Any] = field(default_factory=dict)  # parameters of the simulated base
 
     def settings(self, *overrides: Mapping[str, Any]) -> Settings:
         return make_settings(self.values, *overrides)
@@ -76,7 +81,16 @@ def load_scenario(path: Path | str) -> Scenario:
         str(file.get("frame") or ""),
         values,
         "zones" in file,
+        base=_base(_mapping(file, "base")) if file.get("base") else {},
     )
+
+
+def _base(entry: Located) -> dict[str, Any]:
+    values = {}
+    for name, value in entry.items():
+        with entry.at(name):
+            values[name] = check_base_parameter(name, value)
+    return values
 
 
 def _check_keys(mapping: Located, valid: Iterable[str], what: str) -> None:

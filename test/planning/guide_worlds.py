@@ -13,8 +13,9 @@ from feas_select_ros.core.values import ARRIVED, Pose, Scene, Twist
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
-from feas_select_ros.sim.loop import EPOCH, patience, world_updates
+from feas_select_ros.sim.loop import patience
 from feas_select_ros.sim.summary import Summary
+from feas_select_ros.sim.world import EPOCH, world_updates
 
 SCENARIOS = Path(__file__).resolve().parents[2] / "config" / "scenarios"
 MODELS = ["holonomic", "diff_drive"]

@@ -6,12 +6,13 @@ import hashlib
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from feas_select_ros.core.settings import Settings, make_settings
+from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.selection import import_object
 from feas_select_ros.tools.study.contenders import BEST_PATH, Contender
 from feas_select_ros.tools.study.places import GivenWorlds, Place, RandomWorlds
@@ -36,10 +37,15 @@ class Run:
     settings: Settings
     conditions: dict[str, Any]  # as JSON holds them
     rank: int  # the contender's position among those of the place
+    base: Mapping[str, Any]  # parameters of the simulated base, which win over the scenario's
 
     @property
     def key(self) -> str:
         return run_key(self.place.name, self.world, self.contender)
+
+    def scenario(self) -> Scenario:
+        scenario = self.place.scenario(self.world)
+        return replace(scenario, base={**scenario.base, **self.base})
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Study:
     contenders: Sequence[Contender]
     values: Mapping[str, Any]  # settings for all contenders
     best_path: bool = False
+    base: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def shared(self) -> dict[str, Any]:
@@ -61,7 +68,8 @@ class Study:
     @property
     def featured(self) -> list[Place]:
         """The places that have all contenders, and tables: the largest size, and each file."""
-        return [*self.sweep[-1:], *(p for p in self.places if isinstance(p, GivenWorlds))]
+        largest = {place.kind: place for place in self.sweep}.values()
+        return [*largest, *(p for p in self.places if isinstance(p, GivenWorlds))]
 
     def contenders_at(self, place: Place) -> list[Contender]:
         if not any(place is other for other in self.featured):
@@ -74,17 +82,18 @@ class Study:
         runs: list[Run] = []
         for place in self.places:
             line_up = enumerate(self.contenders_at(place))
-            entries = [(who, *self._terms(place, who), rank) for rank, who in line_up]
+            entries = [(who, *self._terms(place, who), rank, self.base) for rank, who in line_up]
             runs += (Run(place, world, *entry) for world in place.worlds for entry in entries)
         return runs
 
     def _terms(self, place: Place, contender: Contender) -> tuple[Settings, dict[str, Any]]:
         own = {"preset": contender.preset} if contender.method == BEST_PATH else contender.values()
-        base = place.base.values if isinstance(place, GivenWorlds) else {}
-        settings = make_settings(base, self.shared, own)
+        of_file = place.given.values if isinstance(place, GivenWorlds) else {}
+        settings = make_settings(of_file, self.shared, own)
         conditions = {
             **place.origin,
-            "settings": {k: v for k, v in self.shared.items() if k not in own},
+            "settings": {k: v for k, v in self.shared.items() if k not in own}
+            | {f"base.{name}": value for name, value in self.base.items()},
             "code": code_digest(),
             "your code": _digest(_user_files(settings)),
         }

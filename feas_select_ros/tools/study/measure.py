@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from functools import cache
 
@@ -9,37 +10,50 @@ import numpy as np
 
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
-from feas_select_ros.core.geometry import distances
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.values import INVALID, TOUCHING, Kind
-from feas_select_ros.core.zones import join
+from feas_select_ros.core.values import INVALID, Kind
+from feas_select_ros.planning.guide import Guide
 from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.selection import select
-from feas_select_ros.sim.loop import Step, simulate
+from feas_select_ros.sim.loop import simulate
 from feas_select_ros.sim.summary import Summary
 from feas_select_ros.tools.study.contenders import BEST_PATH
 from feas_select_ros.tools.study.design import Run
 from feas_select_ros.tools.study.records import Result
+from feas_select_ros.tools.study.straight_run import straight_run_time
 
 _SAME_WEIGHT = 1e-9  # relative; sums of weights that differ by less are equal
-_warm_up_once = cache(warm_up_stages)
 
 
 def measure(run: Run) -> Result:
-    scenario = run.place.scenario(run.world)
+    scenario, settings = run.scenario(), run.settings
     if run.contender.method == BEST_PATH:
         from feas_select_ros.tools.study.best_path import best_zone_seconds
 
-        return {"zone_seconds": float(best_zone_seconds(scenario, run.settings))}
-    _warm_up_once(run.settings)
-    summary, choices, truth = Summary(), _Choices(), _Truth(scenario, run.settings)
+        return {"zone_seconds": float(best_zone_seconds(scenario, settings))}
+    result = _drive(run, scenario)
+    could = straight_run_time(scenario, settings) <= (settings.deadline or math.inf)
+    return {**result, "straight_run_on_time": could, "needlessly_late": could > result["on_time"]}
+
+
+def _drive(run: Run, scenario: Scenario) -> Result:
+    _warm_up(run.settings)
+    summary, choices, cpu_time = Summary(), _Choices(), 0.0
     for step in simulate(scenario, run.settings):
-        summary.add(step.tick)
+        summary.add(step.tick, step.truth)
         choices.add(step.tick)
-        truth.add(step)
+        cpu_time += step.cpu_time
     if not choices.ticks and step.tick.selection.status == INVALID:
         raise ValueError(f"{run.key}: no tick had a selection: {summary.reason}")
-    return {**summary.as_dict(), **choices.as_dict(), **truth.as_dict()}
+    cpu = {"cpu_per_second": cpu_time / (summary.ticks * run.settings.dt)}
+    return {**summary.as_dict(), **choices.as_dict(), **cpu}
+
+
+@cache
+def _warm_up(settings: Settings) -> None:
+    warm_up_stages(settings)
+    if settings.guide:
+        Guide(settings).warm_up()
 
 
 def drops_more_than_exact(tick: Tick) -> bool:
@@ -90,28 +104,3 @@ class _Choices:
             "max_time": max(self._times, default=0.0),
             "drop_histogram": sorted(map(list, bins.items())),  # [per cent, ticks]
         }
-
-
-class _Truth:
-    """Among tracks, time inside zones is counted where the movers are, not where they seem."""
-
-    def __init__(self, scenario: Scenario, settings: Settings) -> None:
-        self._scenario, self._settings = scenario, settings
-        self._inside: list[int] = []
-        self._entered: set[tuple[bool, int]] = set()
-
-    def add(self, step: Step) -> None:
-        zones, tracks = self._scenario.zones, self._scenario.tracks
-        if tracks is None:
-            return
-        both = join([zones.after(step.t), tracks.exact(step.t)])
-        distance, _ = distances(both, *step.odometry.pose[:2])
-        inside = np.flatnonzero(distance - both.radius - self._settings.robot_radius < -TOUCHING)
-        self._inside.append(len(inside))
-        self._entered.update((i < len(zones), int(both.id[i])) for i in inside.tolist())
-
-    def as_dict(self) -> Result:
-        if not self._inside:
-            return {}
-        zone_seconds = round(sum(self._inside[:-1]) * self._settings.dt, 6)
-        return {"zone_seconds": zone_seconds, "zones_entered": len(self._entered)}

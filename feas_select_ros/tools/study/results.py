@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -101,7 +100,7 @@ class Results:
         sweeps = defaultdict(list)
         for group in self.groups:
             if group.seed is not None:
-                sweeps[group.seed, group.remark, group.name.partition(",")[2]].append(group)
+                sweeps[group.seed, group.remark, _kind(group.name)].append(group)
         return list(sweeps.values())
 
     @property
@@ -115,8 +114,14 @@ def newest(records: Sequence[Record]) -> list[Record]:
     """Each run's latest record, in the order of a study that asks for them all."""
     latest = list({record.key: record for record in records}.values())
     places = _split(latest, lambda record: record.place)
-    places.sort(key=lambda p: _zones(p[0].place) if "seed" in p[0].conditions else math.inf)
-    return [record for part in places for record in _by_contender(part)]
+    random = [part for part in places if "seed" in part[0].conditions]
+    random.sort(key=lambda part: (_kind(part[0].place), _zones(part[0].place)))
+    files = [part for part in places if "seed" not in part[0].conditions]
+    return [record for part in (*random, *files) for record in _by_contender(part)]
+
+
+def _kind(name: str) -> str:
+    return name.partition(",")[2]
 
 
 def _zones(name: str) -> int:

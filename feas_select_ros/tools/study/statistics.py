@@ -15,7 +15,10 @@ _RESAMPLES = 2000
 _OVER_TICKS = ("mean_drop_percent", "worse_than_exact_percent", "mean_time")
 _OVER_WORLDS = ("zone_seconds", "zones_entered", "switches", "duration")
 _MAXIMA = ("max_drop_percent", "max_time")
-_TOTALS = ("arrived", "on_time", "hard_rows_broken", "stopped_ticks", "ticks")
+_TOTALS = (
+    *("arrived", "on_time", "hard_rows_broken", "stopped_ticks", "ticks"),
+    *("straight_run_on_time", "needlessly_late", "hard_zones_entered"),
+)
 
 
 class Estimate(NamedTuple):
@@ -69,6 +72,10 @@ def estimates(results: Sequence[Result]) -> dict[str, Estimate]:
         **{name: mean(column[name]) for name in _OVER_WORLDS if name in shared},
         **{name: Estimate(sum(column[name])) for name in _TOTALS if name in shared},
     }
+    if "cpu_per_second" in shared:
+        figures["cpu_per_second"] = mean(column["cpu_per_second"], column["ticks"])
+    if gaps := [gap for gap in column.get("least_clearance", ()) if gap is not None]:
+        figures["least_clearance"] = Estimate(min(gaps))
     if "on_time" in shared:
         figures["on_time_percent"] = share(sum(column["on_time"]), len(results))
     return figures

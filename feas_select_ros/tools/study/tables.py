@@ -69,6 +69,13 @@ def _count(entry: Entry, name: str) -> str:
     return _cell(entry.figures.get(name), lambda hits: f"{hits} of {len(entry.records)}")
 
 
+def _on_time_where_possible(entry: Entry) -> str:
+    if "needlessly_late" not in entry.figures:
+        return NONE
+    possible = sum(entry.column("straight_run_on_time"))
+    return f"{possible - sum(entry.column('needlessly_late'))} of {possible}"
+
+
 def _selection(group: Group) -> Table:
     entries = [entry for entry in group.entries if "mean_drop_percent" in entry.figures]
     theirs = [published(group.name, e.contender) if group.zones else None for e in entries]
@@ -108,6 +115,12 @@ def _outcome(group: Group) -> Table:
         "Switches of P": column("switches", _decimals(1)),
         "Hard rows broken": column("hard_rows_broken", str),
     }
+    extras = {
+        "On time where a straight run is": [_on_time_where_possible(entry) for entry in entries],
+        "Least clearance m": column("least_clearance", _decimals(3)),
+        "CPU ms per second": column("cpu_per_second", _milliseconds),
+    }
+    columns |= {heading: cells for heading, cells in extras.items() if set(cells) != {NONE}}
     uneven = any(len(entry.records) < len(group.worlds) for entry in entries)
     return _table(f"Outcome: {group.title()}", columns, [UNEVEN] * uneven)
 

@@ -59,7 +59,7 @@ def patrol(settings, ticks):
             law.scene_builder.goals.on_goal(new_goal, now)
         odometry = Odometry(now, ODOM, pose)
         tick = law.tick(odometry, now)
-        yield Step(t, [report], new_goal, odometry, tick)
+        yield Step(t, [report], new_goal, odometry, tick, truth=None, cpu_time=0.0)
         arrived = tick.command.state == ARRIVED
         pose = law.aggregator.model.advance(pose, tick.command.twist, settings.dt)
 

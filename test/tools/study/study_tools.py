@@ -30,7 +30,7 @@ def read_csv(path):
 def without_times(folder):
     """Both CSV files, less the columns that depend on the machine's speed."""
     rows = read_csv(folder / "runs.csv") + read_csv(folder / "summary.csv")
-    times = ("mean_time", "max_time")
+    times = ("mean_time", "max_time", "cpu_per_second")
     return [{k: v for k, v in row.items() if not k.startswith(times)} for row in rows]
 
 
