@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from feas_select_ros.cli.base_flags import add_base_flags, settings_and_base
-from feas_select_ros.cli.options import add_config_flags, say
+from feas_select_ros.cli.options import say
 from feas_select_ros.cli.outcome import find_scenario
 from feas_select_ros.core.settings import DEFAULT_PRESET, PRESETS
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
@@ -51,7 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--methods --method", "NAME", f"{', '.join(METHODS)}, or your own as package.module:name"
     )
     several("--depths", "D", "of lcs, at the largest size (the paper's: 1 5 10)", _whole(1))
-    add_config_flags(parser)
+    several("--config", "FILE", "YAML or ROS parameter files, with settings for every run", Path)
+    several("--set", "NAME=VALUE", "settings for every run")
     add_base_flags(parser)
     add("--best-path", action="store_true", help="also report the least possible zone-seconds")
     workers = parser.add_mutually_exclusive_group().add_argument
@@ -139,8 +140,7 @@ def _command(arguments: argparse.Namespace) -> str:
         if not value or name in ("command", "out", "jobs", "scheduler", "redo", "json"):
             continue
         items = value if isinstance(value, list) else [] if value is True else [value]
-        for group in [[item] for item in items] if name == "config" else [items]:
-            words += (flag, *map(_word, group))
+        words += (flag, *map(_word, items))
     return shlex.join(words)
 
 

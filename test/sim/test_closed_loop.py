@@ -134,6 +134,7 @@ NO_COMPILING = """
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.sim.loop import simulate
+from feas_select_ros.sim.world import World
 from feas_select_ros.sim.worlds import paper_world
 import gc, numba
 
@@ -144,6 +145,7 @@ def signatures():
 world = paper_world(100, 0)
 warm_up_stages(world.settings())
 Guide(world.settings()).warm_up()
+World(world, world.settings())  # the simulator has a kernel of its own
 before = signatures()
 for values in ({"preset": "paper"}, {"preset": "paper", "method": "ica"}, {"model": "diff_drive"}):
     list(simulate(world, world.settings(values)))

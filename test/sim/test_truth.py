@@ -95,7 +95,7 @@ def test_sim_reports_a_contact_that_the_controller_did_not_expect(tmp_path, caps
         "start: [0, 0]\ngoal: [6, 0]\ndeadline: 7\nbase: {pose_noise: 0.001}\n"
         "zones: [{segment: [[6.5, -9], [6.5, 9]], radius: 0.1, hard: true}]\n"
     )
-    for flags, touched in (([], 0), (["--base", "max_acceleration=0.1"], 1)):
+    for flags, touched in (([], 0), (["--base", "command_delay=5"], 1)):
         main(["sim", str(file), "--out", str(tmp_path), "--json", "--preset", "paper", *flags])
         result = json.loads(capsys.readouterr().out)
         assert (result["hard_zones_entered"], result["least_clearance"] < 0) == (touched, touched)

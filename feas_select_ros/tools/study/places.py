@@ -20,7 +20,7 @@ CROWD_RADIUS = 0.6  # [m]
 _CROSSING = (7.0, 14.0)  # [m] the shortest and the longest way across a crowd
 
 # The kinds of random world, and what each adds to a place's name.
-KINDS = {"feasible": "", "outside": ", start outside", "bouncing": ", movers turn back"}
+KINDS = {"feasible": "", "outside": ", any clear start", "bouncing": ", movers turn back"}
 
 
 @lru_cache(maxsize=8)  # a crowded world takes many draws

@@ -66,7 +66,8 @@ def test_a_wall_of_two_overlapping_pieces_is_counted_once():
 
 
 def test_the_best_path_knows_where_recorded_movers_will_go(tmp_path):
-    (tmp_path / "t.csv").write_text("t,id,x,y\n0,a,2,20\n1,a,2,0\n9,a,2,0\n")
+    standing = "".join(f"{t},a,2,0\n" for t in range(1, 10))
+    (tmp_path / "t.csv").write_text("t,id,x,y\n0,a,2,5\n" + standing)
     scenario = replace(world(goal=(2.0, 0.0)), tracks=read_tracks(tmp_path / "t.csv", 0.55))
     # From (1.5, 0.3), three nodes inside the zone lead to (1.9, 0), which counts as arrival.
     assert best_zone_seconds(scenario, scenario.settings({"deadline": 5})) == pytest.approx(0.3)

@@ -58,7 +58,7 @@ def test_every_row_of_the_papers_table_has_a_contender_beside_it():
         ("--preset lookahead", ["exact"]),
         ("--set preset=lookahead", ["exact"]),
         ("--preset paper lookahead --methods ica", ["paper+ica", "lookahead+ica"]),
-        ("--set method=lcs --set depth=3", ["lcs"]),
+        ("--set method=lcs depth=3", ["lcs"]),
         ("--methods ica lcs ica --depths 2 4", ["ica", "lcs D=2", "lcs D=4"]),
     ],
 )
