@@ -41,7 +41,6 @@ class SimRecording:
         self._painter = Painter()
         self._painted: int | None = None
         self._now: int | None = None
-        self._twist = Twist()
         self._bag = BagWriter(path)
 
     def __enter__(self) -> SimRecording:
@@ -60,7 +59,9 @@ class SimRecording:
                 self._write("zones", wire.zone_update_fields(update))
             if step.goal is not None:
                 self._write("goal_pose", wire.goal_fields(step.goal))
-            self._write("odom", wire.odometry_fields(step.odometry, self._twist))
+            self._write(
+                "odom", wire.odometry_fields(step.odometry, step.odometry.velocity or Twist())
+            )
             self._add_outputs(step.tick)
             self._add_markers(step.tick)
 
@@ -70,9 +71,8 @@ class SimRecording:
         self._write("constraints", wire.constraints_fields(tick.rows))
         self._write("selection", wire.selection_fields(tick.selection))
         self._write("status", wire.status_fields(tick.command))
-        self._twist = tick.command.twist
         stamped = self._settings.enable_stamped_cmd_vel
-        self._write("cmd_vel", wire.cmd_vel_fields(self._twist, tick.rows.stamp, stamped))
+        self._write("cmd_vel", wire.cmd_vel_fields(tick.command.twist, tick.rows.stamp, stamped))
         if tick.plan is not None:
             self._write("plan", wire.plan_fields(tick.plan))
 

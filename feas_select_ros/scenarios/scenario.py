@@ -29,7 +29,8 @@ _KEYS = (
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
 _ZONE_KEYS = (*_SHAPES, *_IMPORTANCE_KEYS, "radius", "velocity", "id", "name")
-_TRACKS_KEYS = (*_IMPORTANCE_KEYS, "file", "radius", "start", "frame_rate", "scale")
+_TRACK_OPTIONS = ("frame_rate", "scale", "max_gap")
+_TRACKS_KEYS = (*_IMPORTANCE_KEYS, "file", "radius", "start", *_TRACK_OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -209,8 +210,8 @@ def _tracks(entry: Located) -> Tracks:
         if not isinstance(entry.get("file"), str) or "radius" not in entry:
             raise ValueError("tracks needs a file and a radius")
         path = entry.path.parent / Path(entry["file"]).expanduser()
-        units = {key: _positive(entry, key) for key in ("frame_rate", "scale") if key in entry}
-        tracks = read_tracks(path, _positive(entry, "radius"), **units)
+        options = {key: _positive(entry, key) for key in _TRACK_OPTIONS if key in entry}
+        tracks = read_tracks(path, _positive(entry, "radius"), **options)
         start = _number(entry.get("start", 0.0), "start")
         if start > tracks.duration:  # the run would look like a perfect crossing
             raise ValueError(f"start is {start:g} s, but {path.name} lasts {tracks.duration:g} s")

@@ -77,9 +77,16 @@ class Tracks:
 
 
 def read_tracks(
-    path: Path | str, radius: float, frame_rate: float | None = None, scale: float | None = None
+    path: Path | str,
+    radius: float,
+    frame_rate: float | None = None,
+    scale: float | None = None,
+    max_gap: float | None = None,
 ) -> Tracks:
-    """Read a file of tracks. Its frames come at `frame_rate`, and a length of 1 is `scale` m."""
+    """Read a file of tracks. Its frames come at `frame_rate`, and a length of 1 is `scale` m.
+
+    A mover is gone between samples that are more than `max_gap` seconds apart.
+    """
     path = Path(path).expanduser()
     labels, samples, in_frames, in_pixels = read_samples(path)
     if in_pixels and scale is None:
@@ -92,7 +99,12 @@ def read_tracks(
     time = time - time.min()
     linked = np.flatnonzero(track[1:] == track[:-1])  # sample i is followed by i + 1
     usual = _usual_steps(track[linked], time[linked + 1] - time[linked], len(numbers))[track]
-    linked = linked[time[linked + 1] - time[linked] <= _GAP * usual[linked]]
+    gaps = time[linked + 1] - time[linked] > (max_gap or _GAP * usual[linked])
+    if gaps.any() and max_gap is None:
+        first = linked[gaps][0]
+        place = f"id {list(numbers)[track[first]]} after t = {time[first]:g} s"
+        warn(path, None, f"movers are gone during gaps in their tracks (max_gap), as is {place}")
+    linked = linked[~gaps]
     steps = time[linked + 1] - time[linked]
     arriving, leaving = np.zeros_like(position), np.zeros_like(position)
     leaving[linked] = (position[linked + 1] - position[linked]) / steps[:, None]

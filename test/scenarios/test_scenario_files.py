@@ -126,12 +126,14 @@ def test_no_break_spaces_are_spaces_except_within_a_name(tmp_path):
     assert (scenario.goal, scenario.zones.name[0]) == ((8, 0), "Le\xa0Café")
 
 
-def test_a_mover_is_gone_one_usual_step_into_a_gap_and_comes_back_at_rest(tmp_path):
+def test_a_mover_is_gone_one_usual_step_into_a_gap_and_comes_back_at_rest(tmp_path, caplog):
     text = "t,id,x,y\n0,1,0,0\n0.4,1,0,0.5\n20,1,5,5\n20.4,1,5,5.5\n21.2,1,5,6.5\n"
     tracks = read_tracks(written(tmp_path, text), 0.5)
     for view in (tracks.at, tracks.exact):
         assert [len(view(t)) for t in (0.7, 0.9, 19.9, 20, 21)] == [1, 0, 0, 1, 1]
     assert tracks.at(20.1).center.tolist() == [[5, 5]]
+    assert "id 1 after t = 0.4 s" in caplog.text
+    assert len(read_tracks(written(tmp_path, text), 0.5, max_gap=20).at(10)) == 1
 
 
 def test_a_mover_that_is_sampled_less_often_than_the_others_stays(tmp_path):
