@@ -11,6 +11,8 @@ from feas_select_ros.resources import share_path
 from feas_select_ros.scenarios.scenario import DEMO_SCENARIO, Scenario
 from feas_select_ros.sim.summary import Summary
 
+_MOST_NAMES = 8
+
 
 def find_scenario(name: str | None) -> Path:
     """The file called `name`; failing that, the bundled scenario of that name."""
@@ -36,6 +38,7 @@ def outcome(
         "preset": settings.preset,
         "method": settings.method,
         **summary.as_dict(),
+        "given_up": list(summary.given_up.values()),
         "files": [str(file) for file in files],
     }
 
@@ -53,6 +56,9 @@ def describe(result: dict[str, Any]) -> str:
         f"  inside       {result['zones_entered']} zones, "
         f"for {result['zone_seconds']:.1f} zone-seconds",
     ]
+    if names := result["given_up"]:
+        more = f", and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+        lines.append(f"  gave up      {'; '.join(names[:_MOST_NAMES])}{more}")
     if result.get("least_clearance") is not None:
         lines.append(
             f"  hard zones   {result['hard_zones_entered']} touched, "

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.control.scene_builder import SceneBuilder
@@ -14,11 +12,11 @@ from feas_select_ros.core.stamps import read_header
 from feas_select_ros.obstacles.maps import (
     Map,
     Maps,
+    beside,
     configured_fence,
     configured_files,
     grid_map,
     named_entries,
-    unused_name,
 )
 
 
@@ -28,12 +26,13 @@ class MapInputs:
     def __init__(self, scene_builder: SceneBuilder, settings: Settings) -> None:
         self._settings, self._entries = settings, named_entries(settings)
         self._maps = Maps(scene_builder.standing, scene_builder.frames)
-        self._loaded: list[Map] = []
+        self._loaded: tuple[Map, ...] = ()
         for name, entry in self._entries.items():
             setting = "hard_maps" if entry.options.hard else "soft_maps"
             self._maps.withhold(name, f"no map has come from {entry.where!r} ({setting})")
         for fence in configured_fence(settings):
             self._maps.put(fence)
+        self._configured = [*self._maps.held, *self._maps.problems]
 
     @property
     def topics(self) -> list[str]:
@@ -49,13 +48,12 @@ class MapInputs:
         for held in configured_files(self._settings):
             self._maps.put(held)
 
-    def load(self, maps: Iterable[Map]) -> None:
-        """Add a scenario's maps, once each, beside those of the settings."""
-        for held in maps:
-            if held not in self._loaded:
-                self._loaded.append(held)
-                taken = [*self._maps.held, *self._maps.problems]
-                self._maps.put(replace(held, name=unused_name(held.name, taken)))
+    def load(self, maps: tuple[Map, ...]) -> None:
+        """Add a scenario's maps, once, beside those of the settings."""
+        if maps != self._loaded:
+            self._loaded = maps
+            for held in beside(maps, self._configured):
+                self._maps.put(held)
 
     def on_grid(self, message: Any, now: int, topic: str) -> None:
         """An OccupancyGrid replaces the last one of its topic."""
@@ -69,7 +67,7 @@ class MapInputs:
                     self._maps.withhold(name, f"the map on {topic!r} refused: {error}")
 
     def on_maps(self, message: Any) -> None:
-        """A recorded Maps message: the maps as the aggregator held them."""
+        """A Maps message, from a bag or the simulated robot. Each replaces the map of its name."""
         for held in read_maps(message):
             self._maps.restore(held)
         for name, reason in zip(message.missing, message.reasons, strict=True):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -70,6 +70,13 @@ def unused_name(wanted: str, taken: Collection[str]) -> str:
     """`wanted`, with a number if another map or the fence has that name."""
     names = (wanted if k == 1 else f"{wanted}#{k}" for k in range(1, len(taken) + 3))
     return next(name for name in names if name not in taken and name != FENCE)
+
+
+def beside(maps: Iterable[Map], names: Collection[str]) -> list[Map]:
+    """`maps`, renamed where they would replace those called `names`."""
+    maps = list(maps)
+    taken = [*names, *(held.name for held in maps)]
+    return [replace(m, name=unused_name(m.name, taken)) if m.name in names else m for m in maps]
 
 
 def named_entries(settings: MapSettings) -> dict[str, MapEntry]:

@@ -6,17 +6,21 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from feas_select_ros.core.declaration import unknown
+from feas_select_ros.core.pieces import convex_pieces
 from feas_select_ros.core.settings import Settings, make_settings
 from feas_select_ros.core.textfile import Located, read_yaml
-from feas_select_ros.core.values import Pose
-from feas_select_ros.core.zones import MAX_LENGTH, Zones, make_zones
+from feas_select_ros.core.values import SOURCE_STRIDE, Pose
+from feas_select_ros.core.zones import MAX_LENGTH, Zones, join, make_zones
+from feas_select_ros.obstacles.maps import Map, beside, configured_fence, configured_files
 from feas_select_ros.scenarios.base import check_base_parameter
+from feas_select_ros.scenarios.map_keys import read_maps
 from feas_select_ros.scenarios.parameter_files import settings_in, written_setting
 from feas_select_ros.scenarios.tracks import Tracks, read_tracks
 
@@ -24,7 +28,7 @@ DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = (
     *("version", "start", "goal", "deadline", "dt", "frame"),
-    *("zones", "tracks", "settings", "base"),
+    *("zones", "tracks", "maps", "fence", "settings", "base"),
 )
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
@@ -46,6 +50,27 @@ class Scenario:
     values: Mapping[str, Any] = field(default_factory=dict)
     has_zones: bool = False  # it has the key `zones`, even with an empty list
     base: Mapping[str, Any] = field(default_factory=dict)  # parameters of the simulated base
+    maps: tuple[Map, ...] = ()  # and its fence
+
+    def pieces(self, t: float) -> Zones:
+        """The zones and maps at `t`, in convex pieces. Each zone has an id of its own."""
+        return self._pieces.after(t) if self.zones.velocity.any() else self._pieces
+
+    @cached_property
+    def _pieces(self) -> Zones:
+        maps = [
+            replace(held.zones, id=held.zones.id + index * SOURCE_STRIDE)
+            for index, held in enumerate(self.maps, start=1)
+        ]
+        return join([convex_pieces(self.zones), *maps])
+
+    def with_maps_of(self, settings: Settings) -> Scenario:
+        """With the map files and the fence that `settings` name too, in the scenario's frame."""
+        more = [*configured_files(settings), *configured_fence(settings)]
+        if not more:
+            return self
+        own = beside(self.maps, [held.name for held in more])
+        return replace(self, maps=(*(replace(held, frame=self.frame) for held in more), *own))
 
     def settings(self, *overrides: Mapping[str, Any]) -> Settings:
         return make_settings(self.values, *overrides)
@@ -83,6 +108,7 @@ def load_scenario(path: Path | str) -> Scenario:
         values,
         "zones" in file,
         base=_base(_mapping(file, "base")) if file.get("base") else {},
+        maps=read_maps(file, str(file.get("frame") or "")),
     )
 
 

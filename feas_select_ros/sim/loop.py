@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED
+from feas_select_ros.obstacles.maps import Map, Maps
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.sim.world import EPOCH, Truth, World
@@ -34,6 +36,7 @@ class Step:
     tick: Tick
     truth: Truth
     cpu_time: float  # [s] of the controller alone, its guide included
+    maps: tuple[Map, ...] = ()  # at the first step only; heard before the other inputs
 
 
 def patience(scenario: Scenario, settings: Settings) -> float:
@@ -41,14 +44,22 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     if settings.mode != "goal":
         raise ValueError("a simulation needs mode 'goal': nothing here sends cmd_vel_ref")
     start, goal = scenario.task()
-    straight = math.dist(start[:2], goal) / settings.max_speed
-    return max(_LEAST_PATIENCE, _OVERTIME * max(settings.deadline, 2 * straight))
+    way = math.dist(start[:2], goal)
+    if scenario.maps and len(pieces := scenario.pieces(0.0)):  # it may lead all round the building
+        low, high = boxes(pieces)
+        way += float((high.max(axis=0) - low.min(axis=0)).sum())
+    allowed = _OVERTIME * max(settings.deadline, 2 * way / settings.max_speed)
+    return max(_LEAST_PATIENCE, allowed) + max(settings.patience, 0.0)
 
 
 def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
     """Each tick, until the robot has arrived and is at rest, or to the end of `patience`."""
+    scenario = scenario.with_maps_of(settings)
     end = EPOCH + nanoseconds(patience(scenario, settings))
     world, loop = World(scenario, settings), ControlLoop(settings)
+    maps = tuple(replace(held, frame=ODOM) for held in scenario.maps)
+    for held in maps:
+        Maps(loop.scene_builder.standing, loop.scene_builder.frames).put(held)
     while (now := world.stamp) <= end:
         goal = Goal(now, ODOM, scenario.task()[1]) if now == EPOCH else None
         updates, odometry = world.updates(), world.odometry()
@@ -61,7 +72,8 @@ def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
         tick = loop.tick(odometry, now)
         cpu_time = time.process_time() - started
 
-        yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time)
+        yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time, maps)
+        maps = ()
         world.base.command(tick.command.twist)
         if tick.command.state == ARRIVED and world.base.at_rest:
             return

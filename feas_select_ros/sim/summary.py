@@ -29,6 +29,7 @@ class Summary:
         self.gave_way_ticks = 0
         self.late = False
         self.reason = ""  # of the latest stop
+        self.given_up: dict[int, str] = {}  # the zones that it entered while disregarding them
         self._disregarded = 0
         self._entered: set[int] = set()
         self._hard_entered: set[int] = set()
@@ -55,6 +56,9 @@ class Summary:
         if len(command.inside):
             self._entered.update(command.inside.tolist())
             self._hard_entered.update(np.intersect1d(command.inside, rows.id[rows.hard]).tolist())
+        if tick.scene is not None:
+            for zone in dropped.intersection(command.inside.tolist()).difference(self.given_up):
+                self.given_up[zone] = tick.scene.label(int(np.argmax(tick.scene.zones.id == zone)))
         if command.state == STOPPED:
             self.stopped_ticks += 1
             self.reason = command.reason

@@ -47,7 +47,7 @@ def world_updates(scenario: Scenario, t: float, stamp: int, frame: str) -> list[
 
 def true_zones(scenario: Scenario, t: float) -> Zones:
     """Every zone where it really is at `t`, in convex pieces. A zone's pieces share its id."""
-    zones = scenario.zones.after(t)
+    zones = scenario.pieces(t)
     if scenario.tracks is None:
         return zones
     movers = scenario.tracks.exact(t)
