@@ -29,6 +29,7 @@ COMMANDS = {
     "bench": "measure speed against peers, in one run",
     "replay": "run a bag's inputs through the control law offline",
     "report": "turn a bag into one self-contained HTML page",
+    "identify": "read a base's limits and delay from a bag of cmd_vel and odom",
 }
 
 

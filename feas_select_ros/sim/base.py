@@ -44,6 +44,11 @@ class Base:
         # Runs from other starts get other noise.
         self._noise = np.random.default_rng([parameters.seed, *np.array(pose, float).view("u8")])
 
+    def __copy__(self) -> Base:
+        twin = object.__new__(Base)
+        vars(twin).update(vars(self), _pending=self._pending.copy())
+        return twin
+
     @property
     def at_rest(self) -> bool:
         """Whether the commands given so far will move it no further."""
