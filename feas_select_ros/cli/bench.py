@@ -10,10 +10,11 @@ from typing import Any
 
 from feas_select_ros.cli.options import enter_private_ros, say
 from feas_select_ros.tools.bench import Comparison, library_comparisons, table
+from feas_select_ros.tools.bench.maps import map_comparisons
 from feas_select_ros.tools.bench.planning import planning_comparison
 from feas_select_ros.tools.environment import RosUnavailableError
 
-_PARTS = ("library", "guide", "graph")
+_PARTS = ("library", "guide", "maps", "graph")
 _SOAK, _QUICK_SOAK = 20.0, 1.0  # [s]
 
 
@@ -43,6 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
     if "guide" in parts:
         say("measuring the guide")
         lines.append(planning_comparison(quick))
+    if "maps" in parts:
+        say("measuring maps")
+        lines += map_comparisons(quick)
     if "graph" in parts and _has_graph(required=bool(arguments.only)):
         from feas_select_ros.tools.bench.graph.comparisons import graph_comparisons, soak_result
 

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
 
             arguments.pictures.mkdir(parents=True, exist_ok=True)
             with drafted(arguments.pictures / f"{result['crossing']}.png") as draft:
-                save_picture([step.tick for step in steps], draft, result["crossing"])
+                save_picture([step.tick for step in steps], draft, result["crossing"], settings)
     if not arguments.json:
         allowed = " but the barrier, once, at its lightest place" if arguments.barred else ""
         print(f"{passed} of {arguments.runs} arrived and touched nothing{allowed}")

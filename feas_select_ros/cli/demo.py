@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
                 bar.set_postfix_str(f"{left:.1f} m to go, {dropped} disregarded", refresh=False)
                 bar.update(max(0.0, 1 - left / journey - bar.n))
     picture = arguments.out / f"{scenario.name}-demo.png"
-    save_picture(ticks, picture, title(scenario, settings))
+    save_picture(ticks, picture, title(scenario, settings), settings)
     if page:
         write_report(ticks, page, settings, scenario.name)
     files = [picture, *filter(None, [arguments.bag, page])]

@@ -112,7 +112,7 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
             if wanted:
                 files.append(arguments.out / f"{scenario.name}.{suffix}")
                 with drafted(files[-1]) as draft:
-                    save(ticks, draft, title(scenario, settings))
+                    save(ticks, draft, title(scenario, settings), settings)
     return outcome(scenario, settings, summary, files)
 
 
@@ -125,5 +125,5 @@ def _compare(scenario: Scenario, given: dict[str, Any], folder: Path) -> str:
         runs[f"{preset}, {settings.method}"] = [step.tick for step in simulate(scenario, settings)]
     path = folder / f"{scenario.name}-presets.png"
     with drafted(path) as draft:
-        save_comparison(runs, draft)
+        save_comparison(runs, draft, settings)
     return str(path)

@@ -44,7 +44,7 @@ def read_map_file(path: Path) -> Grid:
         grey, transparent = _pixels(path.parent / Path(str(file["image"])).expanduser(), path)
     cells = look_up(table, grey[::-1])  # an image begins at the top, and a grid at the bottom
     if transparent is not None and mode != "raw":
-        cells[transparent[::-1]] = UNKNOWN
+        cells = np.where(transparent[::-1], np.int8(UNKNOWN), cells)
     with file.at("resolution"):
         return Grid(cells, _number(file["resolution"], "resolution"), origin)
 

@@ -14,7 +14,7 @@ from feas_select_ros.core.zones import MAX_LENGTH, Array, Zones
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1  # as in nav_msgs/OccupancyGrid
 MAX_CELLS = 250_000_000
 MAX_PIECES = 3_000_000
-_MAX_RUNS = 30_000_000  # stretches of like cells along the rows, before they are merged
+_MAX_RUNS = 20_000_000  # stretches of like cells along the rows, before they are merged
 _HARD_THRESHOLD = 65  # the occupied_thresh that Nav2's map saver writes
 _GRADES = 10  # a soft cell's share of the weight is rounded up to tenths
 _BLOCK = 1 << 18  # cells handled at once, to stay within the processor's cache
@@ -42,12 +42,11 @@ def check_size(width: int, height: int) -> None:
 
 def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
     """Rectangles that cover the zones' cells exactly. A zone is called "`label` at (x, y)"."""
-    from scipy import ndimage
-
-    grades = _grades(grid.cells, options)
-    low, high = _rectangles(grades)
-    # Cells that touch at a corner are connected: no robot passes between them.
-    regions = ndimage.label(grades, np.ones((3, 3)))[0][low[:, 1], low[:, 0]].astype(np.int64) - 1
+    runs = _runs(grid.cells, _grades(options))
+    first, rows = _stacks(runs, grid.cells.shape[1])
+    row, left, right, grade = runs[:, first].astype(np.int64)
+    low, high = np.column_stack([left, row]), np.column_stack([right, row + rows])
+    regions = _regions(runs, grid.cells.shape[1])[first].astype(np.int64)
     cos, sin = math.cos(grid.origin.heading), math.sin(grid.origin.heading)
     to_frame = grid.resolution * np.array([[cos, sin], [-sin, cos]])
     center, size, n = (low + high) / 2 @ to_frame + grid.origin[:2], high - low, len(low)
@@ -57,7 +56,7 @@ def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
         radius=np.zeros(n),
         velocity=np.zeros((n, 2)),
         hard=np.full(n, bool(options.hard)),
-        weight=float(options.weight) * (grades[low[:, 1], low[:, 0]] / _GRADES),
+        weight=float(options.weight) * (grade / _GRADES),
         priority=np.full(n, options.priority, np.int32),
         vertex_count=np.full(n, 4, np.int64),
         vertices=(size[:, None] * _CORNERS).reshape(-1, 2) @ to_frame,
@@ -65,32 +64,28 @@ def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
     )
 
 
-def _grades(cells: Array, options: MapOptions) -> Array:
-    """For each cell, 0 if it is in no zone, and else its share of the weight in tenths."""
+def _grades(options: MapOptions) -> Array:
+    """For each byte of a grid, 0 if it is in no zone, and else its share of the weight in tenths."""
     occupancy = np.arange(256, dtype=np.uint8).view(np.int8).astype(int)
     unknown = (occupancy < FREE) | (occupancy > OCCUPIED)
     occupancy[unknown] = OCCUPIED if options.unknown == "occupied" else FREE
     threshold = options.threshold or (_HARD_THRESHOLD if options.hard else 1)
     share = _GRADES if options.hard else np.ceil(occupancy * _GRADES / OCCUPIED)
-    table = np.where(occupancy >= threshold, share, 0).astype(np.uint8)
-    return look_up(table, cells.view(np.uint8))
+    return np.where(occupancy >= threshold, share, 0).astype(np.uint8)
 
 
 def look_up(table: Array, codes: Array) -> Array:
-    """``table[codes]``, without the 8 bytes for each cell that numpy would need."""
-    values = np.empty(codes.shape, table.dtype)
-    step = max(1, _BLOCK // codes.shape[1])
-    for row in range(0, len(codes), step):
-        np.take(table, codes[row : row + step], out=values[row : row + step], mode="clip")
-    return values
+    """``table[codes]`` for bytes, without the 8 bytes a cell that numpy would need."""
+    values = codes.tobytes().translate(table.tobytes())
+    return np.frombuffer(values, table.dtype).reshape(codes.shape)
 
 
-def _rectangles(grades: Array) -> tuple[Array, Array]:
-    """The corners (n, 2), in cells, of runs along the rows, merged with equal runs above them."""
-    height, width = grades.shape
+def _runs(cells: Array, grades: Array) -> Array:
+    """The stretches of one grade along the rows, in order, as (row, left, right, grade) by n."""
+    height, width = cells.shape
     step, found, count = max(1, _BLOCK // width), [], 0
     for first in range(0, height, step):
-        block = np.pad(grades[first : first + step], ((0, 0), (1, 1))).ravel()
+        block = np.pad(look_up(grades, cells[first : first + step]), ((0, 0), (1, 1))).ravel()
         changes = np.flatnonzero(block[1:] != block[:-1])
         starts = np.flatnonzero(block[changes + 1])
         row, left = np.divmod(changes[starts], width + 2)
@@ -99,18 +94,40 @@ def _rectangles(grades: Array) -> tuple[Array, Array]:
         count += len(starts)
         if count > _MAX_RUNS:
             raise _too_detailed()
-    runs = np.concatenate(found, axis=1)
+    return np.concatenate(found, axis=1)
+
+
+def _stacks(runs: Array, width: int) -> tuple[Array, Array]:
+    """Equal runs in successive rows make a rectangle: the first run of each, and their number."""
     # By left end and then by row. For 16 bits, numpy's stable sort takes linear time.
-    row, left, right, grade = runs[
-        :, np.argsort(runs[1].astype(np.uint16) if width < 2**16 else runs[1], kind="stable")
-    ]
-    opens = np.ones(count, bool)
-    opens[1:] = (np.diff(row) != 1) | ((np.diff(left) | np.diff(right) | np.diff(grade)) != 0)
-    bottom = np.flatnonzero(opens)
-    if len(bottom) > MAX_PIECES:
+    order = np.argsort(runs[1].astype(np.uint16) if width < 2**16 else runs[1], kind="stable")
+    steps = np.diff(runs[:, order])
+    opens = np.ones(len(order), bool)
+    opens[1:] = (steps[0] != 1) | steps[1:].any(axis=0)
+    first = np.flatnonzero(opens)
+    if len(first) > MAX_PIECES:
         raise _too_detailed()
-    low = np.column_stack([left[bottom], row[bottom]]).astype(np.int64)
-    return low, np.column_stack([right[bottom], low[:, 1] + np.diff(bottom, append=count)])
+    return order[first], np.diff(first, append=len(order))
+
+
+def _regions(runs: Array, width: int) -> Array:
+    """Each run's connected region. Corners connect too: no robot passes between them."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    count, stride = runs.shape[1], width + 2
+    left, right = runs[0].astype(np.int64) * stride + runs[1:3]
+    # A run touches a range of the runs in the next row, and perhaps the next in its own row.
+    first, end = (
+        np.searchsorted(right, left + stride),
+        np.searchsorted(left, right + stride, "right"),
+    )
+    starts = np.append(0, np.cumsum(end - first))
+    above = np.arange(starts[-1]) + np.repeat(first - starts[:-1], end - first)
+    graph = csr_matrix((np.ones(len(above), bool), above, starts), (count, count))
+    beside = np.flatnonzero(right[:-1] == left[1:])
+    graph += csr_matrix((np.ones(len(beside), bool), (beside, beside + 1)), (count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def _too_detailed() -> ValueError:

@@ -16,6 +16,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.maps import LayerStore
+from feas_select_ros.conversions.shapes import LayerShapes, merge, sort_zones
 from feas_select_ros.core import palette
 from feas_select_ros.core.geometry import outline
 from feas_select_ros.core.values import GOAL_ID, Command, Pose, Scene
@@ -37,16 +39,22 @@ class Stroke(NamedTuple):
     colour: str
 
 
-def strokes(scene: Scene, command: Command) -> dict[int, Stroke]:
-    """The closed outline of the goal and of each zone that reaches the canvas, by id."""
-    zones, found = scene.zones, {}
+Strokes = dict[tuple[int, int], Stroke]  # by the zone's id, and the number of its ring
+
+
+def strokes(scene: Scene, command: Command, layers: LayerShapes) -> Strokes:
+    """The closed outlines of the goal and of each zone, as far as they reach the canvas."""
+    found: Strokes = {}
     if scene.goal is not None:
-        found[GOAL_ID] = _stroke(outline(scene.goal[None], _GOAL_RADIUS, 8), palette.GOAL)
-    for key, core, radius, hard in zip(zones.id.tolist(), zones.cores(), zones.radius, zones.hard):
-        low, high = core.min(axis=0) - radius, core.max(axis=0) + radius
-        if (high > _EDGES[0]).all() and (low < _EDGES[1]).all():
-            colour = palette.zone_colour(hard, key not in command.disregarded)
-            found[key] = _stroke(outline(core, radius, _SIDES), colour)
+        found[GOAL_ID, 0] = _stroke(outline(scene.goal[None], _GOAL_RADIUS, 8), palette.GOAL)
+    whole, in_pieces = sort_zones(scene)
+    rims = [[outline(core, radius, _SIDES)] for core, radius in zip(whole.cores(), whole.radius)]
+    shapes = [(s.id, s.hard, s.rings) for s in merge(in_pieces) + layers.of(scene)]
+    for key, hard, rings in [*zip(whole.id.tolist(), whole.hard, rims), *shapes]:
+        colour = palette.zone_colour(hard, key not in command.disregarded)
+        for number, ring in enumerate(rings):
+            if (ring.max(axis=0) > _EDGES[0]).all() and (ring.min(axis=0) < _EDGES[1]).all():
+                found[key, number] = _stroke(ring, colour)
     return found
 
 
@@ -64,6 +72,7 @@ class Canvas:
         self.prepared = False  # the pen exists, and turtle1 stands at the start
         self.scene: Any = None  # the latest messages, which the thread reads when it is idle
         self.status: Any = None
+        self.layers = LayerStore()
         self._node = Node("turtlesim_canvas", start_parameter_services=False)
         self._clients = {"spawn": self._node.create_client(services.Spawn, "spawn")}
         for turtle in ("turtle1", _PEN):
@@ -87,10 +96,12 @@ class Canvas:
     def _draw(self, start: Pose | None) -> None:
         self._make(_preparation(start))
         self.prepared = True
-        drawn: dict[int, Stroke] = {}
+        drawn: Strokes = {}
+        shapes = LayerShapes()
         while not self._closed.wait(_LOOK_PERIOD):
             if self.scene is not None and self.status is not None:
-                wanted = strokes(wire.read_scene(self.scene), wire.read_status(self.status))
+                scene = self.layers.add_to(wire.read_scene(self.scene))
+                wanted = strokes(scene, wire.read_status(self.status), shapes)
                 if wanted != drawn:
                     self._make(_changes(drawn, wanted))
                     drawn = wanted
@@ -117,7 +128,7 @@ def _preparation(start: Pose | None) -> Iterator[Call]:
     yield _pen("turtle1", palette.ROBOT, 2)
 
 
-def _changes(drawn: dict[int, Stroke], wanted: dict[int, Stroke]) -> Iterator[Call]:
+def _changes(drawn: Strokes, wanted: Strokes) -> Iterator[Call]:
     for key in {**wanted, **drawn}:
         old, new = drawn.get(key), wanted.get(key)
         if old and (new is None or new.points != old.points):

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core import palette
+from feas_select_ros.core.settings import Settings
 from feas_select_ros.tools.plots.canvas import (
     STILLS,
     add_key,
@@ -30,26 +31,33 @@ from feas_select_ros.tools.plots.world import WorldView, window, world_key
 _FILM_DPI = 96
 
 
-def save_picture(ticks: Sequence[Tick], path: Path | str, title: str = "") -> None:
+def save_picture(
+    ticks: Sequence[Tick], path: Path | str, title: str = "", settings: Settings | None = None
+) -> None:
     """Save the whole path among the zones at the hardest tick, above a timeline."""
     with house_style():
-        save_still(_stills({title: History(ticks)}, 6.4), path)
+        save_still(_stills({title: History(ticks)}, 6.4, settings), path)
 
 
-def save_animation(ticks: Sequence[Tick], path: Path | str, title: str = "") -> None:
+def save_animation(
+    ticks: Sequence[Tick], path: Path | str, title: str = "", settings: Settings | None = None
+) -> None:
     """Save the map beside the input plane, as a .gif, or as an .mp4 where ffmpeg is installed."""
     history = History(ticks)
     with house_style():
         figure = new_figure(8.6, 4.9, _FILM_DPI)
         left, right = figure.subplots(1, 2)
         left.set_title(plain(title, 50))
-        world, plane = WorldView(left, history, window([history])), PlaneView(right, history)
+        world = WorldView(left, history, window([history]), settings=settings)
+        plane = PlaneView(right, history)
         add_key(figure, world_key([history]) + plane_key(), 7)
         duration = float(history.time[-1])
         save_film(figure, lambda t: world.show(t) + plane.show(t), duration, len(ticks), path)
 
 
-def save_comparison(runs: Mapping[str, Sequence[Tick]], path: Path | str) -> None:
+def save_comparison(
+    runs: Mapping[str, Sequence[Tick]], path: Path | str, settings: Settings | None = None
+) -> None:
     """Save runs on one world side by side, each under its name: a still, or an animation."""
     if not runs:
         raise ValueError("there are no runs to compare")
@@ -57,12 +65,12 @@ def save_comparison(runs: Mapping[str, Sequence[Tick]], path: Path | str) -> Non
     histories = {name: History(ticks) for name, ticks in runs.items()}
     with house_style():
         if path.suffix.lower() in STILLS:
-            save_still(_stills(histories, 6.4 if len(runs) == 1 else 4.8), path)
+            save_still(_stills(histories, 6.4 if len(runs) == 1 else 4.8, settings), path)
         else:
-            _save_films(histories, path)
+            _save_films(histories, path, settings)
 
 
-def _stills(runs: Mapping[str, History], width: float) -> Figure:
+def _stills(runs: Mapping[str, History], width: float, settings: Settings | None) -> Figure:
     """Every run is shown at the time that is most telling for the first."""
     histories = list(runs.values())
     figure = new_figure(width * len(runs), width + 2.1)
@@ -71,7 +79,7 @@ def _stills(runs: Mapping[str, History], width: float) -> Figure:
     view, t = window(histories), histories[0].telling_time()
     for axes, below, (name, history) in zip(maps, lines, runs.items(), strict=True):
         axes.set_title(f"{plain(name, int(10 * width))}\n{history.outcome()}".strip())
-        WorldView(axes, history, view, whole_path=True).show(t)
+        WorldView(axes, history, view, whole_path=True, settings=settings).show(t)
         _timeline(below, history, t)
         below.set_xlim(0, max(0.1, *(other.time[-1] for other in histories)))
     most = max(max(history.disregarded.max(), history.inside.max()) for history in histories)
@@ -90,13 +98,13 @@ def _timeline(axes: Axes, history: History, shown: float) -> None:
     axes.set_xlabel("time [s]; the map shows the dotted moment")
 
 
-def _save_films(runs: Mapping[str, History], path: Path) -> None:
+def _save_films(runs: Mapping[str, History], path: Path, settings: Settings | None) -> None:
     histories = list(runs.values())
     figure = new_figure(4.3 * len(runs), 4.8, _FILM_DPI)
     view, worlds = window(histories), []
     for axes, name in zip(figure.subplots(1, len(runs), squeeze=False)[0], runs, strict=True):
         axes.set_title(plain(name, 50))
-        worlds.append(WorldView(axes, runs[name], view))
+        worlds.append(WorldView(axes, runs[name], view, settings=settings))
     add_key(figure, world_key(histories), 4 * len(runs))
     longest = max(histories, key=lambda history: history.time[-1])
 

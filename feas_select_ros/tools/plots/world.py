@@ -7,14 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
+from feas_select_ros.conversions.shapes import (
+    LayerShapes,
+    Shape,
+    body_outline,
+    coarse_rims,
+    merge,
+    sort_zones,
+)
 from feas_select_ros.core import palette
 from feas_select_ros.core.geometry import outline
-from feas_select_ros.core.values import Command, Scene
+from feas_select_ros.core.pieces import boxes
+from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.values import Command
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.tools.plots.canvas import plain
 from feas_select_ros.tools.plots.history import History
@@ -33,12 +44,12 @@ def window(histories: Sequence[History]) -> tuple[Array, float]:
     reach = max(3.0, 0.25 * float((high - low).max()))
     low, high = low - reach, high + reach
     scenes = [scene for h in histories for scene in h.scenes[:: 1 + len(h.scenes) // 8]]
-    near = [
-        rim.clip(low, high)
-        for scene in scenes
-        for rim in _rims(scene.zones)
-        if (rim.max(axis=0) > low).all() and (rim.min(axis=0) < high).all()
-    ]
+    near = []
+    for scene in scenes:
+        for zones in (*sort_zones(scene), *(layer.zones for layer in scene.layers)):
+            lower, upper = boxes(zones)
+            seen = (upper > low).all(axis=1) & (lower < high).all(axis=1)
+            near.append(np.vstack([lower[seen], upper[seen]]).clip(low, high))
     points = np.vstack([points, *near])
     low, high = points.min(axis=0), points.max(axis=0)
     return (low + high) / 2, max(1.0, 0.54 * float((high - low).max()))
@@ -51,30 +62,51 @@ def _rims(zones: Zones) -> list[Array]:
     ]
 
 
+def _path(shape: Shape, least_radius: float) -> Path:
+    """One path, so that pieces which overlap are no darker."""
+    rings = shape.rings if shape.loose is None else coarse_rims(shape.loose, least_radius)
+    closed = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings]
+    return Path.make_compound_path(*closed)
+
+
 def _face(colour: str) -> tuple[float, float, float, float]:
     return to_rgba(colour, _OPACITY[colour])
 
 
 class WorldView:
-    """One run on one pair of axes. With `whole_path`, it also shows where the robot will go."""
+    """One run on one pair of axes. With `whole_path`, it also shows where the robot will go.
+
+    With `settings`, it shows the robot's body.
+    """
 
     def __init__(
-        self, axes: Axes, history: History, view: tuple[Array, float], whole_path: bool = False
+        self,
+        axes: Axes,
+        history: History,
+        view: tuple[Array, float],
+        whole_path: bool = False,
+        settings: Settings | None = None,
     ) -> None:
-        self._history, self._whole_path = history, whole_path
+        self._history, self._whole_path, self._settings = history, whole_path, settings
         (x, y), half = view
+        self._layers, self._least_radius = LayerShapes(), half / 200
+        self._paths: dict[int, tuple[Shape, Path]] = {}
         axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
         axes.set(xlabel="x [m]", ylabel="y [m]")
         self._zones = PolyCollection([], zorder=1)
+        self._shapes = PathCollection([], zorder=0.9, joinstyle="round")
+        self._body = PolyCollection([], facecolors="#00000030", edgecolors=palette.ROBOT, zorder=4)
         self._headings = LineCollection([], linewidths=0.7, zorder=1.5)
         self._inside = LineCollection(
             [], colors=palette.INSIDE, linewidths=5, capstyle="round", zorder=3
         )
-        for collection in (self._zones, self._headings, self._inside):
+        for collection in (self._shapes, self._zones, self._headings, self._inside, self._body):
             axes.add_collection(collection, autolim=False)
         self._plan, self._path, self._start, self._goal, self._robot = (
             axes.plot([], [], zorder=4, **style)[0] for style in _MARKS.values()
         )
+        if settings and (settings.footprint or settings.robot_radius):
+            self._robot.set_markersize(4)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 2.0}
         self._caption = axes.text(
             0.02, 0.98, "", transform=axes.transAxes, va="top", bbox=box, zorder=6, clip_on=True
@@ -88,8 +120,15 @@ class WorldView:
         history = self._history
         index = history.index_at(t)
         scene, command = history.scenes[index], history.ticks[index].command
-        self._show_zones(scene, command)
-        self._show_names(scene)
+        whole, in_pieces = sort_zones(scene)
+        own, layered = merge(in_pieces), self._layers.of(scene)
+        self._show_zones(whole, command)
+        self._show_shapes(layered + own, command)
+        notable = {*command.disregarded.tolist(), *command.inside.tolist()}
+        self._show_names(whole, own + [shape for shape in layered if shape.id in notable])
+        if settings := self._settings:
+            body = body_outline(settings.footprint, settings.robot_radius, scene.pose)
+            self._body.set_verts([body] if len(body) else [])
         end = len(history.path) if self._whole_path else index + 1
         path = history.path[:end]
         self._path.set_data(*path.T)
@@ -106,10 +145,25 @@ class WorldView:
             caption += f", {history.zone_seconds[index]:.1f} zone-seconds"
         self._caption.set_text("\n".join(filter(None, (caption, plain(command.reason, 50)))))
         lines = (self._plan, self._path, self._start, self._goal, self._robot)
-        return [self._zones, self._headings, self._inside, *lines, self._caption, *self._names]
+        areas = (self._shapes, self._zones, self._headings, self._inside, self._body)
+        return [*areas, *lines, self._caption, *self._names]
 
-    def _show_zones(self, scene: Scene, command: Command) -> None:
-        zones = scene.zones
+    def _show_shapes(self, shapes: list[Shape], command: Command) -> None:
+        dropped, inside = set(command.disregarded.tolist()), set(command.inside.tolist())
+        shapes = sorted(shapes, key=lambda s: (s.hard, s.id in dropped, s.id in inside))
+        for shape in shapes:
+            if self._paths.get(shape.id, (None,))[0] is not shape:
+                self._paths[shape.id] = shape, _path(shape, self._least_radius)
+        faces, edges, widths = [], [], []
+        for shape in shapes:
+            colour = palette.zone_colour(shape.hard, shape.id not in dropped)
+            faces.append(_face(colour) if shape.rings else to_rgba(colour))
+            edges.append(palette.INSIDE if shape.id in inside else colour)
+            widths.append(0.0 if not shape.rings else 1.2 if shape.id in inside else 0.6)
+        self._shapes.set_paths([self._paths[shape.id][1] for shape in shapes])
+        self._shapes.set(facecolor=faces, edgecolor=edges, linewidth=widths or [0.6])
+
+    def _show_zones(self, zones: Zones, command: Command) -> None:
         dropped = np.isin(zones.id, command.disregarded)
         inside = np.isin(zones.id, command.inside)
         colours = list(map(palette.zone_colour, zones.hard, ~dropped))
@@ -126,15 +180,15 @@ class WorldView:
         self._headings.set_segments(list(ends))
         self._headings.set_color([colours[i] for i in moving])
 
-    def _show_names(self, scene: Scene) -> None:
+    def _show_names(self, zones: Zones, shapes: list[Shape]) -> None:
         """Name the zones, unless there are so many that names would hide them."""
-        zones = scene.zones
-        named = [(name, at) for name, at in zip(zones.name, zones.center) if name]
+        places = [*zip(zones.name, zones.center), *((s.name, s.anchor) for s in shapes)]
+        named = [(name, at) for name, at in places if name]
         named = named if len(named) <= _MOST_NAMES else []
         for text in self._names:
             text.set_text("")
         for text, (name, at) in zip(self._names, named):
-            text.set(text=plain(name, 24), position=tuple(at))
+            text.set(text=plain(name, 36), position=tuple(at))
 
 
 _MARKS: dict[str, dict] = {
@@ -149,7 +203,9 @@ _MARKS: dict[str, dict] = {
 def world_key(histories: Sequence[History]) -> list[Artist]:
     """Legend entries for what these runs show."""
     kinds = {"enforced": palette.ENFORCED, "disregarded": palette.DISREGARDED}
-    if any(scene.zones.hard.any() for history in histories for scene in history.scenes):
+    scenes = [scene for history in histories for scene in history.scenes]
+    layers = [layer.zones for history in histories for layer in history.scenes[-1].layers]
+    if any(zones.hard.any() for zones in [*layers, *(scene.zones for scene in scenes)]):
         kinds["hard"] = palette.HARD
     planned = any(history.plans[-1] is not None for history in histories)
     marks = ["plan"] * planned + ["start", "goal", "robot"]

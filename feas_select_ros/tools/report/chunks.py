@@ -7,28 +7,36 @@ from typing import Any
 import numpy as np
 
 from feas_select_ros.control.tick import Tick
+from feas_select_ros.conversions.shapes import row_pieces
+from feas_select_ros.core.pieces import take
 from feas_select_ros.core.values import Kind
-from feas_select_ros.core.zones import Array
+from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.planning.plan import Plan
 from feas_select_ros.selection import Status, check, explain
 from feas_select_ros.tools.report import packing
 from feas_select_ros.tools.report.overview import enforced, inside
 from feas_select_ros.tools.report.packing import number
+from feas_select_ros.tools.report.shapes import Placed
 
 _MOST_TICKS = 128
 _MOST_ROWS = 16_000  # in all of a chunk's ticks: this bounds the time to decode it
-_ENFORCED, _HARD, _INSIDE = 1, 2, 4
+_ENFORCED, _HARD, _INSIDE, _ZONE = 1, 2, 4, 8
 _ZONE_COLUMNS = ("x", "y", "vx", "vy", "radius")
 
 
 class Chunk:
-    """Add ticks until it is `full`, then `pack` it."""
+    """Add ticks until it is `full`, then `pack` it.
 
-    def __init__(self) -> None:
+    The page works out a round robot's clearances itself. Those of a footprint are stored.
+    """
+
+    def __init__(self, has_footprint: bool) -> None:
+        self._has_footprint = has_footprint
         self._ticks: list[Tick] = []
         self._slots: list[Array] = []
         self._plans: list[Plan] = []
         self._plan_indices: list[int | None] = []
+        self._shapes: list[list[Placed]] = []
         self._rows = 0
 
     def __len__(self) -> int:
@@ -38,31 +46,33 @@ class Chunk:
     def full(self) -> bool:
         return len(self) >= _MOST_TICKS or self._rows >= _MOST_ROWS
 
-    def add(self, tick: Tick, slots: Array, plan: Plan | None) -> None:
+    def add(self, tick: Tick, slots: Array, plan: Plan | None, shapes: list[Placed]) -> None:
         """`plan` is the one to draw at this tick, however long ago it was made."""
         if plan is not None and not (self._plans and self._plans[-1] is plan):
             self._plans.append(plan)
         self._plan_indices.append(None if plan is None else len(self._plans) - 1)
         self._ticks.append(tick)
         self._slots.append(slots)
+        self._shapes.append(shapes)
         self._rows += len(slots)
 
     def pack(self) -> str:
         scenes = [tick.scene for tick in self._ticks if tick.scene]
         # Places are stored relative to the robot, so that they stay sharp in a UTM frame.
         origin = np.array(scenes[0].pose[:2] if scenes else (0.0, 0.0), float)
-        vertices = np.concatenate([np.zeros((0, 2)), *(scene.zones.vertices for scene in scenes)])
+        pieces = [_pieces(tick) for tick in self._ticks]
+        vertices = np.concatenate([zones.vertices for _, zones in pieces])
         path = np.concatenate([np.zeros((0, 2)), *(plan.points - origin for plan in self._plans)])
         fields = {
             "origin": origin.tolist(),
             "ticks": [
-                {**_describe(tick), "plan": plan}
-                for tick, plan in zip(self._ticks, self._plan_indices)
+                {**_describe(tick), "plan": plan, "shapes": shapes}
+                for tick, plan, shapes in zip(self._ticks, self._plan_indices, self._shapes)
             ],
             "planSizes": [len(plan.points) for plan in self._plans],
         }
         columns = {
-            **self._row_columns(origin),
+            **self._row_columns(origin, pieces),
             "vertexX": packing.single(vertices[:, 0]),
             "vertexY": packing.single(vertices[:, 1]),
             "planX": packing.short(path[:, 0]),
@@ -70,18 +80,23 @@ class Chunk:
         }
         return packing.pack(fields, columns)
 
-    def _row_columns(self, origin: Array) -> dict[str, packing.Column]:
+    def _row_columns(
+        self, origin: Array, pieces: list[tuple[Array, Zones]]
+    ) -> dict[str, packing.Column]:
         """Sorted by slot, so that each row's history is a smooth series. `place` undoes that."""
         inputs = max(tick.rows.A.shape[1] for tick in self._ticks)
         slots = np.concatenate(self._slots)
         order = np.argsort(slots, kind="stable")
-        table = np.concatenate([_table(tick, origin, inputs) for tick in self._ticks])[order]
+        tables = [_table(tick, *own, origin, inputs) for tick, own in zip(self._ticks, pieces)]
+        table = np.concatenate(tables)[order]
         codings = {
             **dict.fromkeys((*_ZONE_COLUMNS, "weight"), packing.single),
             **dict.fromkeys(("corners", "priority", "flags"), packing.whole),
-            **dict.fromkeys(("b", *(f"a{k}" for k in range(inputs))), packing.short),
+            **dict.fromkeys(("clearance", "b", *(f"a{k}" for k in range(inputs))), packing.short),
         }
         columns = {name: code(values) for (name, code), values in zip(codings.items(), table.T)}
+        if not self._has_footprint:
+            del columns["clearance"]
         return {
             "place": packing.whole(np.argsort(order)),
             "slot": packing.whole(slots[order]),
@@ -89,18 +104,24 @@ class Chunk:
         }
 
 
-def _table(tick: Tick, origin: Array, inputs: int) -> Array:
-    """A line for each row: x, y, vx, vy, radius, weight, corners, priority, flags, B, then A."""
+def _pieces(tick: Tick) -> tuple[Array, Zones]:
+    """The rows that stand for zones, and for each its zone's nearest piece."""
+    if tick.scene is None:
+        return np.zeros(0, int), make_zones()
+    pieces = row_pieces(tick.scene, tick.rows)
+    return np.flatnonzero(pieces >= 0), take(tick.scene.zones, pieces[pieces >= 0])
+
+
+def _table(tick: Tick, own: Array, zones: Zones, origin: Array, inputs: int) -> Array:
+    """For each row: x, y, vx, vy, radius, weight, corners, priority, flags, clearance, B, A."""
     rows = tick.rows
-    table = np.zeros((len(rows.B), 10 + inputs))
-    if tick.scene is not None:
-        zones = tick.scene.zones
-        shapes = table[: len(zones)]
-        shapes[:, 0:2], shapes[:, 2:4] = zones.center - origin, zones.velocity
-        shapes[:, 4], shapes[:, 6] = zones.radius, zones.vertex_count
+    table = np.zeros((len(rows.B), 11 + inputs))
+    table[own, 0:2], table[own, 2:4] = zones.center - origin, zones.velocity
+    table[own, 4], table[own, 6], table[own, 8] = zones.radius, zones.vertex_count, _ZONE
     table[:, 5], table[:, 7] = rows.weight, rows.priority
-    table[:, 8] = _ENFORCED * enforced(tick) + _HARD * rows.hard + _INSIDE * inside(tick)
-    table[:, 9], table[:, 10 : 10 + rows.A.shape[1]] = rows.B, rows.A
+    table[:, 8] += _ENFORCED * enforced(tick) + _HARD * rows.hard + _INSIDE * inside(tick)
+    table[own, 9] = rows.clearance[own]
+    table[:, 10], table[:, 11 : 11 + rows.A.shape[1]] = rows.B, rows.A
     return table
 
 
@@ -130,7 +151,6 @@ def _describe(tick: Tick) -> dict[str, Any]:
     if scene is not None:
         fields["scene"] = {
             "frame": scene.frame,
-            "zoneCount": len(scene.zones),
             "goal": None if scene.goal is None else [float(value) for value in scene.goal],
             "timeLeft": number(scene.time_left, 5),
         }

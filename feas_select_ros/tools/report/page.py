@@ -20,12 +20,16 @@ from feas_select_ros.sim.summary import Summary
 from feas_select_ros.tools.report.chunks import Chunk
 from feas_select_ros.tools.report.overview import Overview
 from feas_select_ros.tools.report.roster import Roster
+from feas_select_ros.tools.report.shapes import ShapeBlocks
 
 Locator = Callable[[], Pose | None]
 
 FORMAT = 1
 _WEB = Path(__file__).parent / "web"
-_SCRIPTS = ("blocks", "run", "text", "canvas", "map", "plane", "charts", "rows", "facts", "main")
+_SCRIPTS = (
+    *("blocks", "shapes", "run", "text", "canvas"),
+    *("map", "plane", "charts", "rows", "facts", "main"),
+)
 _SIGNATURE = b'<meta name="generator" content="feas-select report">'
 
 
@@ -65,16 +69,19 @@ def is_report(path: Path) -> bool:
 def _write_chunks(
     page: TextIO, ticks: Iterable[Tick], settings: Settings, locate: Locator
 ) -> tuple[Overview, dict[str, Any]]:
-    roster, overview, summary, chunk = Roster(), Overview(settings.dt), Summary(), Chunk()
+    roster, overview, summary = Roster(), Overview(settings.dt), Summary()
+    chunk = Chunk(bool(settings.footprint))
     starts, plan = [], None
+    shapes = ShapeBlocks(lambda block: page.write(_element("shapes", block)))
     for tick in ticks:
         if chunk.full:
             page.write(_element("chunk", chunk.pack()))
-            chunk = Chunk()
+            chunk = Chunk(bool(settings.footprint))
         if not len(chunk):
             starts.append(overview.ticks)
         slots, plan = roster.slots(tick), tick.plan or plan
-        chunk.add(tick, slots, plan if plan and _is_fresh(plan, tick, settings) else None)
+        shown = plan if plan and _is_fresh(plan, tick, settings) else None
+        chunk.add(tick, slots, shown, shapes.place(tick.scene) if tick.scene else [])
         overview.add(tick, slots, tick.scene.pose if tick.scene else locate())
         summary.add(tick)
     if len(chunk):

@@ -5,8 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from feas_select_ros.control.tick import Tick
-from feas_select_ros.core.values import GOAL_ID, SOURCE_STRIDE, Kind, Scene
+from feas_select_ros.conversions.shapes import row_pieces
+from feas_select_ros.core.values import (
+    GOAL_ID,
+    ROW_STRIDE,
+    SOURCE_STRIDE,
+    Kind,
+    Scene,
+)
 from feas_select_ros.core.zones import Array
+
+REACH_ID, FOLLOW_ID = -1000, -2000
 
 
 class Roster:
@@ -24,23 +33,27 @@ class Roster:
         key = (rows.id.tobytes(), scene and (scene.zones.name, scene.sources))
         if key != self._last_key:
             self._last_key = key
-            self._last_slots = np.array([self._slot(tick, i) for i in range(len(rows.B))], np.int32)
+            pieces = row_pieces(scene, rows).tolist() if scene else [-1] * len(rows.B)
+            slots = [self._slot(tick, row, piece) for row, piece in enumerate(pieces)]
+            self._last_slots = np.array(slots, np.int32)
         return self._last_slots
 
-    def _slot(self, tick: Tick, row: int) -> int:
+    def _slot(self, tick: Tick, row: int, piece: int) -> int:
         scene, row_id = tick.scene, int(tick.rows.id[row])
         kind = Kind(tick.rows.kind[row]) if tick.rows.kind[row] <= max(Kind) else Kind.OTHER
         name = source = ""
-        if scene is not None and row < len(scene.zones):  # the zones' rows come first
-            name = scene.zones.name[row] if scene.zones.name else ""
-            source = _source(scene, row_id)
-            label = name or f"zone {scene.label(row)}"
+        side, shown_id = 0, row_id
+        if scene is not None and piece >= 0:
+            side, shown_id = divmod(row_id, ROW_STRIDE)
+            name = scene.zones.name[piece] if scene.zones.name else ""
+            source = _source(scene, shown_id)
+            label = (name or f"zone {scene.label(piece)}") + (f", side {side}" if side else "")
         else:
             label = _label(kind, row_id, tick.rows.A.shape[1])
         slot = self._slots.setdefault((row_id, name, source), len(self.entries))
         # The id is text because JavaScript's numbers cannot hold every 64-bit integer.
-        entry = {"id": str(row_id), "label": label, "source": source, "kind": kind.name.lower()}
-        self.entries[slot : slot + 1] = [entry]
+        entry = {"id": str(shown_id), "label": label, "source": source, "kind": kind.name.lower()}
+        self.entries[slot : slot + 1] = [{**entry, "side": str(side)} if side else entry]
         return slot
 
 
@@ -51,7 +64,9 @@ def _source(scene: Scene, row_id: int) -> str:
 
 def _label(kind: Kind, row_id: int, inputs: int) -> str:
     if kind == Kind.GOAL:
-        return "goal"
+        return "the plan" if row_id <= FOLLOW_ID else "goal"
+    if kind == Kind.LIMIT and row_id <= REACH_ID:
+        return f"acceleration limit {REACH_ID - row_id + 1}"
     if kind == Kind.LIMIT and 0 < GOAL_ID - row_id <= 2 * inputs:
         lower, index = divmod(GOAL_ID - 1 - row_id, inputs)
         return f"{'lower' if lower else 'upper'} limit of u{index + 1}"

@@ -59,7 +59,7 @@ function shorten(text, letters) {
 
 /** A name at `[x, y]`, or just above or below it if that is `taken`: a list of [x, y, width]. */
 function captionClear(pen, name, [x, y], taken) {
-  const text = shorten(name, 24);
+  const text = shorten(name, 36);
   const { width } = pen.measureText(text);
   const free = (at) =>
     taken.every((t) => Math.abs(t[1] - at) >= 13 || Math.abs(t[0] - x) > (t[2] + width) / 2 + 2);

@@ -1,6 +1,7 @@
 // The map: zones coloured by P, the trail, the plan, the goal and the robot.
 
 const LEAST_ZONE_PIXELS = 2;
+const LEAST_ROBOT_PIXELS = 5.5;
 const TRAIL_SECONDS = 30; // the rest of the path is faint, or a long run would bury the map
 const MOST_NAMES = 20; // with more disregarded zones than this, their names would hide them
 
@@ -18,16 +19,19 @@ function zoneDistance({ core, radius }, [x, y]) {
   return (core.length > 2 && !(left && right) ? -nearest : nearest) - radius;
 }
 
-/** The rim of all points within `radius` of a convex core: an arc round each corner. */
-function traceRim(pen, core, radius) {
+/** Adds the rim of all points within `radius` of a convex core: an arc round each corner. */
+function addRim(pen, core, radius) {
   const corners = core.filter(([x, y], i) => x !== core.at(i - 1)[0] || y !== core.at(i - 1)[1]);
-  if (corners.length < 2) return traceCircle(pen, core[0], radius);
+  if (corners.length < 2) {
+    pen.moveTo(core[0][0] + radius, core[0][1]);
+    return pen.arc(...core[0], radius, 0, 2 * Math.PI);
+  }
   const turn = (sum, [x, y], i) => sum + corners.at(i - 1)[0] * y - corners.at(i - 1)[1] * x;
   if (corners.reduce(turn, 0) < 0) corners.reverse();
   const outward = (from, to) => Math.atan2(from[0] - to[0], to[1] - from[1]);
-  pen.beginPath();
   corners.forEach((corner, i) => {
     const start = outward(corners.at(i - 1), corner);
+    if (!i) pen.moveTo(corner[0] + radius * Math.cos(start), corner[1] + radius * Math.sin(start));
     const end = outward(corner, corners[(i + 1) % corners.length]);
     const sweep = (end - start + 4 * Math.PI) % (2 * Math.PI);
     // At a corner on a straight edge, rounding can turn no sweep into a whole turn.
@@ -77,8 +81,11 @@ class MapView extends Viewport {
   rowAt(pixel) {
     const point = this.toPlane(pixel);
     const away = ({ center }) => Math.hypot(center[0] - point[0], center[1] - point[1]);
+    const under = (zone) =>
+      zoneDistance(zone, point) * this.scale < DRAG_PIXELS ||
+      (zone.shape?.merged && encloses(zone.shape, point));
     return this.seen.zones
-      .filter((zone) => zoneDistance(zone, point) * this.scale < DRAG_PIXELS)
+      .filter(under)
       .sort((a, b) => a.enforced - b.enforced || away(a) - away(b))[0];
   }
 
@@ -106,22 +113,40 @@ class MapView extends Viewport {
     this.drawScales(pen, grid);
   }
 
-  traceZone(pen, { core, radius }) {
-    const least = core.length > 2 ? 0 : LEAST_ZONE_PIXELS;
-    traceRim(
-      pen,
-      core.map((point) => this.toPixel(point)),
-      Math.max(radius * this.scale, least),
-    );
+  /** A row's zone, with all its pieces where those have one outline. */
+  traceZone(pen, zone) {
+    this.traceShape(pen, zone.shape?.merged ? zone.shape : { parts: [zone], offset: [0, 0] });
+  }
+
+  traceShape(pen, { parts, merged, offset: [dx, dy] }) {
+    pen.beginPath();
+    for (const { core, radius } of parts) {
+      const pixels = core.map(([x, y]) => this.toPixel([x + dx, y + dy]));
+      if (merged) {
+        pixels.forEach((pixel, i) => pen[i ? "lineTo" : "moveTo"](...pixel));
+        pen.closePath();
+      } else {
+        const least = core.length > 2 ? 0 : LEAST_ZONE_PIXELS;
+        addRim(pen, pixels, Math.max(radius * this.scale, least));
+      }
+    }
   }
 
   drawZones(pen) {
     const layer = (zone) => 4 * zone.inside + 2 * !zone.enforced + zone.hard;
     const reach = Math.hypot(this.width, this.height) / 2 / this.scale;
-    const zones = this.seen.zones.filter((zone) => zoneDistance(zone, this.center) < reach);
-    for (const zone of zones.sort((a, b) => layer(a) - layer(b))) {
+    const whole = this.seen.zones.filter(
+      (zone) => !zone.shape && zoneDistance(zone, this.center) < reach,
+    );
+    const inPieces = this.seen.shapes.map((shape) => shape.row ?? farZone(shape));
+    for (const zone of [...inPieces, ...whole].sort((a, b) => layer(a) - layer(b))) {
       const colour = rowColour(zone);
-      this.traceZone(pen, zone);
+      if (zone.shape) this.traceShape(pen, zone.shape);
+      else this.traceZone(pen, zone);
+      if (zone.shape?.merged === false) {
+        fill(pen, zone.inside ? COLOUR.inside : colour);
+        continue;
+      }
       fill(pen, colour + (zone.hard ? "80" : zone.enforced ? "1c" : "73"));
       if (zone.inside) {
         fill(pen, this.hatching);
@@ -192,7 +217,8 @@ class MapView extends Viewport {
   drawNames(pen) {
     const { row, rivals } = this.focus;
     const notable = this.tick.zones.filter((zone) => !zone.enforced || zone.inside);
-    const few = this.tick.zones.length <= MOST_NAMES / 2 ? this.tick.zones : notable;
+    const all = this.tick.zones.filter((zone) => !zone.shape?.layer || notable.includes(zone));
+    const few = all.length <= MOST_NAMES / 2 ? all.filter(isFirstRow) : notable;
     const named = row ? [row, ...rivals] : few.length <= MOST_NAMES ? few : [];
     const robot = this.toPixel(this.tick.position);
     const taken = [[...robot, 14]];
@@ -206,14 +232,23 @@ class MapView extends Viewport {
     const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
     const velocity = [cos * twist[0] - sin * twist[1], sin * twist[0] + cos * twist[1]];
     const [x, y] = this.toPixel(position);
-    const radius = Math.max(5.5, this.run.setting("robot_radius") * this.scale);
+    const round = this.run.footprint.length ? 0 : this.run.setting("robot_radius");
+    const radius = Math.max(LEAST_ROBOT_PIXELS, round * this.scale);
     this.drawArrow(pen, position, velocity, COLOUR.robot, 2);
-    traceCircle(pen, [x, y], radius);
+    const body = this.run.footprint.map(([ahead, left]) => [
+      x + this.scale * (cos * ahead - sin * left),
+      y - this.scale * (sin * ahead + cos * left),
+    ]);
+    const nose = Math.max(...this.run.footprint.map(([ahead]) => ahead * this.scale));
+    const shaped = body.some(([px, py]) => Math.hypot(px - x, py - y) > LEAST_ROBOT_PIXELS);
+    if (shaped) trace(pen, [...body, body[0]]);
+    else traceCircle(pen, [x, y], radius);
     fill(pen, COLOUR.robot);
     stroke(pen, "#fff", 1.5);
+    const length = shaped ? nose : radius;
     trace(pen, [
       [x, y],
-      [x + radius * cos, y - radius * sin],
+      [x + length * cos, y - length * sin],
     ]);
     stroke(pen, "#fff", 1.5);
   }
@@ -239,6 +274,9 @@ function homeBox({ x, y }, ticks) {
   const [floor, ceiling] = [low.map((v) => v - reach), high.map((v) => v + reach)];
   for (const { core, radius } of ticks.find(({ zones }) => zones.length)?.zones ?? []) {
     for (const point of core) include(point, radius);
+  }
+  for (const { parts, offset } of ticks.find(({ shapes }) => shapes.length)?.shapes ?? []) {
+    for (const { core } of parts) for (const [x, y] of core) include([x + offset[0], y + offset[1]]);
   }
   const pad = size() / 20;
   return {

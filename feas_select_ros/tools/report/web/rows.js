@@ -91,7 +91,8 @@ function rowFacts(run, tick, { id, source }, row) {
     facts.push(row.hard ? "hard" : `weight ${figure(row.weight)} · priority ${row.priority}`);
   }
   if (row?.core) {
-    const clearance = zoneDistance(row, tick.position) - run.setting("robot_radius");
+    const clearance =
+      row.clearance ?? zoneDistance(row, tick.position) - run.setting("robot_radius");
     facts.push(`clearance ${metres(clearance)} m`, `at ${place(row.center)}`);
   }
   return facts.filter(Boolean);

@@ -2,7 +2,7 @@
 
 const KEPT_CHUNKS = 8;
 const ROW_ERROR = 2 ** -16; // twice the relative rounding of A and B
-const FLAG = { enforced: 1, hard: 2, inside: 4 };
+const FLAG = { enforced: 1, hard: 2, inside: 4, zone: 8 };
 
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const dot = (a, b) => a.reduce((sum, value, k) => sum + value * b[k], 0);
@@ -22,10 +22,10 @@ function lastAtMost(values, value) {
 class Run {
   static async open() {
     const texts = (kind) => document.querySelectorAll(`script.${kind}`);
-    return new Run(await unpack(texts("overview")[0].text), texts("chunk"));
+    return new Run(await unpack(texts("overview")[0].text), texts("chunk"), texts("shapes"));
   }
 
-  constructor(overview, chunkElements) {
+  constructor(overview, chunkElements, shapeElements) {
     Object.assign(this, overview);
     this.series = overview.columns;
     this.length = this.series.t.length;
@@ -34,6 +34,8 @@ class Run {
     this.lanes = lanesOf(this.series);
     this.chunkElements = chunkElements;
     this.chunks = new Map();
+    this.shapes = new ShapeBlocks(shapeElements);
+    this.footprint = JSON.parse(this.setting("footprint") || "[]");
   }
 
   setting(name) {
@@ -74,7 +76,9 @@ class Run {
   async tick(index) {
     const number = lastAtMost(this.chunkStarts, index);
     const chunk = await this.chunk(number);
-    return readTick(this, chunk, index - this.chunkStarts[number], index);
+    const tick = readTick(this, chunk, index - this.chunkStarts[number], index);
+    tick.shapes = await this.shapes.place(tick.shapes, tick.zones);
+    return tick;
   }
 
   chunk(number) {
@@ -145,12 +149,13 @@ function readRows(run, chunk, offset, tick) {
       inside: Boolean(flags & FLAG.inside),
     };
     row.nu = tick.uSelection.length ? slack(row, tick.uSelection) : NaN;
-    if (i < (tick.scene?.zoneCount ?? 0)) {
+    if (flags & FLAG.zone) {
       const [x, y] = [origin[0] + columns.x[at], origin[1] + columns.y[at]];
       const corner = () => [x + columns.vertexX[vertex], y + columns.vertexY[vertex++]];
       row.center = [x, y];
       row.core = columns.corners[at] ? range(columns.corners[at]).map(corner) : [row.center];
       row.radius = columns.radius[at];
+      row.clearance = columns.clearance?.[at];
       row.velocity = [columns.vx[at], columns.vy[at]];
     }
     return row;
