@@ -8,13 +8,13 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
-set(message_dependencies builtin_interfaces geometry_msgs std_msgs)
+set(message_dependencies action_msgs builtin_interfaces geometry_msgs std_msgs)
 foreach(dependency IN LISTS message_dependencies)
   find_package(${dependency} REQUIRED)
 endforeach()
 
 # The ROS wheels on PyPI name include folders of the machine that built them, which CMake refuses.
-foreach(dependency IN LISTS message_dependencies)
+foreach(dependency IN LISTS message_dependencies ITEMS service_msgs unique_identifier_msgs)
   set(target ${dependency}::${dependency}__rosidl_generator_py)
   if(TARGET ${target})
     get_target_property(named ${target} INTERFACE_INCLUDE_DIRECTORIES)
@@ -28,7 +28,7 @@ foreach(dependency IN LISTS message_dependencies)
   endif()
 endforeach()
 
-file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 
 # The wheels also export numpy's folder, which CMake refuses if it lies in the clone's .venv.

@@ -19,6 +19,6 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/feas_select_ros"]),
         (SHARE, ["package.xml", "CMakeLists.txt"]),
-        *shared_files("config", "launch", "msg"),
+        *shared_files("action", "config", "launch", "msg"),
     ],
 )

@@ -13,6 +13,7 @@ from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene, StopRequired
 from feas_select_ros.core.zones import MAX_LENGTH
 
+PAUSED = "paused: call the resume service"
 HEADING_TOLERANCE = 0.2  # [rad] for a heading that is asked for while heading_tolerance is unset
 
 
@@ -25,11 +26,21 @@ class Goal:
     deadline: float | None = None  # [s] None: the setting; 0: none
 
 
+def goal_problem(goal: Goal) -> str:
+    """Why `goal` cannot be pursued, or nothing."""
+    numbers = (*goal.position, *([] if goal.heading is None else [goal.heading]))
+    if not all(abs(value) < MAX_LENGTH for value in numbers):
+        return f"{numbers} is not finite"
+    return "the deadline is not a number" if math.isnan(goal.deadline or 0.0) else ""
+
+
 class GoalKeeper:
     def __init__(self, settings: Settings, frames: Frames) -> None:
         self._settings, self._frames = settings, frames
         self.arrived = False
         self.start: int | None = None  # the first tick that saw the goal
+        self.serial = 0  # changes whenever a goal is replaced or cancelled
+        self.paused_since: int | None = None
         self._asked: Goal | None = None  # as it was heard
         self._goal: Goal | None = None  # pinned to the ground
         self._problem = ""
@@ -39,9 +50,8 @@ class GoalKeeper:
 
     def on_goal(self, goal: Goal, now: int) -> None:
         """Restart the deadline, unless this only repeats the goal that is being pursued."""
-        numbers = (*goal.position, *([] if goal.heading is None else [goal.heading]))
-        if not all(abs(value) < MAX_LENGTH for value in numbers):
-            self._problem = f"goal_pose refused: {numbers} is not finite"
+        if problem := goal_problem(goal):
+            self._problem = f"goal_pose refused: {problem}"
             return
         self._problem = ""
         if not (self.is_goal(goal) and not self.arrived and self._time_left(now) > 0):
@@ -51,7 +61,22 @@ class GoalKeeper:
     def cancel(self) -> None:
         self._asked = self._goal = None
         self._problem = ""
+        self.serial += 1
         self.restart()
+
+    def pause(self, now: int) -> None:
+        """Stop the robot, in either mode, and the deadline with it. The goal stays."""
+        if self.paused_since is None:
+            self.paused_since = now
+
+    def resume(self, now: int) -> None:
+        if self.paused_since is not None and self.start is not None:
+            self.start += max(0, now - max(self.paused_since, self.start))
+        self.paused_since = None
+
+    def check_paused(self) -> None:
+        if self.paused_since is not None:
+            raise StopRequired(PAUSED)
 
     def restart(self) -> None:
         """Pursue the goal afresh, with its whole deadline."""
@@ -106,7 +131,8 @@ class GoalKeeper:
     def _time_left(self, stamp: int) -> float:
         own = self._asked.deadline if self._asked else None
         deadline = self._settings.deadline if own is None else own
-        spent = 0.0 if self.start is None else seconds(stamp - self.start)
+        until = stamp if self.paused_since is None else self.paused_since
+        spent = 0.0 if self.start is None else seconds(until - self.start)
         return deadline - spent if deadline else math.inf
 
     def _in(self, frame: str, goal: Goal) -> Goal:

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.goals import (
+    CANCEL,
+    GOAL,
+    PAUSE,
+    RESUME,
+    read_goal,
+    read_requested_goal,
+)
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.stamps import read_header
+from feas_select_ros.core.stamps import nanoseconds, read_header
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.markers import MarkerZones
 from feas_select_ros.obstacles.sources import CLICKED, ZoneUpdate
 from feas_select_ros.scenarios.scenario import Scenario
 
 FILE, TRACKS = "file", "file_tracks"
-_UNNAMED = re.compile(r"(zones|zone_markers)(#\d+)?")
-_UNTOLD = (
-    "unnamed publishers cannot be told apart across a restart: "
-    "send them again, or an empty list with this source"
-)
+_HISTORY = nanoseconds(10.0)  # after a restart, the time in which a latched goal may come again
 
 
 class Inputs:
@@ -38,7 +42,12 @@ class Inputs:
         self._markers: dict[str, MarkerZones] = {}
         self._scenario: Scenario | None = None
         self._scenario_start = 0
-        self._goal_heard = False
+        self._obsolete: tuple[Goal, int] | None = None  # a goal_pose to pass over, and until when
+        # For a restart:
+        self.goal_heard = self.pause_heard = False
+        self.goal_cancelled = False  # or replaced by an action's
+        self.last_goal_pose: Goal | None = None
+        self.departed: dict[str, list[str]] = {}  # by topic, the speakers that have left
 
     def load(self, scenario: Scenario, now: int) -> None:
         """Take a scenario's zones, tracks and goal, with its time 0 at `now`."""
@@ -47,8 +56,9 @@ class Inputs:
             self._on_update(
                 ZoneUpdate(FILE, scenario.zones, now, scenario.frame, lasting=True), now
             )
-        if scenario.goal is not None and self._scene_builder.goals.remembered() is None:
-            self._scene_builder.goals.on_goal(Goal(0, scenario.frame, scenario.goal), now)
+        goals = self._scene_builder.goals
+        if scenario.goal is not None and goals.remembered() is None and not self.goal_cancelled:
+            goals.on_goal(Goal(0, scenario.frame, scenario.goal), now)
 
     def advance(self, now: int) -> None:
         """Move the loaded scenario's tracks. Call it before each tick."""
@@ -73,11 +83,45 @@ class Inputs:
                 self._on_update(outcome, now)
             else:
                 self._scene_builder.sources.refuse(source, outcome, now)
+        self._scene_builder.sources.on_sign_of_life(name, now, empty=not len(message.markers))
+
+    def clear(self, source: str, now: int) -> None:
+        """Remove the zones of a publisher that has gone."""
+        self._markers.pop(source, None)
+        self._on_update(ZoneUpdate(source, make_zones()), now)
 
     def goal_pose(self, message: Any, now: int) -> None:
         self._scene_builder.see_clock(now)
-        self._scene_builder.goals.on_goal(wire.read_goal(message), now)
-        self._goal_heard = True
+        goal = read_goal(message, with_heading=self._settings.heading_tolerance > 0)
+        obsolete, self._obsolete = self._obsolete, None
+        if obsolete and _same(goal, obsolete[0]) and now < obsolete[1]:
+            return
+        self._scene_builder.goals.on_goal(goal, now)
+        self.goal_heard, self.goal_cancelled, self.last_goal_pose = True, False, goal
+
+    def goal_events(self, message: Any, now: int) -> None:
+        self._scene_builder.see_clock(now)
+        goals = self._scene_builder.goals
+        if message.kind in (GOAL, CANCEL):
+            self.goal_heard = self.goal_cancelled = True
+            goals.cancel()
+            if message.kind == GOAL:
+                goal = read_requested_goal(message, message.ignore_heading, message.deadline)
+                goals.on_goal(goal, now)
+        elif message.kind in (PAUSE, RESUME):
+            self.pause_heard = True
+            (goals.pause if message.kind == PAUSE else goals.resume)(now)
+        else:
+            self._warn(f"goal_events refused: {message.kind} is no kind of event")
+
+    def recall_cancellation(self, dropped: Goal | None, now: int) -> None:
+        """After a restart, neither the file's goal nor a latched `dropped` may come back."""
+        if not self.goal_heard:
+            self.goal_cancelled, self.last_goal_pose = True, dropped
+            self._obsolete = (dropped, now + _HISTORY) if dropped else None
+        elif dropped and not self.goal_cancelled and _same(dropped, self.last_goal_pose):
+            self.goal_cancelled = True
+            self._scene_builder.goals.cancel()
 
     def clicked_point(self, message: Any, now: int) -> None:
         x, y = message.point.x, message.point.y
@@ -91,46 +135,11 @@ class Inputs:
     def plan(self, message: Any, now: int) -> None:
         self._scene_builder.on_plan(wire.read_plan(message))
 
-    def memory_fields(self) -> wire.Fields:
-        """A Memory message. The zones file is left out, since a restart reads it again."""
-        goal = self._scene_builder.goals.remembered()
-        updates = [
-            r for r in self._scene_builder.sources.updates() if r.source not in (FILE, TRACKS)
-        ]
-        zones = {update.source: wire.zone_update_fields(update) for update in updates}
-        for source, cause in self._scene_builder.sources.refusals().items():
-            zones[source] = {"source": source, "name": [cause]}  # no valid message looks like it
-        return {
-            "zones": list(zones.values()),
-            "goal": [wire.goal_fields(goal)] if goal else [],
-            "arrived": self._scene_builder.goals.arrived,
-        }
-
-    def memory(self, message: Any, now: int) -> None:
-        """Take from a Memory message whatever has not been heard since the restart."""
-        sources, heard = self._scene_builder.sources, self._scene_builder.sources.names
-        # Whoever speaks first now gets a topic's first name, and would replace another's zones.
-        unnamed = [found for z in message.zones if (found := _UNNAMED.fullmatch(z.source))]
-        shared = {found[1] for found in unnamed if found[2]}
-        untold = {found[0] for found in unnamed if found[1] in shared}
-        for zones in message.zones:
-            family = zones.source.partition("/")[0]
-            refused = len(zones.name) and not len(zones.x)
-            superseded = family in self._markers and (refused or any([*zones.vx, *zones.vy]))
-            if zones.source in heard or superseded:
-                continue
-            if family in untold:
-                if family not in heard:
-                    sources.refuse(family, _UNTOLD, now)
-            elif refused:
-                sources.refuse(zones.source, zones.name[0], now)
-            else:
-                update = wire.read_zone_update(zones, zones.source)
-                sources.on_update(update, min(now, update.stamp))
-        for goal in map(wire.read_goal, message.goal):
-            if not self._goal_heard or self._scene_builder.goals.is_goal(goal):
-                self._scene_builder.goals.recall(goal, message.arrived, now)
-
     def _on_update(self, update: ZoneUpdate, now: int) -> None:
         self._scene_builder.see_clock(now)
         self._scene_builder.sources.on_update(update, now)
+
+
+def _same(goal: Goal, other: Goal | None) -> bool:
+    """Whether both come from one message. Headings change by rounding on their way."""
+    return other is not None and replace(goal, heading=None) == replace(other, heading=None)

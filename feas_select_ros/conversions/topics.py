@@ -10,6 +10,7 @@ INPUTS = {
     "zone_markers": "visualization_msgs/msg/MarkerArray",
     "goal_pose": "geometry_msgs/msg/PoseStamped",
     "clicked_point": "geometry_msgs/msg/PointStamped",
+    "goal_events": f"{_OWN}/GoalEvent",
 }
 OUTPUTS = {
     "scene": f"{_OWN}/Scene",

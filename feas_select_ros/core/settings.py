@@ -244,6 +244,9 @@ class Settings(ScanSettings, MapSettings):
         unit="s",
         positive=True,
     )
+    abort_timeout: float = setting(
+        15.0, AGGREGATOR, "Time stopped or blocked that aborts an action; 0: never.", unit="s"
+    )
     stop_duration: float = setting(
         0.0,
         CONTROLLER,

@@ -8,15 +8,19 @@ from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.control.aggregator import Aggregator
+from feas_select_ros.control.goals import PAUSED
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.control.tick import stop_rows
 from feas_select_ros.control.warm_up import conflicting_rows
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.topics import INPUTS
-from feas_select_ros.core.settings import AGGREGATOR
+from feas_select_ros.core.settings import AGGREGATOR, Settings
 from feas_select_ros.core.values import Constraints, StopRequired
 from feas_select_ros.ros import qos
+from feas_select_ros.ros.controller_watch import ControllerWatch
+from feas_select_ros.ros.goal_actions import GoalActions
+from feas_select_ros.ros.goal_services import GoalServices
 from feas_select_ros.ros.health import ERROR, OK, WARN
 from feas_select_ros.ros.listener import Listener
 from feas_select_ros.ros.messages import message_class
@@ -25,6 +29,13 @@ from feas_select_ros.ros.restart import RestartMemory
 from feas_select_ros.ros.transforms import Tf2Lookup
 from feas_select_ros.ros.zone_topics import ZoneTopic
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
+
+_SHUT_DOWN = "constraint_aggregator has shut down"
+_POLL_PERIOD = 0.2  # [s] between looks at the graph
+_NO_INERTIA = (
+    "max_acceleration is not set, so the base is taken to stop at once, and a real one may run "
+    "into hard zones: set it, max_turn_acceleration and command_delay in params_file"
+)
 
 
 class AggregatorNode(ControlNode):
@@ -40,33 +51,60 @@ class AggregatorNode(ControlNode):
         self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)
         self._memory = RestartMemory(self, scene_builder, inputs)
         self._frame = ""
-        self._timeout_margin = 2 * timeout_margin(
-            settings.odom_timeout
-        )  # before the controller blames this node
+        # Twice as early as the controller, which would otherwise blame this node.
+        self._timeout_margin = 2 * timeout_margin(settings.odom_timeout)
         self._clock_seen = (self.now(), time.monotonic())
         self._constraints, self._scene = Publisher(self, "constraints"), Publisher(self, "scene")
-        self._listeners = [
-            ZoneTopic(self, "zones", scene_builder.sources, inputs.zones).listener,
-            ZoneTopic(self, "zone_markers", scene_builder.sources, inputs.zone_markers).listener,
+        self._controller = ControllerWatch(self)
+        services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
+        self._actions = GoalActions(self, scene_builder.goals, services)
+        self._next_poll = 0.0
+        self._listeners: list[Listener | ZoneTopic] = [
+            ZoneTopic(self, "zones", scene_builder.sources, inputs),
+            ZoneTopic(self, "zone_markers", scene_builder.sources, inputs),
+            services.listener,
             self._listen("goal_pose", inputs.goal_pose),
             self._listen("clicked_point", inputs.clicked_point),
         ]
         self.subscribe("plan", lambda message: inputs.plan(message, self.now()), qos.NEWEST)
         self.subscribe("odom", self._tick, qos.SENSOR)
+        if self.options["real_robot"] and not settings.max_acceleration:
+            self.health.warn(_NO_INERTIA)
+
+    def configure(self, settings: Settings) -> None:
+        self._scene_builder.configure(settings)
+        self._aggregator.configure(settings)
 
     def watch(self) -> None:
-        for listener in self._listeners:
-            listener.poll()
-        self._memory.save()
         now = self.now()
+        if time.monotonic() >= self._next_poll:
+            self._next_poll = time.monotonic() + _POLL_PERIOD
+            self._poll(now)
+        self._memory.save()
+        self._actions.watch()
         try:
             self._check_clock(now)
             self._scene_builder.check(now, self._timeout_margin)
         except StopRequired as stop:
             self._stop(stop, now)
 
+    def end_requests(self) -> bool:
+        return self._actions.abort(_SHUT_DOWN)
+
     def close(self) -> None:
-        self._stop(StopRequired("constraint_aggregator has shut down"), self.now(), WARN)
+        self._stop(StopRequired(_SHUT_DOWN), self.now())
+
+    def _poll(self, now: int) -> None:
+        for listener in self._listeners:
+            listener.poll()
+        self._controller.check()
+        if not self.settings.watch_streams:
+            for warning in self._scene_builder.sources.silent_streams(now):
+                self.health.warn(warning)
+
+    def _on_goal_event(self) -> None:
+        self._actions.watch()
+        self._memory.save()
 
     def _listen(self, topic: str, deliver: Callable[[Any, int], None]) -> Listener:
         kind = message_class(INPUTS[topic])
@@ -74,7 +112,7 @@ class AggregatorNode(ControlNode):
 
     def _tick(self, message: Any) -> None:
         now, odometry = self.now(), wire.read_odometry(message)
-        self._frame = odometry.frame
+        self._frame, self.last_tick_stamp = odometry.frame, odometry.stamp or now
         try:
             self._check_clock(now)
             self._memory.restore(now)
@@ -82,10 +120,12 @@ class AggregatorNode(ControlNode):
                 self._load(self._file, now)
             self._inputs.advance(now)
             scene = self._scene_builder.tick(odometry, now)
+            self._scene_builder.goals.check_paused()
         except StopRequired as stop:
             self._stop(stop, now)
             return
         self._send(self._aggregator.rows(scene))
+        self._actions.scene = scene
         if self._scene.wanted:
             self._scene.send(wire.scene_fields(scene))
         self.health.set(OK, "running")
@@ -98,10 +138,10 @@ class AggregatorNode(ControlNode):
         else:
             self._inputs.load(replace(file, goal=None), now)
 
-    def _stop(self, stop: StopRequired, now: int, level: bytes = ERROR) -> None:
+    def _stop(self, stop: StopRequired, now: int) -> None:
         self._scene_builder.ticks += 1
         self._send(stop_rows(str(stop), now, self._frame, self._scene_builder.ticks))
-        self.health.set(level, str(stop))
+        self.health.set(WARN if str(stop) in (_SHUT_DOWN, PAUSED) else ERROR, str(stop))
 
     def _send(self, rows: Constraints) -> None:
         if self._forward:

@@ -6,15 +6,19 @@ import os
 from typing import Any
 
 from feas_select_ros.conversions import wire
-from feas_select_ros.core.settings import GUIDE
+from feas_select_ros.core.settings import GUIDE, Settings
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.ros import qos
+from feas_select_ros.ros.controller_watch import ControllerWatch
 from feas_select_ros.ros.node import ControlNode, Publisher, run
 
 
 class GuideNode(ControlNode):
+    watch_period = 0.25
+
     def __init__(self) -> None:
         super().__init__(GUIDE)
+        self._controller = ControllerWatch(self)  # the only survivor of a single process
         if not self.settings.guide:
             self.get_logger().info("guide is false, so there is nothing to plan")
             return
@@ -22,6 +26,13 @@ class GuideNode(ControlNode):
         self._guide.warm_up()
         self._plan = Publisher(self, "plan")
         self.subscribe("scene", self._advise, qos.NEWEST)
+
+    def configure(self, settings: Settings) -> None:
+        if settings.guide:
+            self._guide.configure(settings)
+
+    def watch(self) -> None:
+        self._controller.check()
 
     def _advise(self, message: Any) -> None:
         if plan := self._guide.advise(wire.read_scene(message)):

@@ -11,20 +11,24 @@ from typing import Any
 from rclpy.duration import Duration
 
 from feas_select_ros.control.controller import Controller
+from feas_select_ros.control.goals import PAUSED
 from feas_select_ros.control.pairing import Pair, Pairing
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import twist_type
-from feas_select_ros.core.settings import CONTROLLER
+from feas_select_ros.core.settings import CONTROLLER, Settings
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ACTIVE, STOPPED, Command, Constraints, TickSelection
 from feas_select_ros.ros import qos
+from feas_select_ros.ros.controller_watch import send_heartbeat
 from feas_select_ros.ros.health import ERROR, OK, WARN
 from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import keep_copy
 
 _LAST_ZERO_TIMEOUT = Duration(seconds=0.5)  # how long the last zero may take to be acknowledged
 _SHUT_DOWN = "qp_controller has shut down"
+_NO_REFERENCE = ("cmd_vel_ref is stale", "nothing has come on cmd_vel_ref")  # as with idle teleop
+_WIRING_PERIOD = 2.0  # [s]
 
 
 class ControllerNode(ControlNode):
@@ -48,12 +52,16 @@ class ControllerNode(ControlNode):
         )
         self.health.details = self._details
         keep_copy(self)
-        self.every(1.0, self._check_types)
+        send_heartbeat(self)
+        self.every(_WIRING_PERIOD, self._check_wiring)
         if settings.mode == "filter":
             self.subscribe("cmd_vel_ref", self._on_reference, qos.SENSOR, self._twist_type)
         if not in_process:
             self.subscribe("constraints", self._on_constraints)
             self.subscribe("selection", self._on_selection)
+
+    def configure(self, settings: Settings) -> None:
+        self._controller.configure(settings)
 
     def control(self, rows: Constraints, selection: TickSelection) -> None:
         now = time.monotonic_ns()
@@ -85,6 +93,7 @@ class ControllerNode(ControlNode):
 
     def _act(self, pair: Pair | None, now: int) -> None:
         if pair is not None:
+            self.last_tick_stamp = pair[0].stamp
             self._send(self._controller.command(*pair, now + self._timeout_margin))
 
     def _send(self, command: Command) -> None:
@@ -110,6 +119,17 @@ class ControllerNode(ControlNode):
             "goal_gave_way": last.goal_gave_way,
         }
 
+    def _check_wiring(self) -> None:
+        self._check_types()
+        topic = self.resolve_topic_name("cmd_vel")
+        if self.count_publishers(topic) > 1:
+            peers = {peer.node_name for peer in self.get_publishers_info_by_topic(topic)}
+            if names := peers - {self.get_name()}:  # a killed controller lingers in the graph
+                self.health.warn(
+                    f"{topic} is also published by {', '.join(sorted(names))}, whose commands "
+                    "pass this controller by: remap them to cmd_vel_ref, or to a mux"
+                )
+
     def _check_types(self) -> None:
         """DDS connects nothing across types, and says nothing."""
         peers = [
@@ -127,11 +147,14 @@ class ControllerNode(ControlNode):
 
 
 def _diagnosis(command: Command) -> tuple[bytes, str]:
-    if command.reason == _SHUT_DOWN:
-        return WARN, _SHUT_DOWN
+    if command.reason in (_SHUT_DOWN, PAUSED):
+        return WARN, command.reason
+    if command.reason.startswith(_NO_REFERENCE):
+        return OK, f"{command.state}: {command.reason}"
     if command.state != ACTIVE:
         return ERROR if command.state == STOPPED else OK, f"{command.state}: {command.reason}"
     warnings = {
+        command.reason: command.reason,  # such as "blocked by ..."
         "late: the deadline cannot be met": command.late,
         "the goal gave way to a hard zone": command.goal_gave_way,
         "inside a zone": len(command.inside),

@@ -65,7 +65,7 @@ class RecorderNode(ControlNode):
         stored = name if name.startswith("/") else f"{self.get_namespace().rstrip('/')}/{name}"
         latched = name.lstrip("/") in LATCHED
 
-        def on_message(data: bytes, _: int | None) -> None:
+        def on_message(data: bytes, _: object) -> None:
             now = self._epoch + time.monotonic_ns()
             self._store(partial(self._bag.write, stored, kind, now, data, latched))
 

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
-
-from rcl_interfaces.msg import SetParametersResult
 
 from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.conversions import wire
-from feas_select_ros.core.settings import DECLARATIONS, SELECTOR, make_settings
+from feas_select_ros.core.settings import SELECTOR, Settings
 from feas_select_ros.core.values import STOPPED, Constraints, TickSelection
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.health import ERROR, OK
@@ -25,6 +22,8 @@ _EXPLAINING_SHARE = 0.2  # of this node's time; beyond it, ticks go unexplained
 class SelectorNode(ControlNode):
     """With `forward`, rows come through `select` and results go there before they are sent."""
 
+    watch_period = 0.25
+
     def __init__(self, forward: Callable[[Constraints, TickSelection], None] | None = None) -> None:
         super().__init__(SELECTOR)
         self._forward = forward
@@ -35,11 +34,16 @@ class SelectorNode(ControlNode):
             Publisher(self, "explanation"),
         )
         self._next_explanation = 0.0
-        self.add_on_set_parameters_callback(self._change)
         if forward is None:
             self.subscribe("constraints", self._on_message, qos.NEWEST)
 
+    def configure(self, settings: Settings) -> None:
+        if settings.method != self.settings.method:
+            warm_up_stages(settings)
+        self._selection_stage.configure(settings)
+
     def select(self, rows: Constraints) -> None:
+        self.last_tick_stamp = rows.stamp
         start = time.perf_counter()
         selection = self._selection_stage.select(rows)
         if self._forward:
@@ -63,18 +67,6 @@ class SelectorNode(ControlNode):
         conflicts = explain(rows.A, rows.B, selection.P) if len(selection.disregarded) else ()
         self._explanation.send(wire.selection_fields(selection, conflicts))
         self._next_explanation = start + (time.perf_counter() - start) / _EXPLAINING_SHARE
-
-    def _change(self, parameters: list[Any]) -> SetParametersResult:
-        changes = {p.name: p.value for p in parameters if p.name in DECLARATIONS}
-        try:
-            settings = make_settings(asdict(self.settings), changes)
-            warm_up_stages(settings)
-        except ValueError as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        self.settings = settings
-        self._selection_stage.configure(settings)
-        self.announce_settings()
-        return SetParametersResult(successful=True)
 
 
 def main() -> None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from feas_select_ros.core.frames import Frames
 from feas_select_ros.core.pieces import convex_pieces
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.stamps import nanoseconds, seconds
 from feas_select_ros.core.values import SOURCE_STRIDE, StopRequired
 from feas_select_ros.core.zones import Array, Zones, join, make_zones
+from feas_select_ros.obstacles.streams import Stream
 
 CLICKED = "clicked"
 _FAMILIES = (CLICKED, "zone_markers")  # sources that keep their zones in children, "name/..."
@@ -40,6 +41,9 @@ class _Source:
     estimated: Array | None = None  # (n,) bool: which of the settled velocities were measured
     moving: bool = False
     refusal: str = ""
+    doubt: str = ""  # why it is not known whose its next message is; any sure one ends that
+    stream: Stream = field(default_factory=Stream)
+    skewed: int = 0  # messages in a row whose stamps were far from the clock
     reserved: bool = False  # a scan or a map, which keeps its zones itself
     missing: bool = False  # it was moving, and has not published since the clock jumped back
 
@@ -50,6 +54,7 @@ class Sources:
     def __init__(self, settings: Settings, frames: Frames) -> None:
         self._settings, self._frames = settings, frames
         self._sources: dict[str, _Source] = {}
+        self._timeout = nanoseconds(settings.zone_timeout)
         self._frame: str | None = None
         self.revision = 0  # counts the changes that a restarted aggregator must be told of
 
@@ -67,7 +72,33 @@ class Sources:
 
     def refusals(self) -> dict[str, str]:
         """Why each source that is refused is."""
-        return {name: source.refusal for name, source in self._sources.items() if source.refusal}
+        causes = {name: source.refusal or source.doubt for name, source in self._sources.items()}
+        return {name: cause for name, cause in causes.items() if cause}
+
+    def streams(self) -> list[str]:
+        """The sources that have been streaming."""
+        return [name for name, source in self._sources.items() if source.stream.streaming]
+
+    def silent_streams(self, now: int) -> list[str]:
+        """Why each stream that has fallen silent is a cause for concern."""
+        return [
+            f"zones from {name!r} have stopped coming (zone_timeout, watch_streams): "
+            "restart it, or send an empty list with this source"
+            for name, source in self._sources.items()
+            if source.stream.is_silent(now, self._timeout)
+        ]
+
+    def has_zones(self, family: str) -> bool:
+        """Whether replacing the source `family` and its children could lose a zone."""
+        return any(len(s.update.zones) or s.refusal for s in self._family(family))
+
+    def is_stale(self, family: str, now: int) -> bool:
+        """Whether the silence of the source `family`, or of a child, stops the robot."""
+        return any(
+            (s.moving and now - s.received > self._timeout)
+            or (self._settings.watch_streams and s.stream.is_silent(now, self._timeout))
+            for s in self._family(family)
+        )
 
     def on_update(self, update: ZoneUpdate, now: int) -> None:
         update = replace(update, stamp=update.stamp or now)
@@ -81,6 +112,10 @@ class Sources:
             self.revision += not _same(update.zones, source.update.zones)
         source.update, source.received, source.unsettled = update, now, True
         source.refusal, source.missing = "", False
+        skewed = abs(seconds(now - update.stamp)) > self._settings.max_clock_skew
+        source.skewed = source.skewed + 1 if skewed else 0
+        if not (update.lasting or _is_child(update.source)):
+            self.on_sign_of_life(update.source, now, empty=not len(update.zones))
         if not len(update.zones) and update.source.partition("#")[0] in _FAMILIES:
             for name, child in self._sources.items():
                 has_content = len(child.update.zones) or child.refusal
@@ -91,6 +126,25 @@ class Sources:
                 self._settle(source, self._frame)
             except StopRequired:
                 return  # the next tick tries again, and says why
+
+    def on_sign_of_life(self, name: str, now: int, empty: bool) -> None:
+        """A message has come from `name`, even if it changed no zone."""
+        if source := self._sources.get(name):
+            before = source.stream.streaming, source.doubt
+            source.stream.on_message(now, self._timeout, empty)
+            source.doubt = ""
+            self.revision += before != (source.stream.streaming, "")
+
+    def expect_stream(self, name: str, now: int) -> None:
+        """Take `name` for a stream, as it was before a restart."""
+        if name in self._sources:
+            self._sources[name].stream = Stream(now, now, streaming=True)
+
+    def doubt(self, name: str, problem: str) -> None:
+        """Stop until a message comes that is known to be from `name`."""
+        if source := self._sources.get(name):
+            self.revision += not source.doubt
+            source.doubt = problem
 
     def reserve(self, name: str) -> int:
         """Count `name` as heard, and return its index. Its zones are kept elsewhere."""
@@ -109,18 +163,11 @@ class Sources:
     def restart(self, now: int) -> None:
         """The clock has jumped back: static zones stay, and moving ones must be heard again."""
         for source in self._sources.values():
+            source.stream.began = source.stream.received = now
             if source.update.lasting:
                 self.on_update(replace(source.update, stamp=now), now)
             elif source.moving:
                 source.missing = True
-
-    def moving(self, family: str, received_before: float = math.inf) -> bool:
-        """Whether the source `family`, or a child of it, last told of moving zones before then."""
-        return any(
-            source.moving and source.received < received_before
-            for name, source in self._sources.items()
-            if _belongs(name, family)
-        )
 
     def check(self, now: int) -> None:
         """Raise a StopRequired if a source is missing, refused or stale."""
@@ -130,12 +177,14 @@ class Sources:
         if not self._sources:
             raise StopRequired("nothing has come on zones; send an empty list if there are none")
         for name, source in self._sources.items():
-            if source.refusal:
-                raise StopRequired(f"zones from {name!r} refused: {source.refusal}")
+            if cause := source.refusal or source.doubt:
+                raise StopRequired(f"zones from {name!r} refused: {cause}")
             if source.missing:
                 raise StopRequired(f"zones from {name!r} have not come since the clock jumped back")
             if source.moving and not source.update.lasting:
                 self._check_age(name, source, now)
+        if self._settings.watch_streams and (silent := self.silent_streams(now)):
+            raise StopRequired(silent[0])
 
     def gather(self, frame: str, stamp: int) -> Zones:
         """All zones in `frame`, carried forward to `stamp`."""
@@ -152,10 +201,13 @@ class Sources:
             parts.append(zones.transformed(*transform) if transform else zones)
         return join(parts)
 
+    def _family(self, family: str) -> list[_Source]:
+        return [source for name, source in self._sources.items() if _belongs(name, family)]
+
     def _check_age(self, name: str, source: _Source, now: int) -> None:
         timeout = self._settings.zone_timeout
         skew = seconds(source.received - source.update.stamp)
-        if abs(skew) > self._settings.max_clock_skew:
+        if source.skewed > (skew > 0):  # one late message is stale, and says nothing of the clock
             raise StopRequired(skew_problem(f"zones from {name!r}", skew))
         if seconds(now - source.update.stamp) > timeout:
             raise StopRequired(
@@ -226,6 +278,10 @@ def skew_problem(what: str, skew: float) -> str:
 
 def _belongs(name: str, family: str) -> bool:
     return f"{name}/".startswith(f"{family}/")
+
+
+def _is_child(name: str) -> bool:
+    return "/" in name and name.partition("/")[0].partition("#")[0] in _FAMILIES
 
 
 def _own_ids(update: ZoneUpdate) -> ZoneUpdate:

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -42,14 +43,26 @@ def load_messages(generate: Callable[[Path], None]) -> None:
     _load_libraries(folder)
     # rclpy imports the type support as a module of the package itself.
     sys.modules[PACKAGE].__path__.append(str(folder))
-    spec = importlib.util.spec_from_file_location(f"{PACKAGE}.msg", folder / "msg/__init__.py")
+    _load_package(folder, "msg")
+
+
+def load_actions(messages: ModuleType) -> None:
+    """Put the package that was generated beside `messages` in ``sys.modules``."""
+    _load_package(Path(messages.__path__[0]).parent, "action")
+
+
+def _load_package(folder: Path, name: str) -> None:
+    spec = importlib.util.spec_from_file_location(
+        f"{PACKAGE}.{name}", folder / name / "__init__.py"
+    )
     assert spec is not None and spec.loader is not None
     sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
 
 
-def _definitions(folder: Path) -> dict[str, bytes]:
-    return {path.name: path.read_bytes() for path in sorted(folder.glob("*.msg"))}
+def _definitions(share: Path) -> dict[str, bytes]:
+    paths = sorted([*share.glob("msg/*.msg"), *share.glob("action/*.action")])
+    return {path.name: path.read_bytes() for path in paths}
 
 
 def _built_by_colcon() -> Path | None:
@@ -57,9 +70,7 @@ def _built_by_colcon() -> Path | None:
     for entry in sys.path:
         folder = Path(entry, PACKAGE).absolute()
         prefix = install_prefix(folder) if (folder / "msg/__init__.py").is_file() else None
-        if prefix and _definitions(prefix / "share" / PACKAGE / "msg") == _definitions(
-            share_path("msg")
-        ):
+        if prefix and _definitions(prefix / "share" / PACKAGE) == _definitions(share_path()):
             return folder
     return None
 
@@ -76,7 +87,7 @@ def _load_libraries(folder: Path) -> None:
 def _cached(rclpy_file: Path, generate: Callable[[Path], None]) -> Path:
     """Return the cache's Python folder for these definitions, this Python and this ROS."""
     environment = (sys.version, np.__version__, str(rclpy_file), rclpy_file.stat().st_mtime_ns)
-    key = hashlib.sha256(repr((_definitions(share_path("msg")), environment)).encode())
+    key = hashlib.sha256(repr((_definitions(share_path()), environment)).encode())
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", PACKAGE).absolute()
     prefix = cache / f"messages-{key.hexdigest()[:16]}"
     if not prefix.is_dir():

@@ -24,6 +24,7 @@ class Health:
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", qos.STREAM)
         self._level, self._text, self._cause = OK, "ready", "ready"
         self._warnings: dict[str, float] = {}
+        self._errors: list[str] = []
         self._logged: dict[str, float] = {}
         self._published = 0.0
         self.details: Callable[[], dict[str, object]] = dict
@@ -46,6 +47,16 @@ class Health:
         self._log(WARN, text)
         if changed:
             self._publish()
+
+    def error(self, text: str) -> None:
+        """A fault of another node. It stands beside this one's state until `clear_errors`."""
+        if text not in self._errors:
+            self._errors.append(text)
+            self._publish()
+        self._log(ERROR, text)
+
+    def clear_errors(self) -> None:
+        self._errors.clear()
 
     def heartbeat(self) -> None:
         """Call it often."""
@@ -73,9 +84,9 @@ class Health:
     def _publish(self) -> None:
         self._published = time.monotonic()
         status = DiagnosticStatus(
-            level=max(self._level, WARN if self._warnings else OK),
+            level=max(self._level, ERROR if self._errors else WARN if self._warnings else OK),
             name=self._node.get_fully_qualified_name(),
-            message="; ".join([self._text, *self._warnings]),
+            message="; ".join([self._text, *self._errors, *self._warnings]),
             hardware_id=self._node.get_namespace(),
             values=[KeyValue(key=key, value=str(value)) for key, value in self.details().items()],
         )

@@ -1,32 +1,28 @@
-"""What all nodes share: settings, health, a watchdog, and a main loop that ends cleanly."""
+"""What all nodes share: settings, health, and a watchdog."""
 
 from __future__ import annotations
 
-import gc
-import signal
 import sys
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import rclpy
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
-from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from rclpy.signals import SignalHandlerOptions
 
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import INPUTS, OUTPUTS
-from feas_select_ros.core.settings import values_for
+from feas_select_ros.core.settings import Settings, values_for
 from feas_select_ros.ros import parameters, qos
-from feas_select_ros.ros.executor import LeanExecutor
 from feas_select_ros.ros.health import Health
+from feas_select_ros.ros.live_settings import LiveSettings
 from feas_select_ros.ros.messages import fill, message_class
+from feas_select_ros.ros.process import run
+
+__all__ = ["ControlNode", "Publisher", "run", "timeout_margin"]
 
 WATCH_PERIOD = 0.05  # [s]
-BAD_INPUT = 2
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def timeout_margin(timeout: float) -> float:
@@ -56,6 +52,8 @@ class Publisher:
 class ControlNode(Node):
     """A node with `settings`, `options` (its other parameters, by name) and `health`."""
 
+    watch_period = WATCH_PERIOD
+
     def __init__(self, name: str, options: Mapping[str, Any] | None = None) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.role = name
@@ -64,7 +62,15 @@ class ControlNode(Node):
         self.settings, self.options = parameters.declare(self, name, options or {})
         self.health = Health(self)
         self._settings_publisher = Publisher(self, "settings", profile=qos.LATCHED)
-        self.announce_settings()
+        self.last_tick_stamp: int | None = None
+        self._announce_settings(self.now())
+        self._live: LiveSettings | None = None
+        if name in parameters.LIVE_NODES:
+            self._live = LiveSettings(self, name, self.settings, self._change, self.health.warn)
+        if "numba" in sys.modules:
+            from feas_select_ros.ros.compilation import announce_compilation
+
+            announce_compilation(lambda notice: self.get_logger().warning(notice))
 
     def declare_parameters(
         self, namespace: str, parameters: list[Any], ignore_override: bool = False
@@ -73,13 +79,20 @@ class ControlNode(Node):
         typed = [(p[0], [""], *p[2:]) if p[1:2] == (None,) else p for p in parameters]
         return super().declare_parameters(namespace, typed, ignore_override)
 
+    def set_parameters_atomically(self, parameter_list: list[Any]) -> SetParametersResult:
+        """The parameter services call this. Unlike rclpy's, its refusals say what to do."""
+        for parameter in parameter_list:
+            if reason := parameters.why_not_settable(self, parameter.name):
+                return SetParametersResult(successful=False, reason=reason)
+        return super().set_parameters_atomically(parameter_list)
+
+    def has_heard_changes_from(self, role: str) -> bool:
+        """Whether that node has told this one of the settings changed while running, if any."""
+        return self._live is not None and role in self._live.heard_from
+
     def now(self) -> int:
         """The node's clock in nanoseconds: simulated under use_sim_time."""
         return int(self.get_clock().now().nanoseconds)
-
-    def announce_settings(self) -> None:
-        if values := values_for(self.settings, self.role):
-            self._settings_publisher.send(wire.settings_fields(self.role, values, self.now()))
 
     def subscribe(
         self,
@@ -95,61 +108,26 @@ class ControlNode(Node):
         """A timer that goes on while simulated time stands still."""
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def configure(self, settings: Settings) -> None:
+        """Called before live settings change. A ValueError refuses the change."""
+
     def watch(self) -> None:
-        """Called every WATCH_PERIOD."""
+        """Called every `watch_period`."""
+
+    def end_requests(self) -> bool:
+        """Called when spinning ends. Return whether there are now answers to send."""
+        return False
 
     def close(self) -> None:
         """Called once before the process ends, however it ends, while publishing still works."""
 
+    def _change(self, settings: Settings) -> None:
+        """The stamp lies between the last tick under the old values and the next, for replay."""
+        self.configure(settings)
+        self.settings = settings
+        last = self.last_tick_stamp
+        self._announce_settings(self.now() if last is None else last + 1)
 
-def run(*makers: Callable[[], ControlNode]) -> None:
-    """Spin nodes until SIGINT, SIGTERM or SIGHUP, or until one has finished."""
-    signals: list[int] = []
-    # rclpy's own handlers would shut it down before a last command could be sent.
-    for number in _SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, lambda received, _: signals.append(received))
-    try:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    except RuntimeError as error:  # such as a parameter file that cannot be read
-        get_logger("feas_select_ros").fatal(str(error).partition(", at /")[0])
-        sys.exit(BAD_INPUT)
-    nodes: list[ControlNode] = []
-    try:
-        try:
-            nodes.extend(make() for make in makers)
-        except ValueError as error:
-            get_logger("feas_select_ros").fatal(str(error))
-            sys.exit(BAD_INPUT)
-        _spin(nodes, signals)
-    finally:
-        for number in _SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
-        for node in reversed(nodes):
-            node.close()
-        for node in nodes:
-            node.destroy_node()
-        rclpy.try_shutdown()
-    if any(node.failed for node in nodes):
-        sys.exit(1)
-
-
-def _spin(nodes: list[ControlNode], signals: list[int]) -> None:
-    executor = LeanExecutor(nodes)
-    nodes[0].every(1.0, lambda: None)  # a wait set may not be empty
-    gc.collect()
-    gc.freeze()  # or a full collection would walk all of numba's objects in the middle of a tick
-    for node in nodes:
-        node.get_logger().info("ready")
-    next_watch = time.monotonic()
-    try:
-        while not signals and not any(node.finished for node in nodes):
-            executor.spin_once(next_watch - time.monotonic())
-            if time.monotonic() >= next_watch:
-                next_watch = time.monotonic() + WATCH_PERIOD
-                executor.serve()
-                for node in nodes:
-                    node.watch()
-                    node.health.heartbeat()
-    finally:
-        executor.shutdown()
+    def _announce_settings(self, stamp: int) -> None:
+        if values := values_for(self.settings, self.role):
+            self._settings_publisher.send(wire.settings_fields(self.role, values, stamp))

@@ -9,9 +9,19 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from feas_select_ros.core.declaration import unknown
-from feas_select_ros.core.settings import DECLARATIONS, Settings, make_settings, values_for
+from feas_select_ros.core.settings import (
+    AGGREGATOR,
+    CONTROLLER,
+    DECLARATIONS,
+    GUIDE,
+    SELECTOR,
+    Settings,
+    make_settings,
+    values_for,
+)
 from feas_select_ros.scenarios.scenario import load_scenario
 
+LIVE_NODES = (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE)  # those that follow changes of settings
 _OF_RCLPY = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 
@@ -22,7 +32,7 @@ def declare(node: Node, role: str, options: Mapping[str, Any]) -> tuple[Settings
     are not settings, with their defaults. Settings of other nodes are checked and left unused,
     so that one file can serve all. An empty string counts as not given.
     """
-    options, given = {"scenario": "", **options}, {}
+    options, given = {"scenario": "", "real_robot": False, **options}, {}
     for name, parameter in node.get_parameters_by_prefix("").items():
         if name.startswith(_OF_RCLPY):
             continue
@@ -38,14 +48,30 @@ def declare(node: Node, role: str, options: Mapping[str, Any]) -> tuple[Settings
     settings = make_settings(scenario, given)
     for name, value in values_for(settings, role).items():
         declaration = DECLARATIONS[name]
+        live = declaration.live and role in LIVE_NODES
         descriptor = ParameterDescriptor(
             description=declaration.description,
             additional_constraints=f"{declaration.allowed()} {declaration.unit}".strip(),
-            read_only=not declaration.live,
-            dynamic_typing=declaration.live,  # so that 1 may be written for 1.0
+            read_only=not live,
+            dynamic_typing=live,  # so that 1 may be written for 1.0
         )
         _declare(node, name, list(value or [""]) if isinstance(value, tuple) else value, descriptor)
     return settings, options
+
+
+def why_not_settable(node: Node, name: str) -> str:
+    """Why the parameter cannot be set on this node now, or nothing."""
+    if name.startswith(_OF_RCLPY):
+        return ""
+    declared = node.has_parameter(name)
+    if name not in DECLARATIONS:
+        return "" if declared else str(unknown("parameter", name, DECLARATIONS))
+    if not DECLARATIONS[name].live:
+        return f"{name} is read only at start-up: set it in the parameter file, and restart"
+    if declared and not node.describe_parameter(name).read_only:
+        return ""
+    owner = f"{node.get_namespace().rstrip('/')}/{DECLARATIONS[name].nodes[0]}"
+    return f"set {name} on {owner}: every node that uses it then follows"
 
 
 def _option(name: str, value: Any, default: Any) -> Any:

@@ -9,3 +9,6 @@ NEWEST = QoSProfile(depth=1)
 # A best-effort subscriber hears publishers of any reliability.
 SENSOR = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# For a latched topic with several publishers, or whose history matters.
+LATCHED_QUEUE = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+TRANSFORMS = QoSProfile(depth=100)

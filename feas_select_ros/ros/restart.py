@@ -1,60 +1,82 @@
-"""Carries a goal and zones that were sent once across a restart of the aggregator.
+"""Carries a goal, a pause and zones that were sent once across a restart of the aggregator.
 
-The aggregator latches them on `memory`. The controller latches a copy on `memory_copy`, which
-outlives the aggregator, and which a new aggregator reads before it drives.
+The aggregator latches them. The controller latches copies, which outlive the aggregator, and
+which a new aggregator reads before it drives.
 """
 
 from __future__ import annotations
 
 import time
+from functools import partial
 from typing import Any
 
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.memory import memory_fields, restore, state_fields
+from feas_select_ros.core.settings import CONTROLLER
 from feas_select_ros.core.values import StopRequired
 from feas_select_ros.ros import qos
+from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher
 
-_TYPE = "feas_select_ros/msg/Memory"
+_TYPES = {
+    "memory": "feas_select_ros/msg/Memory",
+    "restart_state": "feas_select_ros/msg/RestartState",
+}
 _DISCOVERY = 2.0  # [s] after which the aggregator stops waiting for a controller to hold a copy
 
 
 def keep_copy(node: ControlNode) -> None:
-    publisher = Publisher(node, "memory_copy", _TYPE, qos.LATCHED)
-    publisher.send({})  # tells the aggregator that there is nothing to wait for
-    node.subscribe("memory", publisher.publisher.publish, qos.LATCHED, _TYPE)
+    for topic, kind in _TYPES.items():
+        copy = Publisher(node, f"{topic}_copy", kind, qos.LATCHED)
+        copy.send({})  # tells the aggregator that there is nothing to wait for
+        relay = partial(_relay, copy.publisher)
+        node.create_subscription(message_class(kind), topic, relay, qos.LATCHED, raw=True)
+
+
+def _relay(publisher: Any, data: bytes) -> None:
+    publisher.publish(data)
 
 
 class RestartMemory:
     def __init__(self, node: ControlNode, scene_builder: SceneBuilder, inputs: Inputs) -> None:
-        self._scene_builder, self._inputs = scene_builder, inputs
-        self._publisher = Publisher(node, "memory", _TYPE, qos.LATCHED)
-        self._copy: Any = None
+        self._node, self._scene_builder, self._inputs = node, scene_builder, inputs
+        self._memory, self._state = (Publisher(node, *item, qos.LATCHED) for item in _TYPES.items())
+        self._copies: dict[str, Any] = {}
         self._restored = False
-        self._saved: object = None
+        self._saved_memory: object = None
+        self._saved_state: object = None
         self._started = time.monotonic()
-        node.subscribe("memory_copy", self._on_copy, qos.LATCHED, _TYPE)
+        for topic, kind in _TYPES.items():
+            node.subscribe(f"{topic}_copy", partial(self._on_copy, topic), qos.LATCHED, kind)
 
     def restore(self, now: int) -> None:
         """Call it before each tick. It raises a StopRequired while a copy may be on its way."""
         if self._restored:
             return
-        if self._copy is not None:
-            self._inputs.memory(self._copy, now)
+        if len(self._copies) == len(_TYPES) and self._node.has_heard_changes_from(CONTROLLER):
+            memory, state = (self._copies[topic] for topic in _TYPES)
+            restore(self._scene_builder, self._inputs, memory, state, now)
             self._restored = True
-        elif time.monotonic() - self._started < _DISCOVERY:
+        elif time.monotonic() - self._started < _DISCOVERY or self._controller_is_there():
             raise StopRequired("starting: waiting for qp_controller")
 
     def save(self) -> None:
-        scene_builder = self._scene_builder
-        state = (
-            scene_builder.sources.revision,
-            scene_builder.goals.remembered(),
-            scene_builder.goals.arrived,
-        )
-        if self._restored and state != self._saved:
-            self._saved = state
-            self._publisher.send(self._inputs.memory_fields())
+        if not self._restored:
+            return
+        sources, goals = self._scene_builder.sources, self._scene_builder.goals
+        departed = list(self._inputs.departed.values())
+        memory = (sources.revision, goals.remembered(), goals.arrived, departed)
+        state = (goals.paused_since, self._inputs.goal_cancelled, memory)
+        if state != self._saved_state:
+            self._saved_state = state
+            self._state.send(state_fields(self._scene_builder, self._inputs))
+        if memory != self._saved_memory:
+            self._saved_memory = memory
+            self._memory.send(memory_fields(self._scene_builder, self._inputs))
 
-    def _on_copy(self, message: Any) -> None:
-        self._copy = message
+    def _controller_is_there(self) -> bool:
+        return bool(self._node.count_publishers(self._node.resolve_topic_name("memory_copy")))
+
+    def _on_copy(self, topic: str, message: Any) -> None:
+        self._copies[topic] = message

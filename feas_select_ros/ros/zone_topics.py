@@ -2,60 +2,84 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
+from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.topics import INPUTS
 from feas_select_ros.core.stamps import nanoseconds
-from feas_select_ros.core.zones import make_zones
-from feas_select_ros.obstacles.sources import Sources, ZoneUpdate
-from feas_select_ros.ros.listener import Listener
+from feas_select_ros.obstacles.markers import DELETE_ALL
+from feas_select_ros.obstacles.sources import Sources
+from feas_select_ros.ros.listener import Listener, Sender
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode
-from feas_select_ros.ros.publishers import Gist, UnnamedPublishers
+from feas_select_ros.ros.publishers import UnnamedPublishers
+
+_CURES = {
+    "zones": "give each its own source",
+    "zone_markers": "use one publisher, or Zones with a source each",
+}
 
 
 class ZoneTopic:
-    """Calls `deliver(message, now, speaker)`, where `speaker` tells publishers apart."""
+    """Hands each message on `topic` to `inputs`, under its publisher's name."""
 
-    def __init__(
-        self,
-        node: ControlNode,
-        topic: str,
-        sources: Sources,
-        deliver: Callable[[Any, int, str], None],
-    ) -> None:
-        self._node, self._topic, self._sources, self._deliver = node, topic, sources, deliver
-        timeout = nanoseconds(node.settings.zone_timeout)
-        self._speakers = UnnamedPublishers(
-            is_moving=lambda speaker: sources.moving(topic + speaker),
-            is_stale=lambda speaker: sources.moving(topic + speaker, node.now() - timeout),
+    def __init__(self, node: ControlNode, topic: str, sources: Sources, inputs: Inputs) -> None:
+        self._node, self._topic, self._sources, self._inputs = node, topic, sources, inputs
+        self._unnamed = UnnamedPublishers(self, nanoseconds(node.settings.zone_timeout))
+        self._listener = Listener(node, message_class(INPUTS[topic]), topic, self._on_message)
+
+    def poll(self) -> None:
+        """Call it often."""
+        self._listener.poll()
+        self._unnamed.on_graph(self._listener.publishers, self._node.now())
+        self._inputs.departed[self._topic] = self._unnamed.departed()
+
+    def deliver(self, name: str, message: Any, now: int) -> None:
+        getattr(self._inputs, self._topic)(message, self._node.now(), name)
+
+    def clear(self, name: str, now: int) -> None:
+        self._inputs.clear(self._topic + name, now)
+
+    def stop(self, names: list[str], now: int) -> None:
+        listed = ", ".join(self._topic + name for name in names)
+        for name in names:
+            self._sources.doubt(
+                self._topic + name,
+                f"the unnamed publishers of {self._topic} cannot be told apart: "
+                f"{_CURES[self._topic]}, and send an empty list with the source {listed}",
+            )
+
+    def has_zones(self, name: str) -> bool:
+        return self._sources.has_zones(self._topic + name)
+
+    def is_stale(self, name: str, now: int) -> bool:
+        return self._sources.is_stale(self._topic + name, now)
+
+    def _on_message(self, message: Any, sender: Sender) -> None:
+        now, unnamed = self._node.now(), self._unnamed
+        source = getattr(message, "source", "")
+        if not (source and unnamed.is_known(source)):
+            self._listener.refresh()
+            unnamed.on_graph(self._listener.publishers, now)
+            if source:
+                unnamed.on_named(source, now)
+        if source:
+            self._inputs.zones(message, now)
+        elif sender.gid is not None:
+            unnamed.on_identified(message, now, sender.gid)
+        elif sender.sequence is not None:
+            unnamed.on_numbered(message, now, sender.sequence, sender.sent)
+        else:
+            self._on_anonymous(message, now)
+
+    def _on_anonymous(self, message: Any, now: int) -> None:
+        """Markers of different namespaces add up, as in RViz, unless one array deletes them all."""
+        replaces = self._topic == "zones" or any(
+            marker.action == DELETE_ALL and not marker.ns for marker in message.markers
         )
-        self.listener = Listener(node, message_class(INPUTS[topic]), topic, self._on_message)
-
-    def _on_message(self, message: Any, sequence: int | None) -> None:
-        now, speaker = self._node.now(), ""
-        if source := getattr(message, "source", ""):
-            self._speakers.notice(source, self._publishers)
-        elif sequence is not None:
-            speaker = self._speakers.name(sequence, self._publishers(), now, _gist(message))
-        elif len(self._publishers()) > 1:
+        if not replaces and self._unnamed.may_be_several():
             self._node.health.warn(
                 f"{self._topic} has several publishers that this middleware cannot tell apart: "
-                "give each its own source (Zones) or namespace (markers)"
+                "give each its own marker namespace"
             )
-        self._deliver(message, now, speaker)
-        if (ghost := self._speakers.ghost()) is not None:
-            self._sources.on_update(ZoneUpdate(self._topic + ghost, make_zones()), now)
-
-    def _publishers(self) -> frozenset[bytes]:
-        return frozenset(bytes(info.endpoint_gid) for info in self.listener.publishers())
-
-
-def _gist(message: Any) -> Gist:
-    if hasattr(message, "markers"):
-        places = [marker.pose.position for marker in message.markers]
-        x, y = [place.x for place in places], [place.y for place in places]
-    else:
-        x, y = message.x, message.y
-    return len(x), sum(x) / (len(x) or 1), sum(y) / (len(y) or 1)
+        self._unnamed.on_anonymous(message, now, replaces)

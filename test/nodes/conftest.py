@@ -98,6 +98,19 @@ class Graph:
             logs = "\n".join(self.processes.log(key) for key in self.processes.children)
             raise AssertionError(f"{error}; last status {self.statuses[-1:]}\n{logs}") from None
 
+    def answer(self, future):
+        self.wait(future.done, "an answer")
+        return future.result()
+
+    def call(self, service, kind=None, **fields):
+        """The answer of a service, by default a Trigger."""
+        from std_srvs.srv import Trigger
+
+        client = self.node.create_client(kind or Trigger, service)
+        self.wait(client.service_is_ready, service)
+        self.ticks(2)  # the server finds the client a moment later
+        return self.answer(client.call_async(client.srv_type.Request(**fields)))
+
     def ticks(self, count):
         """The next `count` statuses."""
         self.statuses.clear()

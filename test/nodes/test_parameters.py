@@ -1,13 +1,16 @@
 """Parameters at start-up and while running, and rows from a user's own aggregator."""
 
+import json
 import math
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from feas_select_ros.conversions import wire
-from feas_select_ros.tools.processes import Processes
+from feas_select_ros.core.settings import DECLARATIONS
+from feas_select_ros.tools.processes import STAGES, Processes
 
 
 @pytest.mark.parametrize(
@@ -48,23 +51,46 @@ def test_a_parameter_file_that_cannot_be_read_is_named_with_its_line(ros, tmp_pa
     assert "robot.yaml" in said and "No value at line 3" in said
 
 
-def test_method_and_depth_change_while_the_selector_runs(driving):
+def set_parameter(g, node, name, value):
     from rcl_interfaces.srv import SetParameters
     from rclpy.parameter import Parameter
 
+    parameters = [Parameter(name, value=value).to_parameter_msg()]
+    return g.call(f"{node}/set_parameters", SetParameters, parameters=parameters).results[0]
+
+
+def test_one_call_changes_every_node_and_outlasts_a_restart(driving):
+    g = driving(*STAGES, "guide", guide=False)
+    announced = g.listen("settings", profile=g.qos.LATCHED_QUEUE)
+
+    def nodes_with(name, value):
+        latest = {message.node: json.loads(message.json) for message in announced}
+        return {node for node, values in latest.items() if values.get(name) == value}
+
+    assert set_parameter(g, "constraint_aggregator", "max_speed", 0.25).successful
+    assert set_parameter(g, "qp_controller", "max_turn_rate", 1).successful
+    for name, value in (("max_speed", 0.25), ("max_turn_rate", 1.0)):
+        users = {*DECLARATIONS[name].nodes} - {"sim_robot"}
+        g.wait(lambda n=name, v=value, u=users: nodes_with(n, v) == u, f"{name} everywhere")
+    g.wait(lambda: g.commands[-1].forward == pytest.approx(0.25), "the lower speed")
+
+    assert "gain x dt" in set_parameter(g, "constraint_aggregator", "gain", 50.0).reason
+    answer = set_parameter(g, "selector", "max_speed", 0.5)
+    assert not answer.successful and f"{g.namespace}/constraint_aggregator" in answer.reason
+    assert "restart" in set_parameter(g, "qp_controller", "mode", "filter").reason
+    assert "'max_speed'" in set_parameter(g, "qp_controller", "max_sped", 0.5).reason
+
+    g.processes.children.pop("constraint_aggregator").kill()
+    g.stops("is constraint_aggregator running?")
+    g.start("constraint_aggregator")
+    g.drives()
+    assert max(command.forward for command in g.commands) == pytest.approx(0.25)
+
+
+def test_method_and_depth_change_while_the_selector_runs(driving):
     g = driving()
     selections = g.listen("selection", read=wire.read_selection)
-    client = g.node.create_client(SetParameters, "selector/set_parameters")
-    g.wait(client.service_is_ready, "the parameter service")
-
-    def change(name, value):
-        request = SetParameters.Request(
-            parameters=[Parameter(name, value=value).to_parameter_msg()]
-        )
-        answer = client.call_async(request)
-        g.wait(answer.done, "an answer")
-        return answer.result().results[0]
-
+    change = partial(set_parameter, g, "selector")
     assert change("method", "lcs").successful and change("depth", 2).successful
     assert "'ica'" in change("method", "ika").reason
     assert not change("depth", 0).successful

@@ -2,11 +2,13 @@
 
 import math
 import signal
+import time
 
 import pytest
 
 from feas_select_ros.conversions import wire
 from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.tools.processes import Processes
 
 DISC = {"x": [5.0], "y": [5.0], "radius": [1.0]}
 
@@ -178,3 +180,38 @@ def test_with_stop_duration_the_zeros_end_so_that_a_mux_can_hand_over(driving):
 
     g.wait(quiet, "cmd_vel to go quiet")
     assert g.commands[-1] == Twist()
+
+
+def test_a_killed_controller_and_a_rival_on_cmd_vel_are_reported(driving):
+    g = driving()
+    g.publisher("cmd_vel", g.twist_type)
+    g.diagnoses("cmd_vel is also published by probe")
+    g.processes.children.pop("qp_controller").kill()
+    report = g.diagnoses("qp_controller has fallen silent")
+    assert report.level == report.ERROR
+    g.start("qp_controller")
+    g.drives()
+
+
+def test_a_silent_stream_earns_a_warning_where_streams_are_not_watched(driving):
+    g = driving("pipeline")
+    tracker = g.publisher("zones")
+    g.wait(lambda: g.hears(tracker), "a subscriber")
+    g.streams["people"] = lambda: tracker({"source": "people"})
+    g.ticks(20)
+    del g.streams["people"]
+    g.diagnoses("'people' have stopped coming", "watch_streams")
+    g.drives()
+
+
+def test_a_node_that_is_still_compiling_says_so_and_ends_on_a_signal(ros, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with Processes() as processes:
+        selector = processes.start("selector")
+        while "feas-select compile" not in processes.log("selector"):
+            assert "]: ready" not in processes.log("selector")
+            processes.check()
+            time.sleep(0.05)
+        selector.send_signal(signal.SIGINT)
+        assert selector.wait(60) in (0, -signal.SIGALRM)
+        assert "]: ready" not in processes.log("selector")

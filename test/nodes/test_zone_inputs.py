@@ -32,6 +32,8 @@ def test_publishers_of_any_quality_add_up_with_a_file_and_a_click(graph, tmp_pat
     g.publisher("zones", profile=g.qos.LATCHED)(row_of(1, y=2.0))  # sent before anyone listens
     sees(g, scenes, [1, 2])
     hasty = g.publisher("zones", profile=g.qos.SENSOR)
+    for _ in range(5):  # so that its count is past the other's before it is heard
+        hasty({})
     g.streams["hasty"] = lambda: hasty(row_of(1, y=3.0))
     sees(g, scenes, [1, 2, 3])
     g.send("zones", {"source": "named", **row_of(1, y=4.0)})
@@ -51,6 +53,7 @@ def test_an_unnamed_map_is_lost_neither_to_an_unnamed_stream_nor_to_a_restart(gr
     g.send("zones", row_of(1, y=2.0))
     sees(g, scenes, [2])
     g.wait(lambda: g.hears(stream), "a subscriber")
+    stream({})  # or, with no publisher ids, its second message might be the map's
     g.streams["stream"] = lambda: stream(row_of(1, y=7.0))
     g.ticks(10)
     sees(g, scenes, [2, 7])
@@ -61,6 +64,32 @@ def test_an_unnamed_map_is_lost_neither_to_an_unnamed_stream_nor_to_a_restart(gr
     g.stops("send them again")
     g.send("zones", row_of(1, y=2.0))
     sees(g, scenes, [2, 7])
+
+
+def test_two_unnamed_streams_in_step_add_up_and_a_dead_one_is_noticed(graph):
+    g = graph(watch_streams=True)
+    scenes = g.listen("scene", read=wire.read_scene)
+    left, right = g.publisher("zones"), g.publisher("zones")
+    g.wait(lambda: g.hears(left) and g.hears(right), "a subscriber")
+    g.streams = {"left": lambda: left(row_of(1, y=2.0)), "right": lambda: right(row_of(1, y=7.0))}
+    sees(g, scenes, [2, 7])
+    g.ticks(20)
+    assert {tuple(sorted(scene.zones.center[:, 1])) for scene in scenes[-15:]} == {(2, 7)}
+    del g.streams["left"]
+    g.stops("source")
+
+
+def test_single_messages_replace_each_other_while_another_publisher_is_silent(graph):
+    g = graph()
+    scenes = g.listen("scene", read=wire.read_scene)
+    g.publisher("zones")
+    for ys in ([2.0], [3.0], []):
+        once = g.publisher("zones")
+        g.wait(lambda once=once: g.hears(once), "a subscriber")
+        once(row_of(1, y=ys[0]) if ys else {})
+        sees(g, scenes, ys)
+        g.node.destroy_publisher(once.publisher)
+        g.ticks(5)
 
 
 def test_markers_become_zones_and_their_velocity_is_estimated(graph):
@@ -140,3 +169,19 @@ def test_zones_and_goals_go_through_tf2(graph):
     # A sensor that subtracts its latency from a simulated clock can stamp before time 0.
     g.send("zones", {"header": wire.header_fields(-1, "laser"), **row_of(1)})
     g.stops("'laser'", "'odom'")
+
+
+def test_tf_under_the_namespace_is_used_and_its_static_frames_outlast_a_jump_back(graph):
+    pytest.importorskip("tf2_ros", reason="the PyPI wheels have no tf2")
+    g = graph(use_sim_time=True)
+    g.clock = 1000 * 10**9
+    scenes = g.listen("scene", read=wire.read_scene)
+    g.send("zones", {"header": wire.header_fields(0, "map"), **row_of(1)})
+    g.stops("'map'", "'odom'")
+    link = {"header": wire.header_fields(0, "odom"), "child_frame_id": "map"}
+    link["transform"] = {"translation": {"y": 1.0}}
+    g.publisher("tf_static", "tf2_msgs/msg/TFMessage", g.qos.LATCHED)({"transforms": [link]})
+    sees(g, scenes, [6])
+    g.clock = 10 * 10**9
+    g.stops("jumped back")
+    sees(g, scenes, [6])

@@ -8,6 +8,7 @@ import pytest
 from feas_select_ros.control.scene_builder import Odometry, SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.memory import memory_fields, restore, state_fields
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.values import Pose, StopRequired
 from feas_select_ros.obstacles.markers import CYLINDER
@@ -29,9 +30,9 @@ def message(fields):
 class Listening:
     """The aggregator's input side."""
 
-    def __init__(self):
-        self.scene_builder = SceneBuilder(make_settings())
-        self.inputs = Inputs(self.scene_builder, make_settings(), pytest.fail)
+    def __init__(self, **settings):
+        self.scene_builder = SceneBuilder(make_settings(settings))
+        self.inputs = Inputs(self.scene_builder, make_settings(settings), pytest.fail)
 
     def zones(self, t, source, x, speaker="", radius=1.0):
         fields = {"source": source, "x": x, "y": [0.0] * len(x), "radius": [radius] * len(x)}
@@ -48,8 +49,10 @@ class Listening:
         self.inputs.zone_markers(SimpleNamespace(markers=[message(fields)]), at(t))
 
     def recall(self, t, earlier):
-        zones = [message({**BLANK, **z}) for z in earlier.inputs.memory_fields()["zones"]]
-        self.inputs.memory(SimpleNamespace(zones=zones, goal=[], arrived=False), at(t))
+        known = earlier.scene_builder, earlier.inputs
+        zones = [message({**BLANK, **z}) for z in memory_fields(*known)["zones"]]
+        memory = SimpleNamespace(zones=zones, goal=[], arrived=False)
+        restore(self.scene_builder, self.inputs, memory, message(state_fields(*known)), at(t))
 
     def sees(self, t):
         scene = self.scene_builder.tick(Odometry(at(t), "odom", Pose(0.0, 0.0)), at(t))
@@ -90,7 +93,7 @@ def test_markers_from_before_a_jump_back_do_not_keep_the_robot_stopped():
     for t in (0, 0.2, 0.4):
         node.marker(t, 1, 5.0 + t, lifetime=0.5)
     assert node.sees(0.4) == [5.4, 20]
-    assert node.scene_builder.sources.moving("zone_markers")
+    assert node.scene_builder.sources.is_stale("zone_markers", at(2))
 
 
 def test_a_refusal_outlasts_a_restart():
@@ -129,3 +132,61 @@ def test_a_track_that_ended_during_a_restart_is_not_waited_for():
     second.marker(9, 1, 7.0, ns="track 2")
     second.recall(9, first)
     assert second.sees(9) == [7]
+
+
+def test_a_restart_after_the_unnamed_sources_were_emptied_drives():
+    first, second = Listening(), Listening()
+    for speaker in ("", "#2"):
+        first.zones(0, "", [5.0], speaker)
+        first.zones(1, "", [], speaker)
+    second.recall(2, first)
+    assert second.sees(2) == []
+
+
+def test_an_unnamed_publisher_that_left_no_zones_is_not_waited_for():
+    first, second = Listening(), Listening()
+    first.zones(0, "", [])
+    first.zones(0, "", [9.0], speaker="#2")
+    first.inputs.departed["zones"] = [""]
+    second.recall(1, first)
+    assert second.sees(1) == [9]
+    second.zones(2, "", [8.0])
+    assert second.sees(2) == [8]
+
+
+@pytest.mark.parametrize("last", [[], [5.0]], ids=["empty", "motionless"])
+@pytest.mark.parametrize("watched", [True, False])
+def test_a_stream_that_falls_silent_stops_the_robot_if_streams_are_watched(watched, last):
+    node, restarted = Listening(watch_streams=watched), Listening(watch_streams=watched)
+    node.zones(0, "map", [-9.0])
+    for k in range(20):
+        node.zones(k / 20, "people", last)
+    assert node.sees(1.5) == [-9, *last]
+    restarted.recall(1.5, node)
+    for each in (node, restarted):
+        (warning,) = each.scene_builder.sources.silent_streams(at(3))
+        assert "'people'" in warning
+        if watched:
+            with pytest.raises(StopRequired, match="'people' have stopped coming"):
+                each.sees(3)
+            each.zones(4, "people", [])  # ended on purpose
+        assert each.sees(9) == [-9, *([] if watched else last)]
+
+
+def test_a_tracker_of_empty_marker_arrays_is_watched_too():
+    node = Listening(watch_streams=True)
+    for k in range(20):
+        node.inputs.zone_markers(SimpleNamespace(markers=[]), at(k / 20))
+    assert node.sees(1) == []
+    with pytest.raises(StopRequired, match="'zone_markers' have stopped coming"):
+        node.sees(3)
+
+
+def test_one_late_message_is_stale_and_only_a_second_blames_the_clock():
+    node = Listening()
+    moving = {**BLANK, "source": "people", "x": [5.0], "y": [0.0], "radius": [1.0]}
+    for t, cause in [(3, "stale"), (3.1, "max_clock_skew")]:
+        late = {"header": wire.header_fields(at(t - 2), ""), "vx": [1.0], "vy": [0.0]}
+        node.inputs.zones(message({**moving, **late}), at(t))
+        with pytest.raises(StopRequired, match=cause):
+            node.sees(t)

@@ -35,7 +35,7 @@ def files_in(folder):
 
 def assert_complete(clone, python_folder, share):
     assert files_in(clone / "feas_select_ros") - files_in(python_folder) == set()
-    for name in ("config", "launch", "msg"):
+    for name in ("action", "config", "launch", "msg"):
         assert files_in(clone / name) - files_in(share / name) == set()
 
 

@@ -9,7 +9,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from feas_select_ros.ros.executor import LeanExecutor
+from feas_select_ros.ros.executor import StockExecutor, make_executor
 from feas_select_ros.sim.loop import Step
 from feas_select_ros.tools.bench.graph.feed import Feed
 from feas_select_ros.tools.observer import Observer
@@ -56,7 +56,7 @@ def latencies(
         observer.wait(processes.ready, START_UP, "the nodes to start")
         names = ("graph", "pipeline", "relays", "lean_relays")
         feeds = {name: Feed(observer.node, name, steps, goal) for name in names}
-        executor = LeanExecutor([observer.node])
+        executor = make_executor([observer.node])
 
         def one_round() -> list[float]:
             processes.check()
@@ -71,17 +71,17 @@ def latencies(
         return {name: [sample[i] for sample in samples] for i, name in enumerate(names)}
 
 
-def _round_trip(feed: Feed, executor: LeanExecutor) -> float:
+def _round_trip(feed: Feed, executor: StockExecutor) -> float:
     feed.send_zones()
     rest(executor, time.perf_counter() + _REST)
     sent = feed.send_odometry()
     while feed.answered < sent and time.perf_counter() < sent + _LOST:
-        executor.spin_once(_LOST)
+        executor.step(_LOST)
     took = feed.answered - sent if feed.answered > sent else _LOST
     rest(executor, time.perf_counter() + _REST)
     return took
 
 
-def rest(executor: LeanExecutor, until: float) -> None:
+def rest(executor: StockExecutor, until: float) -> None:
     while (left := until - time.perf_counter()) > 0:
-        executor.spin_once(left)
+        executor.step(left)

@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
 
 from feas_select_ros.ros import qos
-from feas_select_ros.ros.executor import LeanExecutor
+from feas_select_ros.ros.executor import make_executor
 
 
 def main() -> None:
@@ -26,9 +26,9 @@ def main() -> None:
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
         if not lean:
             rclpy.spin(node)
-        executor = LeanExecutor([node])
+        executor = make_executor([node])
         while rclpy.ok():
-            executor.spin_once(0.1)
+            executor.step(0.1)
 
 
 if __name__ == "__main__":

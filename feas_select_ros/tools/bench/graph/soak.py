@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from feas_select_ros.ros.executor import LeanExecutor
+from feas_select_ros.ros.executor import make_executor
 from feas_select_ros.sim.loop import Step
 from feas_select_ros.tools.bench.graph.feed import Feed
 from feas_select_ros.tools.bench.graph.latency import START_UP, rest, start_graph
@@ -26,7 +26,7 @@ def soak(
     with Processes() as processes, Observer("bench") as observer:
         start_graph(processes, "graph", parameters)
         observer.wait(processes.ready, START_UP, "the nodes to start")
-        feed, executor = Feed(observer.node, "graph", steps, goal), LeanExecutor([observer.node])
+        feed, executor = Feed(observer.node, "graph", steps, goal), make_executor([observer.node])
 
         def play(ticks: int) -> int:
             start = time.perf_counter()

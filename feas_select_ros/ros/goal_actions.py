@@ -1,0 +1,172 @@
+"""Goals as actions: our own, and Nav2's where it is installed and nobody else serves it."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.task import Future
+
+from feas_select_ros.control.goals import GoalKeeper, goal_problem
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.goals import CANCEL, goal_event_fields
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import STOPPED, Command, Scene
+from feas_select_ros.ros import qos
+from feas_select_ros.ros.action_types import ActionType, DriveToPose, NavigateToPose, Progress
+from feas_select_ros.ros.goal_services import GoalServices
+from feas_select_ros.ros.node import ControlNode
+
+_FEEDBACK_PERIOD = 0.09  # [s] at least
+_NAV2_PERIOD = 2.0  # [s] between looks for Nav2's own server; discovery has the first to find it
+_NO_STATUS = "nothing on status: is qp_controller running?"
+
+
+@dataclass
+class _Job:
+    """An accepted goal."""
+
+    type: ActionType
+    handle: Any
+    began: int
+    progressed: int  # when the robot last was neither stopped nor blocked
+    serial: int = -1  # the GoalKeeper's, for this goal
+    obstacle: str = _NO_STATUS
+    outcome: Future = field(default_factory=Future)
+
+
+class GoalActions:
+    """One goal at a time. Set `scene` at each tick, and call `watch` often."""
+
+    def __init__(self, node: ControlNode, goals: GoalKeeper, services: GoalServices) -> None:
+        self._node, self._goals, self._services = node, goals, services
+        self.scene: Scene | None = None
+        self._job: _Job | None = None
+        self._outcomes: dict[bytes, Future] = {}  # by goal id, until its task starts
+        self._status: Any = None
+        self._next_feedback = 0.0
+        self._own_server = self._serve(DriveToPose())
+        self._nav2: NavigateToPose | None = None
+        self._nav2_server: ActionServer | None = None
+        self._next_nav2_check = time.monotonic() + _NAV2_PERIOD
+        if node.settings.mode == "goal":
+            with contextlib.suppress(ImportError):
+                self._nav2 = NavigateToPose()
+
+    def watch(self) -> None:
+        if self._nav2 is not None and time.monotonic() >= self._next_nav2_check:
+            self._next_nav2_check = time.monotonic() + _NAV2_PERIOD
+            self._yield_to_nav2(self._nav2)
+        job, goals, now = self._job, self._goals, self._node.now()
+        if job is None:
+            if self._status is not None:
+                self._node.destroy_subscription(self._status)
+                self._status = None
+        elif goals.serial != job.serial:
+            cause = "pre-empted by a new goal" if goals.remembered() else "cancelled by a service"
+            self._finish(job, "abort", cause)
+        elif goals.arrived:
+            self._finish(job, "succeed", "")
+        elif goals.paused_since is not None or now < job.progressed:
+            job.progressed = now
+        elif 0 < self._node.settings.abort_timeout < seconds(now - job.progressed):
+            timeout = self._node.settings.abort_timeout
+            self.abort(f"{job.obstacle}; no way on for {timeout:g} s (abort_timeout)")
+
+    def abort(self, reason: str) -> bool:
+        """Give up the action's goal, and tell whether there was one."""
+        if job := self._job:
+            self._withdraw(job, "abort", reason)
+        return job is not None
+
+    def _serve(self, kind: ActionType) -> ActionServer:
+        return ActionServer(
+            self._node,
+            kind.kind,
+            kind.name,
+            execute_callback=self._execute,
+            handle_accepted_callback=partial(self._on_goal, kind),
+            cancel_callback=self._on_cancel,
+        )
+
+    def _yield_to_nav2(self, kind: NavigateToPose) -> None:
+        status = self._node.resolve_topic_name(f"{kind.name}/_action/status")
+        others = self._node.count_publishers(status) - (self._nav2_server is not None)
+        if self._nav2_server is None:
+            self._nav2_server = None if others else self._serve(kind)
+        elif others > 0:
+            reason = f"another node serves {kind.name}, so this one no longer does"
+            if self._job is not None and self._job.type is kind:
+                self.abort(reason)  # the server stays until the next look, to send the result
+            else:
+                self._node.get_logger().info(reason)
+                self._nav2_server.destroy()
+                self._nav2_server = None
+
+    def _on_goal(self, kind: ActionType, handle: Any) -> None:
+        """A goal that cannot be taken is aborted, since a rejection could not say why."""
+        now, goal = self._node.now(), kind.goal(handle.request)
+        job = _Job(kind, handle, now, now)
+        self._outcomes[bytes(handle.goal_id.uuid)] = job.outcome
+        handle.execute()
+        if self._node.settings.mode != "goal":
+            self._finish(job, "abort", "mode is filter, which takes no goals")
+        elif problem := goal_problem(goal):
+            self._finish(job, "abort", f"goal refused: {problem}")
+        else:
+            self._services.request(goal_event_fields(goal))  # this pre-empts the present job
+            self._job, job.serial, self.scene = job, self._goals.serial, None
+            if self._status is None:
+                self._status = self._node.subscribe("status", self._on_status, qos.NEWEST)
+
+    async def _execute(self, handle: Any) -> Any:
+        ending, result = await self._outcomes.pop(bytes(handle.goal_id.uuid))
+        getattr(handle, ending)()
+        return result
+
+    def _on_cancel(self, handle: Any) -> CancelResponse:
+        if self._job is not None and self._job.handle is handle:
+            self._withdraw(self._job, "canceled", "cancelled by the client")
+        return CancelResponse.ACCEPT
+
+    def _on_status(self, message: Any) -> None:
+        job, scene, now = self._job, self.scene, self._node.now()
+        if job is None:
+            return
+        command = wire.read_status(message)
+        if _is_stuck(command):
+            job.obstacle = command.reason
+        else:
+            job.obstacle, job.progressed = _NO_STATUS, now
+        if scene is not None and scene.goal is not None and time.monotonic() >= self._next_feedback:
+            self._next_feedback = time.monotonic() + _FEEDBACK_PERIOD
+            distance = math.dist(scene.goal.tolist(), scene.pose[:2])
+            elapsed, speed = max(0, now - job.began), self._node.settings.max_speed
+            progress = Progress(scene, command, distance, elapsed, speed)
+            job.handle.publish_feedback(job.type.feedback(progress))
+
+    def _withdraw(self, job: _Job, ending: str, reason: str) -> None:
+        self._finish(job, ending, reason)
+        if self._goals.serial == job.serial:
+            self._services.request({"kind": CANCEL})
+
+    def _finish(self, job: _Job, ending: str, reason: str) -> None:
+        """`ending` names the goal handle's method."""
+        late = False
+        if job is self._job:
+            self._job, late = None, bool(self.scene is not None and self.scene.time_left < 0)
+        if ending == "abort":
+            self._node.get_logger().warning(f"{job.type.name} aborted: {reason}")
+        job.outcome.set_result((ending, job.type.result(reason, ending == "abort", late)))
+        self._node.executor.wake()
+
+
+def _is_stuck(command: Command) -> bool:
+    """A robot that says it will cross the zone in its way is only waiting."""
+    blocked = command.reason.startswith("blocked") and "will cross" not in command.reason
+    return blocked or command.state == STOPPED
