@@ -12,13 +12,14 @@ from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
 from feas_select_ros.bags.recorded_ticks import WINDOW, recorded_ticks
-from feas_select_ros.bags.timeline import merged_publishers, timeline
+from feas_select_ros.bags.timeline import Timeline
 from feas_select_ros.bags.transforms import Transforms
 from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.goals import GOAL
 from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
 from feas_select_ros.core.values import Pose
@@ -58,7 +59,8 @@ def missing_from_bag(
         source = "the scenario's were used" if offered else "none were used (--scenario adds some)"
         notes.append(f"the bag has no zones, so {source}")
         given = replace(given, has_zones=bool(offered) or layout.find("zones") is None)
-    if layout.find("goal_pose") is not None:
+    events = bag.messages(layout.parts("goal_events"))
+    if layout.find("goal_pose") is not None or any(e.value.kind == GOAL for e in events):
         notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)
         given = replace(given, goal=None)
     elif settings.mode == "goal":
@@ -83,10 +85,11 @@ class FromInputs:
         self._settings = settings = recorded.settings(asked)
         self._in_force = SettingsInForce(recorded, asked)
         self._bag, self._layout = bag, layout
-        self._parts = layout.inputs()
+        self._timeline = Timeline(bag, layout)
+        self._parts = self._timeline.parts
         supplied, self._notes = missing_from_bag(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
-        self._notes += merged_publishers(bag, layout)
+        self._notes += self._timeline.notes
         if any(change.needs_restart for change in recorded.changes):
             self._notes.append(
                 "nodes were restarted with other settings; only live ones were followed"
@@ -105,7 +108,7 @@ class FromInputs:
 
     def ticks(self) -> Iterator[Tick]:
         recording = _Recording(self._bag, self._layout)
-        for now, name, record in timeline(self._bag, self._parts):
+        for now, name, record in self._timeline:
             if (message := self._bag.decode(record)) is None:
                 continue
             self._transforms.now = now

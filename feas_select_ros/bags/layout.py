@@ -8,7 +8,12 @@ from feas_select_ros.bags.salvage import Topic
 from feas_select_ros.conversions import topics
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
-LATCHED = ("settings", "goal_pose", "tf_static")  # a player offers these to late subscribers
+LATCHED = (
+    "settings",
+    "goal_pose",
+    "goal_events",
+    "tf_static",
+)  # a player offers these to late subscribers
 TWISTS = (topics.twist_type(False), topics.twist_type(True))
 _KINDS: dict[str, tuple[str, ...]] = {
     **{name: (kind,) for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items()},

@@ -7,12 +7,13 @@ only to say how long before the next odometry a message came.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from feas_select_ros.bags import unnamed_zones
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.salvage import Record, Topic
+from feas_select_ros.bags.salvage import Record
 from feas_select_ros.core.stamps import nanoseconds, read_time
 
 _MAX_WAITING = 1000  # messages held for the next odometry
@@ -25,39 +26,49 @@ class Input(NamedTuple):
     record: Record
 
 
-def merged_publishers(bag: Bag, layout: Layout) -> list[str]:
-    """A note if the live aggregator told apart publishers of zones that the bag does not."""
-    last = deque(bag.records(layout.parts("scene")), maxlen=1)
-    scene = bag.decode(last[0]) if last else None
-    sources = scene.sources if scene else ()
-    if not any(name.startswith(("zones#", "zone_markers#")) for name in sources):
-        return []
-    return [
-        "zones came from several publishers with no source name; a bag does not keep them apart, "
-        "so here each one's messages replace the others'"
-    ]
+class Timeline:
+    """All that the graph listens to. `parts` names each topic as the graph does."""
 
+    def __init__(self, bag: Bag, layout: Layout) -> None:
+        self._bag, self._odom = bag, layout.odometry()
+        self.parts = layout.inputs()
+        self.notes: list[str] = []
+        self._shared = unnamed_zones.shared_topics(bag, layout)
+        self._scenes = layout.parts("scene") if self._shared else {}
+        if self._shared:
+            self.parts[unnamed_zones.ZONES] = "zones"
+            self.notes.append(unnamed_zones.NOTE)
 
-def timeline(bag: Bag, parts: Mapping[Topic, str]) -> Iterator[Input]:
-    """The messages of `parts`, one of which is "odom", in the order of recording."""
-    odom = next(topic for topic, name in parts.items() if name == "odom")
-    first = next(bag.messages([odom]), None)
-    if first is None:
-        raise ValueError(f"no message on {odom.name} can be read as {odom.kind}")
-    now = read_time(first.value.header.stamp) or first.time
-    waiting: deque[Record] = deque()
-    for record in bag.records(parts):
-        if record.topic != odom:
-            waiting.append(record)
-            if len(waiting) > _MAX_WAITING:
-                yield Input(now, parts[waiting[0].topic], waiting.popleft())
-        elif (message := bag.decode(record)) is not None:
-            stamp = read_time(message.header.stamp) or record.time
-            if now - stamp > _CLOCK_JUMP:
-                now = stamp
-            while waiting:
-                now = max(now, stamp - max(0, record.time - waiting[0].time))
-                yield Input(now, parts[waiting[0].topic], waiting.popleft())
-            now = max(now, stamp)
-            yield Input(now, "odom", record)
-    yield from (Input(now, parts[record.topic], record) for record in waiting)
+    def __iter__(self) -> Iterator[Input]:
+        """In the order of recording."""
+        bag, odom, parts = self._bag, self._odom, self.parts
+        first = next(bag.messages([odom]), None)
+        if first is None:
+            raise ValueError(f"no message on {odom.name} can be read as {odom.kind}")
+        now = read_time(first.value.header.stamp) or first.time
+        waiting: deque[Record] = deque()
+        for record in self._records():
+            if record.topic != odom:
+                waiting.append(record)
+                if len(waiting) > _MAX_WAITING:
+                    yield Input(now, parts[waiting[0].topic], waiting.popleft())
+            elif (message := bag.decode(record)) is not None:
+                stamp = read_time(message.header.stamp) or record.time
+                if now - stamp > _CLOCK_JUMP:
+                    now = stamp
+                while waiting:
+                    now = max(now, stamp - max(0, record.time - waiting[0].time))
+                    yield Input(now, parts[waiting[0].topic], waiting.popleft())
+                now = max(now, stamp)
+                yield Input(now, "odom", record)
+        yield from (Input(now, parts[record.topic], record) for record in waiting)
+
+    def _records(self) -> Iterator[Record]:
+        for record in self._bag.records({*self.parts, *self._scenes}):
+            if record.topic in self._scenes:
+                yield from unnamed_zones.zones_of_scene(self._bag, record, self._shared)
+            elif self.parts[record.topic] not in self._shared or self._is_named(record):
+                yield record
+
+    def _is_named(self, record: Record) -> bool:
+        return bool(getattr(self._bag.decode(record), "source", ""))

@@ -5,16 +5,20 @@ from __future__ import annotations
 import argparse
 import json
 import re
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
 from feas_select_ros.bags.agreement import Agreement
+from feas_select_ros.bags.filter_effect import FilterEffect
 from feas_select_ros.cli.options import add_settings_flags, overrides
 from feas_select_ros.cli.outcome import find_scenario
+from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.textfile import drafted
 from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.sim.summary import Summary
 from feas_select_ros.tools.spreadsheet import TICK_COLUMNS, check_replaceable, new_table, tick_row
@@ -43,6 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--scenario", metavar="FILE", help="zones and a goal, where the bag has none")
     add("--odom", metavar="TOPIC", help="the odometry topic, where the bag has several")
     add("--json", action="store_true", help="print the summary as JSON")
+    add("--picture", action="store_true", help="also save a picture beside each CSV")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -62,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
     for replay in replays.values():
         warm_up_stages(replay.settings)
     arguments.out.mkdir(parents=True, exist_ok=True)
-    runs = [_write(replay, target) for target, replay in replays.items()]
+    runs = [_write(replay, target, arguments.picture) for target, replay in replays.items()]
     if arguments.json:
         print(
             json.dumps({"bag": str(arguments.bag), "release": bag.release, **runs[0], "runs": runs})
@@ -80,8 +85,9 @@ def _target(folder: Path, name: str, method: str) -> Path:
     return target
 
 
-def _write(replay: Replay, target: Path) -> dict[str, Any]:
-    summary, first = Summary(), None
+def _write(replay: Replay, target: Path, picture: bool) -> dict[str, Any]:
+    summary, effect, first = Summary(), FilterEffect(), None
+    ticks: list[Tick] = []
     with new_table(target, _COLUMNS) as table:
         for tick in tqdm(replay.ticks(), target.stem, unit=" ticks", leave=False, disable=None):
             stamp = tick.rows.stamp
@@ -89,6 +95,10 @@ def _write(replay: Replay, target: Path) -> dict[str, Any]:
             row = tick_row(seconds(stamp - first), replay.pose or _NOWHERE, tick)
             table.writerow([*row, f"{stamp // 10**9}.{stamp % 10**9:09d}"])
             summary.add(tick)
+            effect.add(tick)
+            if picture:
+                ticks.append(tick)
+    files = [target, _draw(ticks, replay, target.with_suffix(".png"))] if picture else [target]
     return {
         "preset": replay.settings.preset,
         "method": replay.settings.method,
@@ -96,13 +106,23 @@ def _write(replay: Replay, target: Path) -> dict[str, Any]:
         "source": replay.source,
         "changed": replay.changed,
         **summary.as_dict(),
+        **asdict(effect),
         # Another law gives other commands, which is no mismatch.
         **(Agreement() if replay.law_change else replay.agreement).as_dict(),
         "law_change": replay.law_change,
         "gaps": replay.gaps,
         "notes": replay.notes,
-        "files": [str(target)],
+        "files": list(map(str, files)),
     }
+
+
+def _draw(ticks: list[Tick], replay: Replay, path: Path) -> Path:
+    from feas_select_ros.tools import plots
+
+    save = plots.save_filter_picture if replay.settings.mode == "filter" else plots.save_picture
+    with drafted(path) as draft:
+        save(ticks, draft, path.stem, replay.settings)
+    return path
 
 
 def _describe(name: str, runs: list[dict[str, Any]]) -> str:
@@ -116,9 +136,15 @@ def _describe(name: str, runs: list[dict[str, Any]]) -> str:
             f"at most {result['max_disregarded']}; the set changed {result['switches']} times",
             *_comparison(result),
         ]
+        if result["filtered_ticks"]:
+            lines.append(
+                f"  filter       changed {result['changed_ticks']} of {result['filtered_ticks']} "
+                f"commands, {result['changed_by_zones_ticks']} of them for a zone; by up to "
+                f"{result['max_speed_change']:.2f} m/s and {result['max_turn_change']:.2f} rad/s"
+            )
         if result["stopped_ticks"]:
             lines.append(f"  stopped      {result['stopped_ticks']} ticks: {result['last_stop']}")
-        lines.append(f"  wrote        {result['files'][0]}")
+        lines += [f"  wrote        {file}" for file in result["files"]]
     notes = dict.fromkeys(note for result in runs for note in result["notes"])
     lines += [f"note: {note}" for note in notes]
     # Names and reasons come from the bag, and must not steer the terminal.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import time
 from typing import Any
@@ -10,8 +11,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from feas_select_ros.bags.layout import LATCHED, Layout
 from feas_select_ros.bags.reader import Bag
-from feas_select_ros.bags.timeline import Input, merged_publishers, timeline
+from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
+from feas_select_ros.bags.timeline import Input, Timeline
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.topics import OUTPUTS
+from feas_select_ros.core.settings import DECLARATIONS
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.health import OK, WARN
@@ -27,6 +31,33 @@ _MAX_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the tim
 _DEPTH = 100
 
 
+class ChangedSettings:
+    """Repeats the bag's live changes, except of settings that the user has given other values."""
+
+    def __init__(self, node: ControlNode, recorded: RecordedSettings) -> None:
+        self._node, self._recorded = node, recorded
+        self._first = {
+            name: value
+            for name, value in recorded.values.items()
+            if DECLARATIONS[name].live and value == getattr(node.settings, name)
+        }
+        self._made: dict[str, tuple[int, Any]] = {}  # as LiveSettings keeps them
+        self._publisher = Publisher(node, "settings_changes", OUTPUTS["settings"], qos.LATCHED)
+
+    def rewind(self) -> None:
+        self._in_force = SettingsInForce(self._recorded, {})
+        self._send({name: self._first[name] for name in self._made})
+
+    def advance(self, odometry: Input) -> None:
+        for change in self._in_force.advance(odometry.now, odometry.record.time):
+            self._send({n: v for n, v in change.values.items() if n in self._first})
+
+    def _send(self, values: dict[str, Any]) -> None:
+        if values:
+            self._made |= {name: (time.time_ns(), value) for name, value in values.items()}
+            self._publisher.send({"node": self._node.role, "json": json.dumps(self._made)})
+
+
 class PlayerNode(ControlNode):
     """The clock follows the odometry's stamps, so that inputs are as fresh as they were."""
 
@@ -39,7 +70,9 @@ class PlayerNode(ControlNode):
             raise ValueError(f"rate must be a number above 0, not {self._rate!r}")
         self._bag = Bag(self.options["bag"])
         layout = Layout(self._bag.counts, self.options["odom"] or None)
-        self._parts = layout.inputs()
+        self._timeline = Timeline(self._bag, layout)
+        self._parts = self._timeline.parts
+        self._changes = ChangedSettings(self, RecordedSettings(self._bag, layout))
         self._input_publishers = self._advertise()
         has_zones = {"zones", "zone_markers"} & self._input_publishers.keys()
         self._no_zones = None if has_zones else Publisher(self, "zones")
@@ -47,7 +80,7 @@ class PlayerNode(ControlNode):
         self._graph_seen: float | None = None
         self._playing = False
         self._rewind()
-        for note in (*merged_publishers(self._bag, layout), *self._bag.notes):
+        for note in (*self._timeline.notes, *self._bag.notes):
             self.get_logger().warning(note)
         self.every(_STEP, self._step)
 
@@ -71,6 +104,8 @@ class PlayerNode(ControlNode):
             except ImportError:
                 self.get_logger().warning(f"{topic.name} is left out: {topic.kind} is missing")
                 del self._parts[topic]
+                continue
+            if name in publishers:
                 continue
             profile = QoSProfile(depth=_DEPTH)
             if name in LATCHED:
@@ -97,7 +132,8 @@ class PlayerNode(ControlNode):
         return ""
 
     def _rewind(self) -> None:
-        self._inputs = timeline(self._bag, self._parts)
+        self._inputs = iter(self._timeline)
+        self._changes.rewind()
         self._next = next(self._inputs, None)
         self._sent = self._next.now if self._next else 0  # the time of the last input
         self._time = self._clock_sent = self._sent - nanoseconds(_LEAD_IN * self._rate)
@@ -127,6 +163,8 @@ class PlayerNode(ControlNode):
         if behind or due.name == "odom":
             self._send_clock()
         self._sent = due.now
+        if due.name == "odom":
+            self._changes.advance(due)
         self._input_publishers[due.name].publish(due.record.data)
 
     def _send_clock(self) -> None:

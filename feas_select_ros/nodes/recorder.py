@@ -15,6 +15,7 @@ from feas_select_ros.ros.health import ERROR
 from feas_select_ros.ros.listener import Listener
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, run
+from feas_select_ros.ros.transforms import tf_topics
 
 _FLUSH_PERIOD = 2.0  # [s] the most that is lost if this process is killed
 _TYPE_PERIOD = 0.2  # [s]
@@ -30,11 +31,8 @@ class RecorderNode(ControlNode):
         self._listeners: list[Listener] = []
         for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items():
             self._listen(name, kind)
-        try:
-            for name in ("/tf", "/tf_static"):
-                self._listen(name, TRANSFORMS)
-        except ImportError:
-            self.get_logger().info("tf2_msgs is not installed, so /tf is not recorded")
+        self._tf_topics: set[str] = set()
+        self._find_tf()
         self._untyped = ["cmd_vel", "cmd_vel_ref"]
         self._epoch = time.time_ns() - time.monotonic_ns()  # recorded times never go back
         self._path = Path(self.options["bag"]).expanduser()
@@ -43,6 +41,7 @@ class RecorderNode(ControlNode):
         except OSError as error:
             raise ValueError(f"cannot record to {self._path} (bag): {error}") from error
         self.every(_TYPE_PERIOD, self._find_types)
+        self.every(_TYPE_PERIOD, self._find_tf)
         self.every(_FLUSH_PERIOD, partial(self._store, self._bag.flush))
         self.get_logger().info(f"recording to {self._path}")
 
@@ -60,6 +59,16 @@ class RecorderNode(ControlNode):
             if kinds := [peer.topic_type for peer in peers if peer.topic_type in TWISTS]:
                 self._untyped.remove(name)
                 self._listen(name, kinds[0])
+
+    def _find_tf(self) -> None:
+        """The robot's own pair of topics may appear later, and replay prefers it."""
+        new = set(tf_topics(self)) - self._tf_topics
+        self._tf_topics |= new
+        try:
+            for name in sorted(new):
+                self._listen(name, TRANSFORMS)
+        except ImportError:
+            self.get_logger().info("tf2_msgs is not installed, so /tf is not recorded")
 
     def _listen(self, name: str, kind: str) -> None:
         stored = name if name.startswith("/") else f"{self.get_namespace().rstrip('/')}/{name}"

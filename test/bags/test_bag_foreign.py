@@ -129,6 +129,16 @@ def test_a_trackers_markers_a_click_and_a_goal_are_heard_in_their_turn(tmp_path)
     np.testing.assert_allclose(ticks[4].scene.zones.velocity, [[0, -1]])
 
 
+def test_a_robots_own_tf_is_preferred_to_the_global(tmp_path):
+    messages = [
+        before(0, "/tf_static", TRANSFORMS, link("odom", "lidar", 0, x=9.0)),
+        before(0, "/tb/tf_static", TRANSFORMS, link("odom", "lidar", 0, x=1.0)),
+        before(0, "/tb/zones", ZONES, disc(2, 0, "lidar")),
+        odometry(0, "/tb/odom"),
+    ]
+    assert replayed(tmp_path, messages)[0][0].scene.zones.center.tolist() == [[3, 0]]
+
+
 def test_zones_in_another_frame_go_through_the_bags_transforms(tmp_path):
     seen = START + 3 * TICK // 2
     messages = [
@@ -165,3 +175,18 @@ def test_filter_mode_filters_the_recorded_cmd_vel_where_there_is_no_reference(tm
     assert ticks[0].command.twist == Twist(0.5)
     assert ticks[-1].command.twist.forward == pytest.approx(replay.settings.gain * 0.05)
     assert noted(replay.notes, "/cmd_vel was filtered")
+
+
+def test_replay_counts_and_draws_what_the_filter_changed(tmp_path, capsys):
+    kind, speeds = topics.twist_type(False), [1.5] * 3 + [0.5] * 27
+    asked = [before(k, "/cmd_vel", kind, wire.twist_fields(Twist(v))) for k, v in enumerate(speeds)]
+    bag = write(tmp_path / "bag", sorted([*asked, *map(odometry, range(30))], key=lambda m: m[2]))
+    scenario_in(tmp_path, "zones: [{center: [2.02, 0], radius: 0.5}]\nsettings: {gain: 1}")
+    words = ("--scenario", tmp_path / "world.yaml", "--out", tmp_path, "--picture")
+    result = replay_json(capsys, bag, "--set", "mode=filter", *words)
+    # Too fast on three ticks; and from x = 1.05 on, gain * distance is below 0.5 m/s.
+    counts = [result[f"{name}_ticks"] for name in ("filtered", "changed", "changed_by_zones")]
+    assert counts == [30, 3 + 9, 9]
+    assert (result["max_speed_change"], result["max_turn_change"]) == pytest.approx((0.5, 0))
+    assert result["files"][1].endswith("bag-replay.png")
+    assert (tmp_path / "bag-replay.png").read_bytes().startswith(b"\x89PNG")

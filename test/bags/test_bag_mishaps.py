@@ -5,16 +5,33 @@ import sys
 from dataclasses import replace
 
 import pytest
-from bag_makers import TICK, assert_same, noted, with_settings, write
+from bag_makers import (
+    START,
+    TICK,
+    ZONES,
+    assert_same,
+    before,
+    disc,
+    noted,
+    odometry,
+    with_settings,
+    write,
+)
 
+from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.replay import Replay
 from feas_select_ros.control.aggregator import Aggregator
 from feas_select_ros.control.controller import Controller
+from feas_select_ros.control.loop import ControlLoop
+from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.control.tick import Tick, stop_rows
 from feas_select_ros.conversions import topics, wire
-from feas_select_ros.core.settings import AGGREGATOR, values_for
-from feas_select_ros.core.values import STOPPED, Command, Twist
+from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.core.settings import AGGREGATOR, make_settings, values_for
+from feas_select_ros.core.values import STOPPED, Command, Pose, Twist
+
+NAMED = {**disc(3, 3), "source": "named"}
 
 
 class Stage:
@@ -193,12 +210,23 @@ def test_filter_mode_takes_each_ticks_reference_from_its_status(paper_run, tmp_p
     assert "nothing has come" in reasons[0] and not reasons[5] and "stale" in reasons[-1]
 
 
-def test_raw_replay_warns_that_unnamed_publishers_are_merged(paper_run, tmp_path):
-    scene = replace(paper_run.ticks[-1].scene, sources=("zones", "zones#2"))
-    last = ("/scene", topics.OUTPUTS["scene"], scene.stamp + TICK, wire.scene_fields(scene))
-    bag = write(tmp_path / "bag", [*paper_run.messages, last])
-    assert noted(Replay(bag, {"zone_timeout": 2}).notes, "several publishers")
-    assert Replay(bag).notes == []
+def test_raw_replay_loses_no_zone_of_several_unnamed_publishers(tmp_path):
+    loop, messages = ControlLoop(make_settings({"preset": "paper"})), []
+    inputs = Inputs(loop.scene_builder, make_settings(), print)
+    for k in range(4):
+        now = START + k * TICK
+        for speaker, fields in (("", disc(1, 1)), ("#2", disc(2, 2)), ("", NAMED)):
+            messages.append(before(k, "/zones", ZONES, fields))
+            inputs.zones(codec().decode(ZONES, codec().encode(ZONES, fields)), now, speaker)
+        messages.append(odometry(k))
+        scene = loop.tick(Odometry(now, "odom", Pose(0.05 * k, 0)), now).scene
+        messages.append(
+            ("/scene", topics.OUTPUTS["scene"], messages[-1][2] + 9, wire.scene_fields(scene))
+        )
+    replay = Replay(write(tmp_path / "bag", messages), {"zone_timeout": 2, "preset": "paper"})
+    for tick in list(replay.ticks())[1:]:
+        assert sorted(tick.scene.zones.center.tolist()) == [[1, 1], [2, 2], [3, 3]]
+    assert noted(replay.notes, "several publishers")
 
 
 def test_the_rows_of_a_users_own_aggregator_are_replayed_without_odometry(stage, tmp_path):

@@ -2,6 +2,7 @@
 
 from feas_select_ros.tools.plots.canvas import check_picture_path
 from feas_select_ros.tools.plots.film import check_film_path
+from feas_select_ros.tools.plots.filtering import save_filter_picture
 from feas_select_ros.tools.plots.runs import save_animation, save_comparison, save_picture
 
 __all__ = [
@@ -9,5 +10,6 @@ __all__ = [
     "check_picture_path",
     "save_animation",
     "save_comparison",
+    "save_filter_picture",
     "save_picture",
 ]
