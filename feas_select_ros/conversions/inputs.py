@@ -18,6 +18,7 @@ from feas_select_ros.conversions.goals import (
     read_goal,
     read_requested_goal,
 )
+from feas_select_ros.conversions.map_inputs import MapInputs
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds, read_header
 from feas_select_ros.core.zones import make_zones
@@ -39,6 +40,7 @@ class Inputs:
         self, scene_builder: SceneBuilder, settings: Settings, warn: Callable[[str], None]
     ) -> None:
         self._scene_builder, self._settings, self._warn = scene_builder, settings, warn
+        self.map_inputs = MapInputs(scene_builder, settings)
         self._markers: dict[str, MarkerZones] = {}
         self._scenario: Scenario | None = None
         self._scenario_start = 0
@@ -50,8 +52,9 @@ class Inputs:
         self.departed: dict[str, list[str]] = {}  # by topic, the speakers that have left
 
     def load(self, scenario: Scenario, now: int) -> None:
-        """Take a scenario's zones, tracks and goal, with its time 0 at `now`."""
+        """Take a scenario's zones, maps, tracks and goal, with its time 0 at `now`."""
         self._scenario, self._scenario_start = scenario, now
+        self.map_inputs.load(scenario.maps)
         if len(scenario.zones) or scenario.has_zones:
             self._on_update(
                 ZoneUpdate(FILE, scenario.zones, now, scenario.frame, lasting=True), now
@@ -131,6 +134,9 @@ class Inputs:
         count = sum(name.startswith(f"{CLICKED}/") for name in self._scene_builder.sources.names)
         zone = make_zones([x], [y], [self._settings.clicked_radius], vx=[0], vy=[0], checked=False)
         self._on_update(ZoneUpdate(f"{CLICKED}/{count + 1}", zone, *read_header(message)), now)
+
+    def maps(self, message: Any, now: int) -> None:
+        self.map_inputs.on_maps(message)
 
     def plan(self, message: Any, now: int) -> None:
         self._scene_builder.on_plan(wire.read_plan(message))

@@ -11,9 +11,11 @@ INPUTS = {
     "goal_pose": "geometry_msgs/msg/PoseStamped",
     "clicked_point": "geometry_msgs/msg/PointStamped",
     "goal_events": f"{_OWN}/GoalEvent",
+    "maps": f"{_OWN}/Maps",  # the aggregator's own account of its files and grids
 }
 OUTPUTS = {
     "scene": f"{_OWN}/Scene",
+    "layers": f"{_OWN}/Zones",
     "plan": "nav_msgs/msg/Path",
     "constraints": f"{_OWN}/Constraints",
     "selection": f"{_OWN}/Selection",
@@ -22,6 +24,8 @@ OUTPUTS = {
     "settings": f"{_OWN}/Settings",
     "markers": "visualization_msgs/msg/MarkerArray",
 }
+GRID_TYPE = "nav_msgs/msg/OccupancyGrid"  # of the topics in hard_maps and soft_maps
+GIVEN_MAPS = "given_maps"  # Maps from a bag or the simulated robot, for the aggregator to hold
 
 
 def twist_type(stamped: bool) -> str:

@@ -23,6 +23,7 @@ from feas_select_ros.ros.goal_actions import GoalActions
 from feas_select_ros.ros.goal_services import GoalServices
 from feas_select_ros.ros.health import ERROR, OK, WARN
 from feas_select_ros.ros.listener import Listener
+from feas_select_ros.ros.map_topics import MapTopics
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import RestartMemory
@@ -59,7 +60,9 @@ class AggregatorNode(ControlNode):
         services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
         self._actions = GoalActions(self, scene_builder.goals, services)
         self._next_poll = 0.0
-        self._listeners: list[Listener | ZoneTopic] = [
+        self._maps = MapTopics(self, inputs.map_inputs)
+        self._listeners: list[Listener | ZoneTopic | MapTopics] = [
+            self._maps,
             ZoneTopic(self, "zones", scene_builder.sources, inputs),
             ZoneTopic(self, "zone_markers", scene_builder.sources, inputs),
             services.listener,
@@ -118,6 +121,7 @@ class AggregatorNode(ControlNode):
             self._memory.restore(now)
             if self._file is not None:  # only now, since a simulated clock starts at 0
                 self._load(self._file, now)
+                self._maps.send_maps()
             self._inputs.advance(now)
             scene = self._scene_builder.tick(odometry, now)
             self._scene_builder.goals.check_paused()
@@ -127,6 +131,7 @@ class AggregatorNode(ControlNode):
         self._send(self._aggregator.rows(scene))
         self._actions.scene = scene
         if self._scene.wanted:
+            self._maps.send_layers(scene)
             self._scene.send(wire.scene_fields(scene))
         self.health.set(OK, "running")
 

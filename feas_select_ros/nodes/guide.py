@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.core.settings import GUIDE, Settings
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.ros import qos
@@ -25,6 +26,8 @@ class GuideNode(ControlNode):
         self._guide = Guide(self.settings)
         self._guide.warm_up()
         self._plan = Publisher(self, "plan")
+        self._layers = LayerStore()
+        self.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE)
         self.subscribe("scene", self._advise, qos.NEWEST)
 
     def configure(self, settings: Settings) -> None:
@@ -35,7 +38,7 @@ class GuideNode(ControlNode):
         self._controller.check()
 
     def _advise(self, message: Any) -> None:
-        if plan := self._guide.advise(wire.read_scene(message)):
+        if plan := self._guide.advise(self._layers.add_to(wire.read_scene(message))):
             self._plan.send(wire.plan_fields(plan))
 
 

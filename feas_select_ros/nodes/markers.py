@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import json
 import os
 import time
 from typing import Any
 
 from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.conversions.markers import Painter
+from feas_select_ros.core.settings import AGGREGATOR
 from feas_select_ros.core.values import STOPPED
+from feas_select_ros.ros import qos
 from feas_select_ros.ros.collector import Collector
 from feas_select_ros.ros.node import ControlNode, Publisher, run
 
@@ -27,6 +31,7 @@ class MarkerNode(ControlNode):
         self._next_frame = 0.0
         self._caption = ""
         self._explanation: Any = None
+        self._layers = LayerStore()
         self._extras: list[Any] = []
 
     def watch(self) -> None:
@@ -39,6 +44,8 @@ class MarkerNode(ControlNode):
             self._extras = [
                 self.subscribe("explanation", self._on_explanation),
                 self.subscribe("status", self._on_status),
+                self.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE),
+                self.subscribe("settings", self._on_settings, qos.LATCHED_QUEUE),
             ]
         elif not viewers and self._collector is not None:
             self._collector.close()
@@ -48,6 +55,12 @@ class MarkerNode(ControlNode):
 
     def close(self) -> None:
         self._markers.send(self._painter.wipe())
+
+    def _on_settings(self, message: Any) -> None:
+        if message.node == AGGREGATOR:
+            values = json.loads(message.json)
+            self._painter.footprint = values.get("footprint", "")
+            self._painter.robot_radius = values.get("robot_radius", 0.0)
 
     def _on_explanation(self, message: Any) -> None:
         self._explanation = message
@@ -63,6 +76,7 @@ class MarkerNode(ControlNode):
         scene, rows, command = parts.scene, parts.constraints, parts.status
         if not (scene and rows and command) or start < self._next_frame:
             return
+        self._layers.add_to(scene)
         self._markers.send(self._painter.paint(scene, rows, command, self._conflicts(rows)))
         self._next_frame = start + max(_FRAME_PERIOD, (time.monotonic() - start) / _DRAWING_SHARE)
 

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.conversions import wire
-from feas_select_ros.conversions.topics import twist_type
+from feas_select_ros.conversions.maps import maps_fields
+from feas_select_ros.conversions.topics import GIVEN_MAPS, INPUTS, twist_type
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.settings import SIM_ROBOT, UNSET
 from feas_select_ros.core.stamps import nanoseconds, seconds
@@ -55,6 +57,11 @@ class SimRobotNode(ControlNode):
         self._start: int | None = None
         self._odom, self._zones = Publisher(self, "odom"), Publisher(self, "zones")
         self._goal = Publisher(self, "goal_pose", profile=qos.LATCHED)
+        self._unheard = {held.name for held in self._scenario.maps}  # by the aggregator
+        if self._unheard:
+            self._maps = Publisher(self, GIVEN_MAPS, INPUTS["maps"], qos.LATCHED)
+            self._maps.send(maps_fields(replace(held, frame=ODOM) for held in self._scenario.maps))
+            self.subscribe("maps", self._on_maps, qos.LATCHED)
         kind = twist_type(self.settings.enable_stamped_cmd_vel)
         self.subscribe("cmd_vel", self._on_command, qos.NEWEST, kind)
         self._status = self.subscribe("status", self._on_status, qos.NEWEST)
@@ -65,7 +72,10 @@ class SimRobotNode(ControlNode):
             self.resolve_topic_name("plan")
         )
         waiting = unguided and time.monotonic() - self._born < _GUIDE_PATIENCE
-        self._ready = message.state != STOPPED and not waiting
+        self._ready = message.state != STOPPED and not waiting and not self._unheard
+
+    def _on_maps(self, message: Any) -> None:
+        self._unheard -= {zones.source for zones in message.maps}
 
     def _on_command(self, message: Any) -> None:
         if not self._clock_publisher:

@@ -36,6 +36,7 @@ class TurtlesimBridge(ControlNode):
         self.create_subscription(messages.Pose, "turtle1/pose", self._on_pose, qos.SENSOR)
         for topic in ("scene", "status"):
             self.subscribe(topic, partial(setattr, self._canvas, topic), qos.NEWEST)
+        self.subscribe("layers", self._canvas.layers.on_message, qos.LATCHED_QUEUE)
 
     def watch(self) -> None:
         if not self._started:

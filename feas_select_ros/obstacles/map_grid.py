@@ -65,7 +65,7 @@ def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
 
 
 def _grades(options: MapOptions) -> Array:
-    """For each byte of a grid, 0 if it is in no zone, and else its share of the weight in tenths."""
+    """For each byte of a grid, 0 if it is in no zone, and else its tenths of the weight."""
     occupancy = np.arange(256, dtype=np.uint8).view(np.int8).astype(int)
     unknown = (occupancy < FREE) | (occupancy > OCCUPIED)
     occupancy[unknown] = OCCUPIED if options.unknown == "occupied" else FREE
