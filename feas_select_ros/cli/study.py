@@ -16,7 +16,7 @@ from feas_select_ros.cli.outcome import find_scenario
 from feas_select_ros.core.settings import DEFAULT_PRESET, PRESETS
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
 from feas_select_ros.selection import MAX_ROWS, METHODS
-from feas_select_ros.tools.study.contenders import line_up
+from feas_select_ros.tools.study.contenders import PEERS, line_up
 from feas_select_ros.tools.study.design import Study
 from feas_select_ros.tools.study.places import KINDS, crowd_crossing, given_places, random_places
 from feas_select_ros.tools.study.report import REPORT, summary_rows, write_report
@@ -48,7 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--shift", type=_positive, metavar="S", help="start every crossing this much later")
     several("--preset", "NAME", f"{', '.join(PRESETS)} (default: paper, but not on --real-base)")
     several(
-        "--methods --method", "NAME", f"{', '.join(METHODS)}, or your own as package.module:name"
+        "--methods --method",
+        "NAME",
+        f"{', '.join([*METHODS, *PEERS])}, or your own as package.module:name",
     )
     several("--depths", "D", "of lcs, at the largest size (the paper's: 1 5 10)", _whole(1))
     several("--config", "FILE", "YAML or ROS parameter files, with settings for every run", Path)

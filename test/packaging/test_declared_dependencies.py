@@ -10,7 +10,7 @@ from feas_select_ros.resources import share_path
 
 ROOT = share_path()
 DISTRIBUTIONS = {"yaml": "pyyaml", "distributed": "dask", "PIL": "pillow"}
-WITHOUT_ROSDEP_KEY = {"daqp", "osqp", "dask", "distributed"}
+WITHOUT_ROSDEP_KEY = {"daqp", "osqp", "dask", "distributed", "pyrvo"}
 # rosbags requires lz4 and backports.zstd, which stands in for a later Python's compression.
 PROVIDED = {"backports", "compression", "lz4"}
 
@@ -41,7 +41,8 @@ def test_package_xml_names_every_import():
 def test_setup_cfg_names_every_import_that_is_not_part_of_ros():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    lines = setup["options"]["install_requires"] + setup["options.extras_require"]["cluster"]
+    extras = setup["options.extras_require"]
+    lines = setup["options"]["install_requires"] + extras["cluster"] + extras["orca"]
     named = set(re.findall(r"^[\w-]+", lines, re.MULTILINE))
     needed = {DISTRIBUTIONS.get(name, name) for name in imported() if not is_ros(name)}
     assert needed - named == set()

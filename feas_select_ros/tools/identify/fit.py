@@ -56,7 +56,7 @@ def fit_part(signals: Signals, part: int) -> Fit | str:
     still = problem.loss(np.array([0.0, _NONE, _NONE, 0.0, 0.0, 1.0]))
     if problem.loss(best) > (1 - _LEAST_EXPLAINED) * still:
         return "odometry follows the commands too loosely, or not at all"
-    moving = np.count_nonzero(problem.counted & (np.abs(measured) > 0.02 * problem.peak))
+    moving = int((problem.counted & (np.abs(measured) > 0.02 * problem.peak)).sum())
     noise = max(problem.loss(best) / max(moving, 1), (_LEAST_NOISE * problem.peak) ** 2)
     bound = problem.loss(best) + _CLEARLY * noise
     speeds = problem.response(best)

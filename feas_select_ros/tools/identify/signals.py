@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ def _command_topic(bag: Bag, layout: Layout, name: str | None) -> Topic:
     return found
 
 
-def _table(rows: list[tuple[float, ...]], topic: Topic, least: int) -> Array:
+def _table(rows: Sequence[tuple[float, ...]], topic: Topic, least: int) -> Array:
     finite = [row for row in rows if np.isfinite(row).all()]
     if len(finite) < least:
         raise ValueError(f"{topic.name} has only {len(finite)} usable messages")

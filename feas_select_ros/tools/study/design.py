@@ -87,7 +87,7 @@ class Study:
         return runs
 
     def _terms(self, place: Place, contender: Contender) -> tuple[Settings, dict[str, Any]]:
-        own = {"preset": contender.preset} if contender.method == BEST_PATH else contender.values()
+        own = contender.values()
         of_file = place.given.values if isinstance(place, GivenWorlds) else {}
         settings = make_settings(of_file, self.shared, own)
         conditions = {

@@ -19,6 +19,8 @@ from feas_select_ros.sim.loop import simulate
 from feas_select_ros.sim.summary import Summary
 from feas_select_ros.tools.study.contenders import BEST_PATH
 from feas_select_ros.tools.study.design import Run
+from feas_select_ros.tools.study.peers.drive import drive
+from feas_select_ros.tools.study.peers.mppi import Mppi
 from feas_select_ros.tools.study.records import Result
 from feas_select_ros.tools.study.straight_run import straight_run_time
 
@@ -31,7 +33,7 @@ def measure(run: Run) -> Result:
         from feas_select_ros.tools.study.best_path import best_zone_seconds
 
         return {"zone_seconds": float(best_zone_seconds(scenario, settings))}
-    result = _drive(run, scenario)
+    result = (_drive if run.contender.selects else _drive_peer)(run, scenario)
     could = straight_run_time(scenario, settings) <= (settings.deadline or math.inf)
     return {**result, "straight_run_on_time": could, "needlessly_late": could > result["on_time"]}
 
@@ -47,6 +49,14 @@ def _drive(run: Run, scenario: Scenario) -> Result:
         raise ValueError(f"{run.key}: no tick had a selection: {summary.reason}")
     cpu = {"cpu_per_second": cpu_time / (summary.ticks * run.settings.dt)}
     return {**summary.as_dict(), **choices.as_dict(), **cpu}
+
+
+def _drive_peer(run: Run, scenario: Scenario) -> Result:
+    if run.contender.method == "orca":
+        from feas_select_ros.tools.study.peers.orca import Orca  # it needs an extra
+
+        return drive(scenario, run.settings, Orca)
+    return drive(scenario, run.settings, Mppi)
 
 
 @cache

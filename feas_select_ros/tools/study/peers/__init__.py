@@ -1,0 +1,1 @@
+"""Other kinds of controller to compare with: MPPI and ORCA. They select nothing."""
