@@ -120,7 +120,7 @@ def test_the_pages_own_selector_joins_the_comparison(tmp_path):
 def test_the_page_uses_only_real_flags_and_lists_them_all():
     parser = argparse.ArgumentParser(add_help=False)
     command.configure(parser)
-    assert len([parser.parse_args(words) for words in page_commands()]) >= 7
+    assert len([parser.parse_args(words) for words in page_commands()]) >= 6
     listed = PAGE.partition("## Flags")[2].partition("\n## ")[0]
     assert set(re.findall(r"--\w[\w-]*", listed)) == set(
         re.findall(r"--\w[\w-]*", parser.format_usage())

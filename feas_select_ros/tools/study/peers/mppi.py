@@ -26,18 +26,18 @@ _NO_DEADLINE = 1e6  # [s]
 
 
 class Tuning(NamedTuple):
-    step: float = 0.2  # [s] of a rollout
-    linear_noise: float = 0.5  # share of the speed limit
-    turn_noise: float = 0.4  # share of the turn rate's limit
-    correlation: float = 0.8  # [s] of the noise
-    temperature: float = 0.05
-    margin: float = 0.25  # [m] round each zone, over which its cost fades
-    margin_cost: float = 0.3  # at the rim, where inside costs 1 more
-    discount: float = 0.05  # [1/s] of the cost of zones, whose future is less sure
-    progress: float = 0.1  # for each second of driving that is left at the horizon
-    lateness: float = 1.0  # for each second spent a second behind time
-    pace: float = 0.9  # share of the speed limit that it counts on
-    reserve: float = 0.7  # [s] by which it means to be early
+    step: float = 0.17  # [s] of a rollout
+    linear_noise: float = 0.85  # share of the speed limit
+    turn_noise: float = 0.32  # share of the turn rate's limit
+    correlation: float = 1.2  # [s] of the noise
+    temperature: float = 0.03
+    margin: float = 0.33  # [m] round each zone, over which its cost fades
+    margin_cost: float = 0.18  # at the rim, where inside costs 1 more
+    discount: float = 0.04  # [1/s] of the cost of zones, whose future is less sure
+    progress: float = 0.07  # for each second of driving that is left at the horizon
+    lateness: float = 1.5  # for each second spent a second behind time
+    pace: float = 0.86  # share of the speed limit that it counts on
+    reserve: float = 0.65  # [s] by which it means to be early
 
 
 TUNED = Tuning()
