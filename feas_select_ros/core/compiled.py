@@ -1,0 +1,55 @@
+"""Decorators for the compiled loops of the controller and the guide."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without reference counts, which cost more than the arithmetic. So no kernel makes an array.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    # Numba notices a change only to a kernel's own file, so the others go into the cache's name.
+    function.__qualname__ += f"_{_digest(function):08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder can be written to, so each process compiles for itself
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """Mark a function that kernels call. Python may call it too, uncompiled."""
+    function.digest = _digest(function)  # type: ignore[attr-defined]
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Mark a step of an inner loop, whose arguments would cost more to pass than its work does."""
+    function.digest = _digest(function)  # type: ignore[attr-defined]
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def _digest(function: Callable[..., Any]) -> int:
+    """Changes with the function's file, and with that of any step which the file imports."""
+    imported = {
+        value.digest
+        for value in function.__globals__.values()
+        if callable(value) and isinstance(getattr(value, "digest", None), int)
+        if value.__module__ != function.__module__
+    }
+    return zlib.crc32(repr(sorted(imported)).encode(), _file_digest(function.__code__.co_filename))
+
+
+@cache
+def _file_digest(path: str) -> int:
+    return zlib.crc32(Path(path).read_bytes())

@@ -1,0 +1,119 @@
+"""A planar lidar that sees the hard zones of a simulated world."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from feas_select_ros.core.compiled import kernel, step
+from feas_select_ros.core.values import Pose
+from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.obstacles.scans.laser import Scan
+from feas_select_ros.scenarios.lidar import LidarParameters
+
+
+class Lidar:
+    """Its numbers are rounded as a LaserScan's are, so that a recording holds the very same."""
+
+    def __init__(self, parameters: LidarParameters) -> None:
+        self.parameters = own = parameters
+        fov = math.radians(own.fov)
+        increment = fov / (own.beams - (own.fov < 360))
+        self._fields = np.array([-fov / 2, increment, own.range_min, own.range_max], "f4").tolist()
+        self._angles = self._fields[0] + self._fields[1] * np.arange(own.beams)
+        self._noise = np.random.default_rng(own.seed)
+        self._due = 0.0
+
+    def is_due(self, t: float) -> bool:
+        """Whether to scan at the tick at `t`. Ask once for each tick."""
+        if t < self._due - 1e-9:
+            return False
+        if self.parameters.rate:
+            self._due = max(self._due + 1 / self.parameters.rate, t)
+        return True
+
+    def scan(self, pose: Pose, zones: Zones) -> Scan:
+        """What a robot at `pose` sees of the hard ones among `zones`, which are convex."""
+        own, cos, sin = self.parameters, math.cos(pose.heading), math.sin(pose.heading)
+        origin = pose.x + cos * own.x - sin * own.y, pose.y + sin * own.x + cos * own.y
+        ranges = cast(origin, pose.heading + own.yaw + self._angles, zones, own.range_max)
+        if own.noise:
+            ranges += self._noise.normal(0.0, own.noise, len(ranges))
+        ranges[ranges > own.range_max], ranges[ranges < own.range_min] = np.inf, -np.inf
+        return Scan(ranges.astype(np.float32), *self._fields)
+
+
+def cast(origin: tuple[float, float], angles: Array, zones: Zones, far: float) -> Array:
+    """The distance to the first hard zone at each of the rising, evenly spaced `angles`."""
+    ranges, directions = np.full(len(angles), np.inf), np.stack([np.cos(angles), np.sin(angles)], 1)
+    shapes = zones.center - origin, zones.radius, zones.vertex_count, zones.vertices, zones.hard
+    _cast(*shapes, float(angles[0]), float(angles[1] - angles[0]), directions, float(far), ranges)
+    return ranges
+
+
+@step
+def _to_disc(ux: float, uy: float, x: float, y: float, radius: float) -> float:
+    along, across = x * ux + y * uy, y * ux - x * uy
+    if abs(across) > radius:
+        return math.inf
+    half = math.sqrt(radius * radius - across * across)
+    return max(along - half, 0.0) if along + half >= 0.0 else math.inf
+
+
+@step
+def _to_segment(ux: float, uy: float, ax: float, ay: float, bx: float, by: float) -> float:
+    a, b = ay * ux - ax * uy, by * ux - bx * uy  # how far left of the ray each end is
+    if a * b > 0.0 or a == b:
+        return math.inf
+    along = (ax * ux + ay * uy) * (b / (b - a)) + (bx * ux + by * uy) * (a / (a - b))
+    return along if along >= 0.0 else math.inf
+
+
+@step
+def _to_piece(ux: float, uy: float, x: float, y: float, core: Array, radius: float) -> float:
+    """A piece's rim lies on its vertices' discs, and on its edges moved out to either side."""
+    nearest = math.inf if len(core) else _to_disc(ux, uy, x, y, radius)
+    for k in range(len(core)):
+        ax, ay, bx, by = x + core[k - 1, 0], y + core[k - 1, 1], x + core[k, 0], y + core[k, 1]
+        scale = radius / max(math.sqrt((bx - ax) ** 2 + (by - ay) ** 2), 1e-12)
+        nx, ny = scale * (by - ay), scale * (ax - bx)
+        nearest = min(nearest, _to_segment(ux, uy, ax + nx, ay + ny, bx + nx, by + ny))
+        if radius > 0.0:
+            nearest = min(nearest, _to_segment(ux, uy, ax - nx, ay - ny, bx - nx, by - ny))
+            nearest = min(nearest, _to_disc(ux, uy, bx, by, radius))
+    return nearest
+
+
+@kernel
+def _cast(
+    center: Array,
+    radius: Array,
+    counts: Array,
+    vertices: Array,
+    hard: Array,
+    first: float,
+    increment: float,
+    directions: Array,
+    far: float,
+    ranges: Array,
+) -> None:
+    start = 0
+    for n in range(len(center)):
+        core, x, y = vertices[start : start + counts[n]], center[n, 0], center[n, 1]
+        start += counts[n]
+        size, distance = 0.0, math.sqrt(x * x + y * y)
+        for k in range(len(core)):
+            size = max(size, core[k, 0] ** 2 + core[k, 1] ** 2)
+        size = math.sqrt(size) + radius[n]
+        if not hard[n] or distance - size > far:
+            continue
+        # Only the beams that meet the piece's bounding circle, on this turn or the one before.
+        half = math.asin(size / distance) if size < distance else math.pi
+        low = (math.atan2(y, x) - half - first) % math.tau
+        for begin in (low, low - math.tau):
+            last = min(math.floor((begin + 2 * half) / increment) + 1, len(ranges) - 1)
+            for i in range(max(math.floor(begin / increment), 0), last + 1):
+                if distance - size < ranges[i]:
+                    reach = _to_piece(directions[i, 0], directions[i, 1], x, y, core, radius[n])
+                    ranges[i] = min(ranges[i], reach)
