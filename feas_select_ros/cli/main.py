@@ -26,6 +26,7 @@ COMMANDS = {
     "sim": "run scenarios through the same control law without ROS",
     "study": "reproduce the paper's simulations, and compare methods and presets",
     "cross": "drive across a Nav2 map and its keepout mask, between random places",
+    "barn": "drive the worlds of the BARN benchmark by lidar alone",
     "bench": "measure speed against peers, in one run",
     "replay": "run a bag's inputs through the control law offline",
     "report": "turn a bag into one self-contained HTML page",

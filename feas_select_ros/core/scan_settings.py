@@ -117,7 +117,9 @@ def sensors(settings: ScanSettings) -> list[Sensor]:
     """The configured sensors. A ValueError if their settings disagree."""
     low, high = settings.cloud_min_height, settings.cloud_max_height
     if low >= high:
-        raise ValueError(f"cloud_min_height is {low:g}, but must be below cloud_max_height {high:g}")
+        raise ValueError(
+            f"cloud_min_height is {low:g}, but must be below cloud_max_height {high:g}"
+        )
     found = [_sensor(text, False) for text in settings.scan_topics]
     found += [_sensor(text, True) for text in settings.cloud_topics]
     topics = [sensor.topic for sensor in found]

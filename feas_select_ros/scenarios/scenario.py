@@ -20,6 +20,7 @@ from feas_select_ros.core.values import SOURCE_STRIDE, Pose
 from feas_select_ros.core.zones import MAX_LENGTH, Zones, join, make_zones
 from feas_select_ros.obstacles.maps import Map, beside, configured_fence, configured_files
 from feas_select_ros.scenarios.base import check_base_parameter
+from feas_select_ros.scenarios.lidar import LidarParameters, read_lidar
 from feas_select_ros.scenarios.map_keys import read_maps
 from feas_select_ros.scenarios.parameter_files import settings_in, written_setting
 from feas_select_ros.scenarios.tracks import Tracks, read_tracks
@@ -28,7 +29,7 @@ DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = (
     *("version", "start", "goal", "deadline", "dt", "frame"),
-    *("zones", "tracks", "maps", "fence", "settings", "base"),
+    *("zones", "tracks", "maps", "fence", "lidar", "settings", "base"),
 )
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
@@ -51,6 +52,7 @@ class Scenario:
     has_zones: bool = False  # it has the key `zones`, even with an empty list
     base: Mapping[str, Any] = field(default_factory=dict)  # parameters of the simulated base
     maps: tuple[Map, ...] = ()  # and its fence
+    lidar: LidarParameters | None = None
 
     def pieces(self, t: float) -> Zones:
         """The zones and maps at `t`, in convex pieces. Each zone has an id of its own."""
@@ -96,6 +98,8 @@ def load_scenario(path: Path | str) -> Scenario:
         if key in file:
             with file.at(key):
                 values[key] = written_setting(key, file[key])
+    if lidar := read_lidar(file):
+        values.setdefault("scan_topics", (lidar.entry,))
     start = Pose(*_point(file, "start", (2, 3))) if "start" in file else None
     goal = _point(file, "goal") if "goal" in file else None
     return Scenario(
@@ -109,6 +113,7 @@ def load_scenario(path: Path | str) -> Scenario:
         "zones" in file,
         base=_base(_mapping(file, "base")) if file.get("base") else {},
         maps=read_maps(file, str(file.get("frame") or "")),
+        lidar=lidar,
     )
 
 

@@ -3,21 +3,42 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from feas_select_ros.core.compiled import kernel, step
+from feas_select_ros.core.pieces import take
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.obstacles.maps import FENCE
 from feas_select_ros.obstacles.scans.laser import Scan
 from feas_select_ros.scenarios.lidar import LidarParameters
+from feas_select_ros.scenarios.scenario import Scenario
+from feas_select_ros.sim.world import true_zones
+
+
+def disclosed(scenario: Scenario) -> Scenario:
+    """What the controller is told of. With a lidar, it must see the hard zones for itself."""
+    if scenario.lidar is None:
+        return scenario
+    zones, tracks, hide = scenario.zones, scenario.tracks, scenario.lidar.hide_maps
+    return replace(
+        scenario,
+        zones=take(zones, np.flatnonzero(~zones.hard)),
+        tracks=None if tracks and tracks.hard else tracks,
+        maps=tuple(
+            m for m in scenario.maps if not hide or m.name == FENCE or not m.zones.hard.any()
+        ),
+    )
 
 
 class Lidar:
     """Its numbers are rounded as a LaserScan's are, so that a recording holds the very same."""
 
-    def __init__(self, parameters: LidarParameters) -> None:
+    def __init__(self, parameters: LidarParameters, scenario: Scenario) -> None:
         self.parameters = own = parameters
+        self._world = replace(scenario, maps=tuple(m for m in scenario.maps if m.name != FENCE))
         fov = math.radians(own.fov)
         increment = fov / (own.beams - (own.fov < 360))
         self._fields = np.array([-fov / 2, increment, own.range_min, own.range_max], "f4").tolist()
@@ -25,16 +46,13 @@ class Lidar:
         self._noise = np.random.default_rng(own.seed)
         self._due = 0.0
 
-    def is_due(self, t: float) -> bool:
-        """Whether to scan at the tick at `t`. Ask once for each tick."""
-        if t < self._due - 1e-9:
-            return False
+    def scan(self, pose: Pose, t: float, clock: float) -> Scan | None:
+        """What a robot at `pose` sees of the world at `t`, if a scan is due by `clock` [s]."""
+        if clock < self._due - 1e-6:
+            return None
         if self.parameters.rate:
-            self._due = max(self._due + 1 / self.parameters.rate, t)
-        return True
-
-    def scan(self, pose: Pose, zones: Zones) -> Scan:
-        """What a robot at `pose` sees of the hard ones among `zones`, which are convex."""
+            self._due = max(self._due + 1 / self.parameters.rate, clock)
+        zones = true_zones(self._world, t)
         own, cos, sin = self.parameters, math.cos(pose.heading), math.sin(pose.heading)
         origin = pose.x + cos * own.x - sin * own.y, pose.y + sin * own.x + cos * own.y
         ranges = cast(origin, pose.heading + own.yaw + self._angles, zones, own.range_max)

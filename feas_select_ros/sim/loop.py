@@ -13,13 +13,18 @@ from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.pieces import boxes
+from feas_select_ros.core.scan_settings import Mount
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED
 from feas_select_ros.obstacles.maps import Map, Maps
+from feas_select_ros.obstacles.scans.laser import Scan, scan_sweep
+from feas_select_ros.obstacles.scans.source import ScanSource
 from feas_select_ros.obstacles.sources import ZoneUpdate
+from feas_select_ros.scenarios.lidar import TOPIC
 from feas_select_ros.scenarios.scenario import Scenario
-from feas_select_ros.sim.world import EPOCH, Truth, World
+from feas_select_ros.sim.lidar import Lidar, disclosed
+from feas_select_ros.sim.world import EPOCH, Truth, World, world_updates
 
 _OVERTIME = 2.0  # a late robot gets this many times its deadline, or its time for a straight run
 _LEAST_PATIENCE = 30.0  # [s]
@@ -37,6 +42,7 @@ class Step:
     truth: Truth
     cpu_time: float  # [s] of the controller alone, its guide included
     maps: tuple[Map, ...] = ()  # at the first step only; heard before the other inputs
+    scan: tuple[Scan, Mount] | None = None
 
 
 def patience(scenario: Scenario, settings: Settings) -> float:
@@ -52,27 +58,35 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     return max(_LEAST_PATIENCE, allowed) + max(settings.patience, 0.0)
 
 
-def simulate(scenario: Scenario, settings: Settings) -> Iterator[Step]:
-    """Each tick, until the robot has arrived and is at rest, or to the end of `patience`."""
+def simulate(scenario: Scenario, settings: Settings, duration: float = 0.0) -> Iterator[Step]:
+    """Each tick, until the robot has arrived and is at rest, or for `duration` or `patience`."""
     scenario = scenario.with_maps_of(settings)
-    end = EPOCH + nanoseconds(patience(scenario, settings))
+    end = EPOCH + nanoseconds(duration or patience(scenario, settings))
     world, loop = World(scenario, settings), ControlLoop(settings)
-    maps = tuple(replace(held, frame=ODOM) for held in scenario.maps)
+    told, lidar = disclosed(scenario), Lidar(scenario.lidar, scenario) if scenario.lidar else None
+    if lidar:
+        scans = ScanSource(loop.scene_builder.standing, settings)
+        scans.expect(TOPIC)
+    maps = tuple(replace(held, frame=ODOM) for held in told.maps)
     for held in maps:
         Maps(loop.scene_builder.standing, loop.scene_builder.frames).put(held)
     while (now := world.stamp) <= end:
         goal = Goal(now, ODOM, scenario.task()[1]) if now == EPOCH else None
-        updates, odometry = world.updates(), world.odometry()
+        updates, odometry = world_updates(told, world.t, now, ODOM), world.odometry()
+        seen = lidar.scan(world.base.pose, world.t, world.t) if lidar else None
+        scan = (seen, lidar.parameters.mount) if lidar and seen else None
 
         started = time.process_time()
         for update in updates:
             loop.scene_builder.sources.on_update(update, now)
+        if scan:
+            scans.put(TOPIC, scan_sweep(*scan, settings), now, now)
         if goal:
             loop.scene_builder.goals.on_goal(goal, now)
         tick = loop.tick(odometry, now)
         cpu_time = time.process_time() - started
 
-        yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time, maps)
+        yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time, maps, scan)
         maps = ()
         world.base.command(tick.command.twist)
         if tick.command.state == ARRIVED and world.base.at_rest:

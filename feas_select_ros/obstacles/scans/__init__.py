@@ -1,6 +1,7 @@
 """Laser scans and point clouds as one hard zone.
 
 `laser` and `cloud` turn a reading into a `Sweep` of beams in the ground plane. At the next tick,
-`source` places it by odometry, `returns` picks the returns to believe, and `memory` clears and
+`trail` places it by odometry, `returns` picks the returns to believe, and `memory` clears and
 marks. `pieces` covers the remembered points with capsules, and `sight` knows what has been seen.
+`source` runs them in that order.
 """

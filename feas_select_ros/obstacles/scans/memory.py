@@ -118,9 +118,9 @@ def _repeats(rows: Array, k: int, slots: Array) -> bool:
     x, y, z = rows[k, _X], rows[k, _Y], rows[k, _LOW]
     cell = int(x / POINT_RADIUS) * 40503 + int(y / POINT_RADIUS) * 9973 + int(z * 10) * 577
     other = slots[cell & (_SLOTS - 1)]
-    if other >= 0 and abs(rows[other, _LOW] - z) < 0.1:
-        if max(abs(rows[other, _X] - x), abs(rows[other, _Y] - y)) < POINT_RADIUS:
-            return True
+    apart = max(abs(rows[other, _X] - x), abs(rows[other, _Y] - y))
+    if other >= 0 and apart < POINT_RADIUS and abs(rows[other, _LOW] - z) < 0.1:
+        return True
     slots[cell & (_SLOTS - 1)] = k
     return False
 

@@ -23,7 +23,9 @@ _DEEPEST = 64
 _COARSENINGS = 8
 
 
-def cover(points: Array, radius: float, most: int, center: Array, distance: float) -> Zones:
+def cover(
+    points: Array, radius: float, most: int, center: tuple[float, float], distance: float
+) -> Zones:
     """One hard zone that holds a disc of `radius` about each point within `distance` of `center`.
 
     In clutter that would need more than `most` pieces, they are made thicker.
@@ -136,7 +138,9 @@ def _fit(
                 along, across = x * ux + y * uy, y * ux - x * uy
                 back, right, left = min(back, along), min(right, across), max(left, across)
                 bins |= 1 << int(min(max(along, 0.0), _LONGEST) * (1 / gap_bin))
-            if (left - right > thin or length > _LONGEST or _has_gap(bins)) and depth + 1 < len(ends):
+            if (left - right > thin or length > _LONGEST or _has_gap(bins)) and depth + 1 < len(
+                ends
+            ):
                 depth += 1
                 ends[depth] = _partition(xy, start, end, ux, uy, ax * ux + ay * uy + length / 2)
                 continue

@@ -43,7 +43,9 @@ class SeenSpace:
         self._kept_at: dict[int, Pose] = {}  # for each sensor, its last earlier view's pose
         self._kept = 0
 
-    def add(self, sensor: int, beams: Beams, mount: tuple[float, ...], pose: Pose, time: float) -> None:
+    def add(
+        self, sensor: int, beams: Beams, mount: tuple[float, ...], pose: Pose, time: float
+    ) -> None:
         box, last = self._box, self._kept_at.get(sensor)
         if last is None:
             box[::2], box[1::2] = np.minimum(box[::2], mount[:2]), np.maximum(box[1::2], mount[:2])
