@@ -45,6 +45,11 @@ class Transforms:
 
     def lookup(self, target: str, source: str, stamp: int) -> Transform:
         """The part in the ground plane of the transform at `stamp`; the latest, for 0."""
+        x, y, _, qx, qy, qz, qw = self.pose(target, source, stamp)
+        return planar_transform((x, y), (qx, qy, qz, qw))
+
+    def pose(self, target: str, source: str, stamp: int) -> tuple[float, ...]:
+        """The whole transform: x, y, z, then the quaternion's x, y, z, w."""
         if not self._links:
             raise LookupError("the bag has no transforms up to here")
         up, down = self._ancestry(source.lstrip("/")), self._ancestry(target.lstrip("/"))
@@ -54,8 +59,7 @@ class Transforms:
         (to_source, turn), (to_target, back) = (
             self._chain(way[: way.index(shared)], stamp) for way in (up, down)
         )
-        x, y, _ = back.inv().apply(to_source - to_target)
-        return planar_transform((x, y), tuple((back.inv() * turn).as_quat()))
+        return (*back.inv().apply(to_source - to_target), *(back.inv() * turn).as_quat())
 
     def _ancestry(self, frame: str) -> list[str]:
         way = [frame]

@@ -9,7 +9,7 @@ from feas_select_ros.core.declaration import setting, unknown
 from feas_select_ros.core.scan_settings import Mount
 from feas_select_ros.core.textfile import Located
 
-TOPIC = "scan"
+TOPIC, FRAME = "scan", "lidar"
 
 
 @dataclass(frozen=True)

@@ -33,11 +33,10 @@ def cloud_sweep(
     settings: ScanSettings,
     fov: float = math.tau,
     free_range: float = 0.0,
-    axis: int = 0,
 ) -> Sweep:
     """From points (n, 3) in the sensor's frame. Those that are not finite, or at 0, are skipped.
 
-    Within `fov` about the sensor's `axis`, a direction with no return is free for `free_range`.
+    Within `fov` about the sensor's axis, a direction with no return is free for `free_range`.
     """
     if len(points) > MAX_POINTS:
         raise ValueError(f"it has {len(points):,} points, but may have {MAX_POINTS:,} at most")
@@ -46,9 +45,10 @@ def cloud_sweep(
     vertical = np.tile([np.inf, -np.inf], (_DIRECTIONS, 2))
     band = settings.cloud_min_height, settings.cloud_max_height
     with np.errstate(over="ignore"):
-        points = np.require(points, np.float32, "CWA")
+        points = np.require(points, np.float32, ["C", "W", "A"])
     _project(points, rotation, float(mount.z), *band, nearest, farthest, vertical)
     if free_range:
+        axis = 2 if rotation[2, 1] < -0.5 else 0  # a camera's optical frame has y down and z ahead
         off_axis = _SPACING * np.arange(_DIRECTIONS) - math.atan2(*rotation[1::-1, axis])
         covered = np.cos(off_axis) >= math.cos(min(fov / 2, math.pi))
         farthest[covered] = np.maximum(farthest[covered], min(free_range, MAX_RANGE))

@@ -15,7 +15,7 @@ from feas_select_ros.core.zones import Array, Zones
 
 NAME = "scan"
 _TILE = 0.5  # [m]
-_TILES = 64  # along each axis, after which they repeat: a gap then parts the points again
+_TILES = 32  # along each axis, after which they repeat: a gap then parts the points again
 _THIN = 0.014  # [m] the widest scatter of points about a capsule's axis
 _GAP_BIN = 0.025  # [m] three empty bins in a row are a gap, so that 0.1 m always is
 _LONGEST = 60 * _GAP_BIN  # the bins are the bits of an integer
@@ -30,7 +30,7 @@ def cover(
 
     In clutter that would need more than `most` pieces, they are made thicker.
     """
-    xy, starts = np.empty((len(points), 2)), np.zeros(_TILES**2 + 1, np.int32)
+    xy, starts = np.empty((len(points), 2)), np.zeros(_TILES**2 + 1, np.int64)
     count = _sort_into_tiles(points, center[0], center[1], distance, starts, xy)
     middle, radii = np.empty((count, 2)), np.empty(count)
     vertex_count, vertices = np.empty(count, np.int64), np.empty((2 * count, 2))
@@ -124,7 +124,7 @@ def _fit(
     count = used = 0
     gap_bin = _GAP_BIN * thin / _THIN
     for tile in range(len(starts) - 1):
-        start, ends[0] = np.int64(starts[tile]), starts[tile + 1]
+        start, ends[0] = starts[tile], starts[tile + 1]
         depth = 0 if ends[0] > start else -1
         while depth >= 0:
             end = ends[depth]
