@@ -55,6 +55,9 @@ class FromScenes:
             AGGREGATOR in DECLARATIONS[name].nodes for name in changed
         )
         self._has_scenes, self._waited_for = layout.find("scene") is not None, ""
+        self._has_motion = layout.find("motion") is not None and (
+            self._settings.preset != "paper" or self._settings.guide
+        )
         self._tally: Counter[str] = Counter()
         self.agreement = Agreement()
         self.gaps = Gaps("the recorded ticks", self._settings.odom_timeout)
@@ -105,10 +108,13 @@ class FromScenes:
         return True
 
     def _rows(self, recorded: TickParts) -> Constraints | None:
-        if recorded.scene is not None:
+        lost_motion = self._has_motion and recorded.motion is None
+        if recorded.scene is not None and not lost_motion:
             self.pose = recorded.scene.pose
             rows = self._aggregator.rows(recorded.scene)
-        elif recorded.constraints is not None:
+        elif recorded.constraints is not None and not (
+            lost_motion and recorded.constraints.needs_motion
+        ):
             rows = recorded.constraints
             self._tally["no scene"] += rows.state != STOPPED
         else:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.control.assembly import TickAssembler, TickParts
-from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.tick_topics import TICK_READERS
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import Command
 from feas_select_ros.planning.plan import Plan
@@ -17,7 +17,7 @@ WINDOW = nanoseconds(5.0)  # how far apart the messages of one tick may have bee
 
 
 def recorded_ticks(
-    bag: Bag, layout: Layout, tally: Counter[str], names: tuple[str, ...] = tuple(wire.TICK_READERS)
+    bag: Bag, layout: Layout, tally: Counter[str], names: tuple[str, ...] = tuple(TICK_READERS)
 ) -> Iterator[TickParts]:
     """The ticks in order, from the topics `names`. What fits no tick is counted in `tally`."""
     parts = layout.parts(*names)
@@ -25,7 +25,7 @@ def recorded_ticks(
     for topic, time, message in bag.messages(parts):
         yield from assembler.expire(time)
         try:
-            value = wire.TICK_READERS[parts[topic]](message)
+            value = TICK_READERS[parts[topic]](message)
         except ValueError:
             tally["malformed"] += 1
             continue

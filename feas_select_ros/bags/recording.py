@@ -10,6 +10,7 @@ from feas_select_ros.bags.writer import BagWriter, uninterrupted
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.markers import Painter
+from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.core.settings import (
     AGGREGATOR,
     CONTROLLER,
@@ -68,6 +69,8 @@ class SimRecording:
     def _add_outputs(self, tick: Tick) -> None:
         if tick.scene is not None:
             self._write("scene", wire.scene_fields(tick.scene))
+        if tick.rows.motion is not None:
+            self._write("motion", motion_fields(tick.rows.motion))
         self._write("constraints", wire.constraints_fields(tick.rows))
         self._write("selection", wire.selection_fields(tick.selection))
         self._write("status", wire.status_fields(tick.command))

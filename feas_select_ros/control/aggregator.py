@@ -1,10 +1,12 @@
-"""From a scene to rows ``A @ u <= B``: the zones, then the goal, then the input limits.
+"""From a scene to rows ``A @ u <= B``: the zones, the goal, the input limits, and then the base's.
 
-With p the steered point, dp/dt = f + G u, and n the outward normal of a zone that moves at v:
-
-    zone    dh/dt >= -gain h     -h' n.G u  <=  gain h + h' n.(f - v)
+    zone    see zone_rows.py
     goal    approach at speed s  -2 d e.G u <=  -2 d (s - e.f)      e: unit, d: distance
     limits  lower <= u <= upper
+    reach   the twist changes by no more than the base can follow
+    follow  u stays at a plan that enters a zone, or at an evasion
+
+Here dp/dt = f + G u is the motion of the steered point p.
 """
 
 from __future__ import annotations
@@ -14,25 +16,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feas_select_ros.core.geometry import distances
+from feas_select_ros.control.evasion import best_evasion
+from feas_select_ros.control.filtering import share_allowed
+from feas_select_ros.control.goal_row import goal_row
+from feas_select_ros.control.reach import Reach
+from feas_select_ros.control.zone_rows import ZoneRows, zone_rows
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import (
     ACTIVE,
     ARRIVED,
+    FOLLOW_ID,
     GOAL_ID,
     IDLE,
-    TOUCHING,
+    REACH_ID,
     Constraints,
     Kind,
     Scene,
+    zone_of,
 )
-from feas_select_ros.core.zones import Array
+from feas_select_ros.core.zones import STANDING, Array
 from feas_select_ros.models.robot import make_model
-from feas_select_ros.planning.deadline import approach_speed
 
-_ESCAPE_SHARE = 0.5  # of the robot's speed: the rest is left for the other rows
-_CREEP_SHARE = 0.1  # of that: the slowest way out of a hard zone
-_THINNEST = 1e-4  # [m] half a wall's least thickness: on a bare line, both sides look alike
+_ROOM = 1e-6  # by which a row is eased beyond a command that it is to admit
+_FOLLOWING = 0.005  # of each input's range: how far a command may stray from one that it follows
 
 
 class _Rows(NamedTuple):
@@ -46,8 +53,9 @@ class _Rows(NamedTuple):
     clearance: Array
 
 
-def _hard_rows(A: Array, B: Array, ids: Array, kinds: Array) -> _Rows:
+def _hard_rows(A: Array, B: Array, first_id: int, kind: Kind) -> _Rows:
     c = len(B)
+    ids, kinds = first_id - np.arange(c, dtype=np.int64), np.full(c, kind, np.uint8)
     far = np.full(c, np.inf)
     return _Rows(A, B, np.ones(c, bool), ids, kinds, np.ones(c), np.zeros(c, np.int32), far)
 
@@ -61,44 +69,56 @@ class Aggregator:
     def configure(self, settings: Settings) -> None:
         self._settings = settings
         self.model = model = make_model(settings)
+        self._reach = reach = Reach(model)
         m = len(model.upper)
-        kinds = np.array([Kind.GOAL] + [Kind.LIMIT] * 2 * m, np.uint8)
-        self._goal_and_limits = _hard_rows(
-            np.vstack([np.zeros(m), np.eye(m), -np.eye(m)]),
-            np.concatenate([[0.0], model.upper, -model.lower]),
-            GOAL_ID - np.arange(2 * m + 1, dtype=np.int64),
-            kinds,
-        )
-        self._limits = _Rows(*(part[1:] for part in self._goal_and_limits))
+        both_ways, bounds = np.vstack([np.eye(m), -np.eye(m)]), np.append(model.upper, -model.lower)
+        self._goal = _hard_rows(np.zeros((1, m)), np.zeros(1), GOAL_ID, Kind.GOAL)
+        self._limits = _hard_rows(both_ways, bounds, GOAL_ID - 1, Kind.LIMIT)
+        self._reachable = _hard_rows(reach.A, np.zeros(len(reach.A)), REACH_ID, Kind.LIMIT)
+        leeway = _FOLLOWING * np.tile(model.upper - model.lower, 2)
+        self._follow = _hard_rows(both_ways, leeway, FOLLOW_ID, Kind.GOAL)
 
     def rows(self, scene: Scene) -> Constraints:
-        model = self.model
-        point = model.point(scene.pose)
-        f, G = model.point_motion(scene.pose)
+        model, motion, zones = self.model, scene.motion, scene.zones
         state, reason = self._state(scene)
-        direction, distance = self._bearing(scene, point)
         driving = state == ACTIVE and scene.goal is not None
-        timed = driving and scene.time_left < math.inf
-
-        zone_rows = self._zone_rows(scene, point, f, G, direction)
-        tail = self._goal_and_limits if timed else self._limits
-        rows = _Rows(*map(np.concatenate, zip(zone_rows, tail, strict=True)))
-        late, u_ref = False, np.zeros(len(model.upper))
-        if timed:
-            drift = float(direction @ f)
-            top = model.speed_along(G, direction)
-            speed = min(approach_speed(self._settings, model, scene, distance) - drift, top)
-            scale = 2.0 * distance  # that of the paper's V = d^2
-            rows.A[len(scene.zones)] = -scale * direction @ G
-            rows.B[len(scene.zones)] = -scale * speed
-            late = self._is_late(scene, max(top + drift, self._settings.max_speed), distance)
-        if driving:
-            wanted = scene.guidance
-            if wanted is None:
-                wanted = direction * (distance / max(1.0, scene.period))
-            u_ref = np.minimum(np.maximum(model.input_for(G, wanted - f), model.lower), model.upper)
+        goal = goal_row(model, scene, driving)
+        near = zone_rows(model, scene, goal.direction)
+        u_ref, tail = goal.u_ref, [self._limits]
+        if motion is not None and state == ACTIVE:
+            u_ref, more, reason = self._fit_to_base(scene, motion, near, u_ref)
+            tail += more
+        if goal.A is not None:
+            bound = goal.B
+            # A plan knows the deadline, and a base can do no better than its advice.
+            if motion and motion.advice and (any(motion.advice) or not motion.blocked):
+                bound = max(bound, float(goal.A @ u_ref) + _ROOM)
+            tail.insert(0, self._goal._replace(A=goal.A[None], B=np.array([bound])))
+        if motion is not None and not reason and goal.late:
+            left = max(scene.time_left, 0.0)
+            reason = f"late: the goal is {goal.needed:.1f} s away, with {left:.1f} s left"
+        head = _Rows(
+            near.A,
+            near.B,
+            zones.hard[near.piece],
+            near.id,
+            np.full(len(near.B), Kind.ZONE, np.uint8),
+            zones.weight[near.piece],
+            zones.priority[near.piece],
+            near.clearance,
+        )
+        rows = _Rows(*map(np.concatenate, zip(head, *tail, strict=True)))
         return Constraints(
-            scene.stamp, scene.frame, scene.tick, *rows, u_ref, model.twist_map, late, state, reason
+            scene.stamp,
+            scene.frame,
+            scene.tick,
+            *rows,
+            u_ref,
+            model.twist_map,
+            goal.late,
+            state,
+            reason,
+            motion,
         )
 
     def _state(self, scene: Scene) -> tuple[str, str]:
@@ -108,48 +128,65 @@ class Aggregator:
             return IDLE, "waiting for a goal on goal_pose"
         return (ARRIVED, "at the goal") if scene.arrived else (ACTIVE, "")
 
-    def _bearing(self, scene: Scene, point: Array) -> tuple[Array, float]:
-        """Unit direction and distance from the point to where it brings the robot onto the goal."""
-        x, y, heading = scene.pose
-        if scene.goal is not None:
-            dx, dy = scene.goal[0] - x, scene.goal[1] - y
-            beyond = self.model.offset / (math.hypot(dx, dy) or 1.0)
-            way = scene.goal + (beyond * dx, beyond * dy) - point
-            if distance := math.hypot(*way.tolist()):
-                return way / distance, distance
-        return np.array([math.cos(heading), math.sin(heading)]), 0.0
+    def _fit_to_base(
+        self, scene: Scene, motion: Motion, near: ZoneRows, u_ref: Array
+    ) -> tuple[Array, list[_Rows], str]:
+        """Ease the zones' rows in place, and give the reference, further rows and any trouble."""
+        reach, hard = self._reach, scene.zones.hard[near.piece]
+        box, inertia = reach.box(motion), motion.limits.has_inertia
+        rows, reason, followed = [], motion.blocked, None
+        if motion.checked:
+            rows.append(self._reachable._replace(B=np.append(box[1], -box[0])))
+        if motion.advice is not None:
+            u_ref = self.model.input_of(motion.advice, motion.pose)
+        # With no acceleration set, `gain` is all that stands between a real base and a wall.
+        strict = hard & near.standing & (not inertia)
+        if motion.planned and strict.any():
+            u_ref = u_ref * share_allowed(u_ref, near.A[strict], near.B[strict])
+        u_ref = reach.nearest(u_ref, box) if scene.goal is not None else u_ref
+        braking = reach.input_of(motion.brake, box)
+        if inertia or motion.limits.side == 0:  # where it cannot get out at once, it may brake
+            unmet = reach.least(near.A, box) > near.B
+            moving = scene.zones.speeds()[near.piece] > STANDING
+            _admit(near, near.standing | (hard & unmet & ~moving), braking)
+        else:
+            unmet = moving = np.zeros(len(hard), bool)
+        threats = hard & unmet & moving
+        if motion.planned:
+            conflict, given_up = _among(near.id, motion.conflicts), _among(near.id, motion.given_up)
+            _admit(near, ~strict & (~conflict | (given_up & hard & ~near.standing)), u_ref)
+            if (near.A[given_up] @ u_ref > near.B[given_up]).any() or (given_up & threats).any():
+                followed = u_ref
+            if (given_up & threats).any():
+                reason = _cannot_escape(scene, near, given_up & threats)
+            threats &= conflict & ~given_up
+        if threats.any():
+            twist, gap = best_evasion(motion, scene.zones.take(scene.zones.hard))
+            evading = reach.input_of(twist, box)
+            if any(twist) or gap < 0:
+                followed = evading
+                reason = _cannot_escape(scene, near, threats, gap)
+            _admit(near, hard, evading)
+        if followed is not None:
+            rows.append(self._follow._replace(B=self._follow.B + np.append(followed, -followed)))
+        return u_ref, rows, reason
 
-    def _is_late(self, scene: Scene, top_speed: float, distance: float) -> bool:
-        return distance - self._settings.goal_tolerance > top_speed * scene.time_left + 1e-9
 
-    def _zone_rows(self, scene: Scene, point: Array, f: Array, G: Array, way_out: Array) -> _Rows:
-        settings, zones = self._settings, scene.zones
-        distance, normal = distances(zones, point[0], point[1], (way_out[0], way_out[1]))
-        radius = zones.radius + self.model.reach
-        if len(zones.vertices):
-            radius = np.maximum(radius, _THINNEST * (zones.vertex_count == 2))
-        h, slope = self.model.barrier(distance, radius)
-        # Should odometry come slower than dt, the gain falls so that the barrier still holds.
-        allowed = min(settings.gain, 1.0 / scene.period) * h
-        # Deep inside a zone, gain * h would ask for more speed than the robot has.
-        fastest = slope * (-_ESCAPE_SHARE * self.model.sure_speed)
-        if settings.escape:
-            allowed = np.maximum(allowed, fastest)
-        # Near its rim, gain * h alone would never quite get the robot out.
-        trapped = zones.hard & (distance < radius - TOUCHING)
-        if trapped.any():
-            allowed = np.where(trapped, np.clip(allowed, fastest, _CREEP_SHARE * fastest), allowed)
-        inward = normal * -slope[:, None]
-        closing = (zones.velocity - f) * inward
-        if self.model.offset:
-            distance, _ = distances(zones, scene.pose.x, scene.pose.y)
-        return _Rows(
-            inward @ G,
-            allowed + closing[:, 0] + closing[:, 1],
-            zones.hard,
-            zones.id,
-            np.full(len(zones), Kind.ZONE, np.uint8),
-            zones.weight,
-            zones.priority,
-            distance - zones.radius - settings.robot_radius,
-        )
+def _admit(near: ZoneRows, which: Array, u: Array) -> None:
+    """Ease these rows as far as it takes for `u` to meet them."""
+    value = near.A @ u
+    np.copyto(near.B, value + _ROOM * (value != 0), where=which & (value > near.B))
+
+
+def _among(row_ids: Array, zone_ids: Array) -> Array:
+    if not len(zone_ids):
+        return np.zeros(len(row_ids), bool)
+    return (zone_of(row_ids)[:, None] == zone_ids).any(axis=1)
+
+
+def _cannot_escape(scene: Scene, near: ZoneRows, which: Array, gap: float = -math.inf) -> str:
+    nearest = int(np.argmin(np.where(which, near.clearance, np.inf)))
+    label = scene.label(int(np.arange(len(scene.zones))[near.piece][nearest]))
+    if gap >= 0:
+        return f"evading the moving hard zone {label}"
+    return f"cannot escape the moving hard zone {label}: keeping as far from it as possible"

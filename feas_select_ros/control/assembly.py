@@ -9,6 +9,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.values import Command, Constraints, Scene, TickSelection
 from feas_select_ros.planning.plan import Plan
 
@@ -23,6 +24,7 @@ class TickParts:
     stamp: int
     time: int  # when its first message came
     scene: Scene | None = None
+    motion: Motion | None = None
     constraints: Constraints | None = None
     selection: TickSelection | None = None
     status: Command | None = None
@@ -40,13 +42,20 @@ class TickAssembler:
         """File `value`, which has a `tick` and a `stamp`, and return the tick that it is of."""
         parts = self._find(value.tick, value.stamp, now)
         setattr(parts, topic, value)
+        if (motion := parts.motion) is not None:  # it belongs inside these two
+            if parts.constraints is not None:
+                parts.constraints.motion = motion
+            if (scene := parts.scene) is not None:
+                scene.motion, scene.sight = motion, motion.sight
+                scene.goal_heading = motion.goal_heading
         return parts
 
     def add_plan(self, plan: Plan) -> None:
-        """A plan has no number. It goes to the tick of its stamp, or else to the newest."""
-        if self.waiting:
-            made_for = (parts for parts in reversed(self.waiting) if parts.stamp == plan.stamp)
-            next(made_for, self.waiting[-1]).plan = plan
+        """A plan has no number. It goes to the tick of its stamp, which Nav2's plans lack."""
+        for parts in reversed(self.waiting):
+            if parts.stamp == plan.stamp:
+                parts.plan = plan
+                return
 
     def expire(self, now: int) -> list[TickParts]:
         """Remove and return the ticks that have waited long enough."""

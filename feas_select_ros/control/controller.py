@@ -1,6 +1,8 @@
 """The control stage: the command nearest to the reference that meets the enforced rows.
 
 minimise |u - u_ref|^2   subject to   A_i u <= B_i   wherever P_i
+
+Among hard zones, the answer is then slowed until the stop that could follow it touches none.
 """
 
 from __future__ import annotations
@@ -9,10 +11,14 @@ import math
 
 import numpy as np
 
+from feas_select_ros.control.filtering import share_allowed, steering, within_limits
+from feas_select_ros.control.stop_check import checked_twist
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import (
     ACTIVE,
+    ROW_STRIDE,
     STOPPED,
     TOUCHING,
     Command,
@@ -22,9 +28,10 @@ from feas_select_ros.core.values import (
     TickSelection,
     Twist,
 )
+from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import solve_qp
 
-_GOAL = Kind.GOAL.value
+_GOAL, _ZONE = Kind.GOAL.value, Kind.ZONE.value
 
 
 class Controller:
@@ -46,7 +53,7 @@ class Controller:
         """`selection` may be None where `rows` says to stop."""
         command = Command(rows.stamp, rows.frame, rows.tick, rows.state, rows.reason)
         command.late = rows.late
-        command.inside = rows.id[rows.clearance < -TOUCHING]
+        command.inside = rows.id[(rows.clearance < -TOUCHING) & (rows.id < ROW_STRIDE)]
         command.u_ref, command.u = rows.u_ref, np.zeros(len(rows.u_ref))
         if selection is not None and len(selection.P) == len(rows.B):
             command.disregarded = rows.id[~(selection.P | rows.hard)]
@@ -82,32 +89,70 @@ class Controller:
             raise StopRequired(selection.reason if selection else "there is no selection")
         if len(selection.P) != len(rows.B):
             raise StopRequired(f"selection has {len(selection.P)} entries for {len(rows.B)} rows")
+        motion = rows.motion if rows.needs_motion else None
+        if motion is None and rows.needs_motion:
+            raise StopRequired("the rows are those of a real base, but its motion has not come")
+        enforced = selection.P | (rows.hard & (rows.kind != _GOAL))  # whatever the selector says
         if self._settings.mode == "filter":
+            assert self._reference is not None
             command.reference = self._reference
-            command.u_ref = np.linalg.lstsq(rows.twist_map, np.array(self._reference), None)[0]
+            u = self._filter(command, rows, enforced, motion)
+        else:
+            u = self._solve(command, rows, enforced)
+        twist = Twist(*(rows.twist_map @ u).tolist())
+        if not rows.twist_map[2].any():
+            twist = twist._replace(turn=self._turn_beside(command.reference, motion))
+        if not all(map(math.isfinite, twist)):
+            raise StopRequired(f"the command {tuple(twist)} is not finite; check twist_map")
+        if motion is not None and (checked := checked_twist(motion, twist)) != twist:
+            twist, u = checked, np.linalg.lstsq(rows.twist_map, np.array(checked), None)[0]
+            goal = rows.kind == _GOAL
+            command.goal_gave_way |= bool((rows.A[goal] @ u > rows.B[goal]).any())
+        if command.reference is not None:  # its own digits, wherever the filter changed nothing
+            pairs = zip(twist, command.reference, strict=True)
+            twist = Twist(*(asked if abs(got - asked) < 1e-12 else got for got, asked in pairs))
+        command.u, command.twist = u, twist
+
+    def _solve(self, command: Command, rows: Constraints, enforced: Array) -> Array:
         soften = self._settings.soften and len(command.disregarded) > 0
         answer = solve_qp(
             rows.A,
             rows.B,
             command.u_ref,
-            selection.P | (rows.hard & (rows.kind != _GOAL)),  # whatever the selector says
+            enforced,
             self._settings.solver,
             soften=soften,
             weights=rows.weight if soften else None,
         )
         if answer.u is None:
             raise StopRequired(f"the QP gave no usable answer: {answer.status.value} (solver)")
-        twist = Twist(*(rows.twist_map @ answer.u).tolist())
-        if command.reference is not None:
-            twist = self._filtered(twist, command.reference, rows)
-        if not all(map(math.isfinite, twist)):
-            raise StopRequired(f"the command {tuple(twist)} is not finite; check twist_map")
-        command.u, command.twist = answer.u, twist
+        return answer.u
 
-    def _filtered(self, twist: Twist, reference: Twist, rows: Constraints) -> Twist:
-        """`twist`, with the reference's own digits wherever the filter changed nothing."""
-        if not rows.twist_map[2].any():  # turning is no input, and moves no part of a round body
-            limit = self._settings.max_turn_rate
-            twist = twist._replace(turn=min(limit, max(-limit, reference.turn)))
-        pairs = zip(twist, reference, strict=True)
-        return Twist(*(asked if abs(got - asked) < 1e-12 else got for got, asked in pairs))
+    def _filter(
+        self, command: Command, rows: Constraints, enforced: Array, motion: Motion | None
+    ) -> Array:
+        asked = np.array(command.reference)
+        command.u_ref = np.linalg.lstsq(rows.twist_map, asked, None)[0]
+        brakes = self._settings.filter_action == "brake"
+        if self._settings.preset == "paper" and not (brakes or motion):
+            return self._solve(command, rows, enforced)
+        command.u_ref = within_limits(command.u_ref, rows)
+        zones = enforced & (rows.kind == _ZONE)
+        share = share_allowed(command.u_ref, rows.A[zones], rows.B[zones])
+        if brakes:
+            command.u_ref = share * command.u_ref
+        elif motion is not None and share < 1.0:
+            twist = Twist(*(rows.twist_map @ command.u_ref).tolist())
+            asked = np.add(twist, (0.0, 0.0, steering(motion, twist, share)))
+            command.u_ref = np.linalg.lstsq(rows.twist_map, asked, None)[0]
+        return self._solve(command, rows, enforced)
+
+    def _turn_beside(self, reference: Twist | None, motion: Motion | None) -> float:
+        """The turn rate of a robot for which turning is no input."""
+        wanted = reference or (motion and motion.advice) or Twist()
+        limit = self._settings.max_turn_rate
+        turn = min(limit, max(-limit, wanted.turn))
+        if motion is None:
+            return turn
+        last, change = motion.command.turn, motion.limits.changes(motion.period).turn
+        return min(last + change, max(last - change, turn))

@@ -42,10 +42,13 @@ class ControlLoop:
         tick = self.decide(scene, self.aggregator.rows(scene), now)
         if self.guide and (plan := self.guide.advise(scene)):
             tick.plan = plan  # as on a robot, a plan is first followed at the next tick
-            self.scene_builder.on_plan(plan)
+            assert plan.trajectory is not None
+            self.scene_builder.motion.on_plan(plan.trajectory)
         return tick
 
     def decide(self, scene: Scene | None, rows: Constraints, now: int) -> Tick:
         """The rest of a tick, from its rows."""
         selection = self.selection_stage.select(rows)
-        return Tick(scene, rows, selection, self.controller.command(rows, selection, now))
+        command = self.controller.command(rows, selection, now)
+        self.scene_builder.motion.on_command(command.stamp, command.twist)
+        return Tick(scene, rows, selection, command)

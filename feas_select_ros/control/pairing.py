@@ -1,8 +1,9 @@
-"""Pairs Constraints with the Selection of the same tick, whichever comes first."""
+"""Pairs Constraints with the Selection of the same tick, and any Motion, whichever comes first."""
 
 from __future__ import annotations
 
 from feas_select_ros.control.assembly import TickAssembler
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import STOPPED, Constraints, TickSelection
 
@@ -18,6 +19,7 @@ class Pairing:
         self._assembler = TickAssembler(self._patience)
         self._heard_rows: int | None = None
         self._paired: int | None = None
+        self._lacked_motion: int | None = None
 
     def on_constraints(self, rows: Constraints, now: int) -> Pair | None:
         self._heard_rows = now
@@ -30,6 +32,9 @@ class Pairing:
     def on_selection(self, selection: TickSelection, now: int) -> Pair | None:
         return self._add("selection", selection, now)
 
+    def on_motion(self, motion: Motion, now: int) -> Pair | None:
+        return self._add("motion", motion, now)
+
     def problem(self, now: int) -> str:
         """What has kept ticks from pairing for too long, or nothing."""
         if self._paired is not None and now - self._paired <= self._patience:
@@ -37,12 +42,17 @@ class Pairing:
         limit = f"within {self._timeout:g} s (command_timeout)"
         if self._heard_rows is None or now - self._heard_rows > self._patience / 2:
             return f"nothing on constraints {limit}: is constraint_aggregator running?"
+        if self._lacked_motion is not None and now - self._lacked_motion <= self._patience / 2:
+            return f"nothing on motion {limit}: constraint_aggregator sends it with constraints"
         return f"nothing on selection {limit}: is selector running?"
 
     def _add(self, topic: str, value: object, now: int) -> Pair | None:
         self._assembler.expire(now)
         parts = self._assembler.add(topic, value, now)
         if parts.constraints is None or parts.selection is None:
+            return None
+        if parts.constraints.motion is None and parts.constraints.needs_motion:
+            self._lacked_motion = now
             return None
         self._assembler.take(parts)
         self._paired = now

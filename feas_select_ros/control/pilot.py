@@ -56,10 +56,12 @@ class Pilot:
         self._goal: Goal | None = None
         self._zones: dict[str, Zones | str] = {}  # by source: its zones, or why they were refused
 
-    def set_goal(self, x: float, y: float) -> None:
-        """Drive to (x, y). The deadline starts at the next step."""
+    def set_goal(self, x: float, y: float, heading: float | None = None) -> None:
+        """Drive to (x, y), and there turn to `heading`. The deadline starts at the next step."""
         x, y = numbers("the goal", (x, y), 2)
-        self._goal = Goal(0, ODOM, (x, y))
+        if heading is not None:
+            (heading,) = numbers("the goal's heading", (heading,), 1)
+        self._goal = Goal(0, ODOM, (x, y), heading)
 
     def cancel_goal(self) -> None:
         self._goal = None

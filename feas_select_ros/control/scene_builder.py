@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from feas_select_ros.control.goals import GoalKeeper
+from feas_select_ros.control.motion_builder import MotionBuilder
 from feas_select_ros.core.frames import Frames, Lookup
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds, seconds
 from feas_select_ros.core.values import Pose, Scene, StopRequired, Twist
+from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import MAX_LENGTH
-from feas_select_ros.models.robot import make_model
 from feas_select_ros.obstacles.sources import Sources, skew_problem
 from feas_select_ros.obstacles.standing import StandingSources
-from feas_select_ros.planning.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -29,19 +27,20 @@ class Odometry:
 class SceneBuilder:
     """Remembers the inputs. Each odometry message is a tick, at that message's time.
 
-    Zones go to `sources`, scans and maps to `standing`, and goals to `goals`.
+    Zones go to `sources`, scans and maps to `standing`, goals to `goals`, and plans and
+    commands to `motion`.
     `now` is always the caller's clock, in nanoseconds.
     """
 
     def __init__(self, settings: Settings, lookup: Lookup | None = None) -> None:
         self._settings = settings
-        self._model = make_model(settings)
         self.frames = Frames(settings.fixed_frames, lookup)
         self.sources = Sources(settings, self.frames)
         self.goals = GoalKeeper(settings, self.frames)
         self.standing = StandingSources(self.sources)
+        self.motion = MotionBuilder(settings, self.goals)
         self.ticks = 0
-        self._plan: Plan | None = None
+        self._skewed = False  # the last odometry was
         self._odom_heard: int | None = None
         self._odom_stamp: int | None = None
         self._now: int | None = None
@@ -49,12 +48,9 @@ class SceneBuilder:
 
     def configure(self, settings: Settings) -> None:
         """Take new values of the live settings."""
-        self._settings, self._model = settings, make_model(settings)
+        self._settings = settings
+        self.motion.configure(settings)
         self.goals.configure(settings)
-
-    def on_plan(self, plan: Plan) -> None:
-        if self._settings.guide:
-            self._plan = plan if np.isfinite(plan.points).all() else None
 
     def see_clock(self, now: int) -> None:
         """Start afresh if the clock has jumped back. Call it before handing over any input."""
@@ -67,7 +63,8 @@ class SceneBuilder:
         self._now = now
 
     def forget_motion(self) -> None:
-        self._plan = self._odom_heard = self._odom_stamp = None
+        self.motion.reset()
+        self._odom_heard = self._odom_stamp = None
 
     def check(self, now: int, ahead: float = 0.0) -> None:
         """Raise StopRequired if odometry will be overdue `ahead` seconds on. For between ticks."""
@@ -87,15 +84,15 @@ class SceneBuilder:
         self._odom_heard, self._odom_stamp = now, stamp
         self._check_clock(now)
         self._check_odometry(pose, seconds(now - stamp))
-        zones = self.sources.gather(frame, stamp)
+        zones = with_ways_out(self.sources.gather(frame, stamp), pose.x, pose.y)
         self.sources.check(now + nanoseconds(self._settings.dt))  # the command lasts until then
         period = max(self._settings.dt, min(interval, self._settings.odom_timeout))
         scene = Scene(stamp, frame, self.ticks, period, pose, zones, self.sources.names)
-        self.standing.add_to(scene, now, self._model.lookout)
+        self.standing.add_to(scene, now, self.motion.model.lookout)
         if self._settings.mode == "goal":
             self.goals.add_to(scene)
-            self.goals.check_arrival(scene, slow=True)
-            self._add_guidance(scene)
+        self.goals.check_paused()
+        self.motion.add_to(scene, odometry.velocity)
         return scene
 
     def _check_clock(self, now: int) -> None:
@@ -109,17 +106,12 @@ class SceneBuilder:
     def _check_odometry(self, pose: Pose, age: float) -> None:
         if not all(abs(value) < MAX_LENGTH for value in pose):
             raise StopRequired(f"odom refused: the pose {tuple(pose)} is not finite")
-        if abs(age) > self._settings.max_clock_skew:
+        # One late message tells of a busy host, and only a second of clocks that differ.
+        again, self._skewed = self._skewed, abs(age) > self._settings.max_clock_skew
+        if self._skewed and (again or age < 0):
             raise StopRequired(skew_problem("odom", age))
         if age > self._settings.odom_timeout:
             raise StopRequired(f"odom is stale: it arrives {age:.2f} s old (odom_timeout)")
-
-    def _add_guidance(self, scene: Scene) -> None:
-        plan, start = self._plan, self.goals.start
-        if plan is None or start is None or plan.stamp < start or plan.frame != scene.frame:
-            return
-        if 0 <= seconds(scene.stamp - plan.stamp) <= self._settings.plan_timeout:
-            scene.guidance = plan.advice(self._model.point(scene.pose), scene.stamp, scene.period)
 
 
 _JUMP_HOLD = 0.3  # [s] of standing still after a jump, so that the cause can be seen

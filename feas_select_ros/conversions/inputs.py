@@ -19,8 +19,10 @@ from feas_select_ros.conversions.goals import (
     read_requested_goal,
 )
 from feas_select_ros.conversions.map_inputs import MapInputs
+from feas_select_ros.conversions.motion import read_trajectory
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.stamps import nanoseconds, read_header
+from feas_select_ros.core.stamps import nanoseconds, read_header, read_time
+from feas_select_ros.core.values import Twist
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.markers import MarkerZones
 from feas_select_ros.obstacles.sources import CLICKED, ZoneUpdate
@@ -138,8 +140,16 @@ class Inputs:
     def maps(self, message: Any, now: int) -> None:
         self.map_inputs.on_maps(message)
 
-    def plan(self, message: Any, now: int) -> None:
-        self._scene_builder.on_plan(wire.read_plan(message))
+    def trajectory(self, message: Any) -> None:
+        try:
+            self._scene_builder.motion.on_plan(read_trajectory(message))
+        except ValueError as error:
+            self._warn(str(error))
+
+    def status(self, message: Any) -> None:
+        """A command that the controller has sent, and that the base will soon act on."""
+        stamp = read_time(message.header.stamp)
+        self._scene_builder.motion.on_command(stamp, Twist(*map(float, message.twist)))
 
     def _on_update(self, update: ZoneUpdate, now: int) -> None:
         self._scene_builder.see_clock(now)

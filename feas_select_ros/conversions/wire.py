@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -81,7 +81,8 @@ def read_odometry(message: Any) -> Odometry:
     heading = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
     if not (q.x or q.y or q.z or q.w):  # never filled in, so the heading is unknown
         heading = math.nan
-    return Odometry(*read_header(message), Pose(position.x, position.y, heading))
+    pose = Pose(position.x, position.y, heading)
+    return Odometry(*read_header(message), pose, read_twist(message.twist))
 
 
 def goal_fields(goal: Goal) -> Fields:
@@ -133,18 +134,18 @@ _OPTIONAL = ("vx", "vy", "id", "name", "hard", "weight", "priority")
 _SHAPE = ("vertex_count", "vertex_x", "vertex_y")
 
 
-def _read_zones(message: Any, checked: bool) -> Zones:
+def read_zones(message: Any, checked: bool) -> Zones:
     optional = {key: getattr(message, key) for key in _OPTIONAL + _SHAPE}
     return make_zones(message.x, message.y, message.radius, checked=checked, **optional)
 
 
 def read_pieces(message: Any) -> Zones:
     """From a Zones message that the aggregator made, whose ids may repeat."""
-    return _read_zones(message, checked=False)
+    return read_zones(message, checked=False)
 
 
 def read_zone_update(message: Any, source: str) -> ZoneUpdate:
-    return ZoneUpdate(source, _read_zones(message, checked=True), *read_header(message))
+    return ZoneUpdate(source, read_zones(message, checked=True), *read_header(message))
 
 
 def scene_fields(scene: Scene) -> Fields:
@@ -169,7 +170,7 @@ def read_scene(message: Any) -> Scene:
         int(message.tick),
         message.period,
         Pose(*map(float, message.pose)),
-        _read_zones(message.zones, checked=False),  # the aggregator has checked them
+        read_zones(message.zones, checked=False),  # the aggregator has checked them
         tuple(message.sources),
         _or_none(message.goal),
         message.time_left,
@@ -309,16 +310,6 @@ def read_status(message: Any) -> Command:
 
 def settings_fields(node: str, values: Mapping[str, Any], stamp: int) -> Fields:
     return {"header": header_fields(stamp, ""), "node": node, "json": json.dumps(dict(values))}
-
-
-# The topics that make up a tick, and how each is read.
-TICK_READERS: dict[str, Callable[[Any], Any]] = {
-    "scene": read_scene,
-    "constraints": read_constraints,
-    "selection": read_selection,
-    "status": read_status,
-    "plan": read_plan,
-}
 
 
 def _or_empty(values: Array | None) -> Array:

@@ -14,7 +14,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts, which cost more than the arithmetic. So no kernel makes an array.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -22,7 +22,7 @@ def kernel(function: Function) -> Function:
     # Numba notices a change only to a kernel's own file, so the others go into the cache's name.
     function.__qualname__ += f"_{_digest(function):08x}"
     try:
-        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so each process compiles for itself
         return cast(Function, numba.njit(**_OPTIONS)(function))
 

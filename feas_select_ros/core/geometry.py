@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
+from feas_select_ros.core.compiled import kernel, step
 from feas_select_ros.core.zones import Array, Zones
 
 _ON_CORE = 1e-12  # [m] nearer than this, the direction to the core is rounding noise
 
 
-@njit(cache=True)
+@step
 def core_distance(x: float, y: float, vertices: Array) -> tuple[float, float, float]:
     """Signed distance from (x, y) to a core, and the unit direction in which it grows.
 
@@ -45,18 +45,24 @@ def core_distance(x: float, y: float, vertices: Array) -> tuple[float, float, fl
     return distance, away_x / distance, away_y / distance
 
 
-@njit(cache=True)
+@kernel
 def _distances(
-    x: float, y: float, out_x: float, out_y: float, center: Array, counts: Array, vertices: Array
-) -> tuple[Array, Array]:
-    distance, normal = np.empty(len(center)), np.empty((len(center), 2))
+    x: float,
+    y: float,
+    out_x: float,
+    out_y: float,
+    center: Array,
+    counts: Array,
+    vertices: Array,
+    distance: Array,
+    normal: Array,
+) -> None:
     start = 0
     for i in range(len(center)):
         core = vertices[start : start + counts[i]]
         start += counts[i]
         distance[i], nx, ny = core_distance(x - center[i, 0], y - center[i, 1], core)
         normal[i, 0], normal[i, 1] = (out_x, out_y) if nx == 0.0 and ny == 0.0 else (nx, ny)
-    return distance, normal
 
 
 def distances(
@@ -66,9 +72,10 @@ def distances(
 
     At the very centre of a disc every direction leads out, and the normal is `way_out`.
     """
-    return _distances(
-        float(x), float(y), *way_out, zones.center, zones.vertex_count, zones.vertices
-    )
+    distance, normal = np.empty(len(zones)), np.empty((len(zones), 2))
+    shapes = zones.center, zones.vertex_count, zones.vertices
+    _distances(float(x), float(y), *way_out, *shapes, distance, normal)
+    return distance, normal
 
 
 def outline(core: Array, radius: float, sides: int = 32) -> Array:

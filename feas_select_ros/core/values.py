@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from feas_select_ros.core.zones import Array, Zones
+
+if TYPE_CHECKING:
+    from feas_select_ros.core.motion import Motion
 
 ACTIVE, IDLE, ARRIVED, STOPPED = "active", "idle", "arrived", "stopped"
 INVALID = "invalid"
@@ -17,6 +20,8 @@ INVALID = "invalid"
 SOURCE_STRIDE = 2**32  # a zone's row id is its source's index times this, plus its own id
 ROW_STRIDE = 2**56  # a hard zone of several pieces has further rows, at its id plus multiples
 GOAL_ID = -1  # the input limits follow: -2, -3, ...
+REACH_ID = -1000  # and down: limit rows for the twists that the base can reach within the tick
+FOLLOW_ID = -2000  # and down: goal rows that hold the command to a plan or an evasion
 TOUCHING = 1e-6  # [m] a robot that rides a boundary, to within rounding, is not inside
 
 
@@ -88,12 +93,14 @@ class Scene:
     goal_heading: float | None = None
     layers: tuple[Layer, ...] = ()
     sight: Sight = Sight()
+    motion: Motion | None = None  # None for the paper's controller
 
-    def label(self, index: int) -> str:
-        """What to call the zone at `index`."""
-        if self.zones.name and self.zones.name[index]:
-            return self.zones.name[index]
-        source, own = divmod(int(self.zones.id[index]), SOURCE_STRIDE)
+    def label(self, index: int, zones: Zones | None = None) -> str:
+        """What to call the zone at `index` of `zones`, by default the scene's."""
+        zones = self.zones if zones is None else zones
+        if zones.name and zones.name[index]:
+            return zones.name[index]
+        source, own = divmod(int(zones.id[index]), SOURCE_STRIDE)
         return f"{self.sources[source]}/{own}" if len(self.sources) > 1 else str(own)
 
 
@@ -117,6 +124,12 @@ class Constraints:
     late: bool = False
     state: str = ACTIVE
     reason: str = ""
+    motion: Motion | None = None  # it travels in a message of its own
+
+    @property
+    def needs_motion(self) -> bool:
+        """Whether the command must be checked against this tick's Motion before it is sent."""
+        return bool(((self.id == REACH_ID) & (self.kind == Kind.LIMIT)).any())
 
 
 @dataclass

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+STANDING = 0.02  # [m/s] a slower zone is taken to stand
 MAX_ID = 2**32 - 1
 MAX_VERTICES = 4096  # of one polygon: checking it takes their square in time and memory
 MAX_LENGTH = 1e9  # [m] beyond any map, and its square is still far from overflow
@@ -54,6 +55,26 @@ class Zones:
             velocity=self.velocity @ rotation.T,
             vertices=self.vertices @ rotation.T,
         )
+
+    def take(self, chosen: Array) -> Zones:
+        """The zones where `chosen` (n,) is true."""
+        index = np.flatnonzero(chosen)
+        shaped = len(self.vertices)
+        return Zones(
+            self.id[index],
+            self.center[index],
+            self.radius[index],
+            self.velocity[index],
+            self.hard[index],
+            self.weight[index],
+            self.priority[index],
+            self.vertex_count[index],
+            self.vertices[np.repeat(chosen, self.vertex_count)] if shaped else self.vertices,
+            tuple(self.name[i] for i in index.tolist()) if self.name else (),
+        )
+
+    def speeds(self) -> Array:
+        return np.hypot(self.velocity[:, 0], self.velocity[:, 1])
 
     def cores(self) -> list[Array]:
         """Each zone's core as (k, 2) points: one for a disc, two for a capsule, else more."""

@@ -7,13 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from feas_select_ros.core.body import Body, make_body
 from feas_select_ros.core.declaration import unknown
 from feas_select_ros.core.footprint import footprint_vertices
-from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.core.motion import INSTANT, Limits, Motion
+from feas_select_ros.core.settings import UNSET, Settings
+from feas_select_ros.core.values import Pose, Scene, Twist
 from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import import_object
 
+_LEAST_SPEED = 1e-3
 _SPARE_LOOKOUT = 0.3  # [m]
 _LEAST_SLOPE = 1e-3  # keeps the squared barrier's row from vanishing at a zone's centre
 
@@ -55,18 +58,95 @@ class RobotModel:
     @cached_property
     def reach(self) -> float:
         """How much zones grow [m]. The origin is within `offset` of the steered point."""
-        return self.settings.robot_radius + self.settings.safety_margin + abs(self.offset)
+        return self.body.outer + self.settings.safety_margin + abs(self.offset)
+
+    @cached_property
+    def top_speed(self) -> float:
+        """A bound on the speed that inputs give the robot's origin."""
+        return math.hypot(
+            *(np.abs(self.twist_map[:2]) @ np.maximum(self.upper, -self.lower)).tolist()
+        )
 
     @cached_property
     def lookout(self) -> float:
         """How far from the robot's origin a standing zone can affect a command [m]."""
-        settings = self.settings
-        speeds = np.abs(self.twist_map[:2]) @ np.maximum(self.upper, -self.lower)
-        speed = math.hypot(*speeds.tolist())
+        settings, speed = self.settings, self.top_speed
         braking = speed / settings.max_acceleration / 2 if settings.max_acceleration else 0.0
         lead = settings.command_delay + 2 * settings.dt + max(braking, 1 / settings.gain)
-        corners = np.hypot(*footprint_vertices(settings.footprint).T)
-        return self.reach + float(corners.max(initial=0.0)) + speed * lead + _SPARE_LOOKOUT
+        return self.guarded_body.outer + settings.safety_margin + speed * lead + _SPARE_LOOKOUT
+
+    @cached_property
+    def body(self) -> Body:
+        settings = self.settings
+        if settings.footprint:
+            return make_body(footprint_vertices(settings.footprint), 0.0)
+        return make_body(np.zeros(2), settings.robot_radius)
+
+    @cached_property
+    def steered_body(self) -> Body:
+        """A disc about the steered point that holds the body."""
+        return make_body(np.array([self.offset, 0.0]), self.body.outer + abs(self.offset))
+
+    @cached_property
+    def guarded_body(self) -> Body:
+        """What the rows keep out of zones."""
+        return self.body if self.settings.footprint else self.steered_body
+
+    @cached_property
+    def limits(self) -> Limits:
+        """The twists that the inputs give along each axis alone, and the accelerations."""
+        settings, drift = self.settings, math.hypot(*self.drift(Pose(0.0, 0.0))[:2])
+        forward, left, turn = (self._top_along(axis) for axis in np.eye(3))
+        reverse, right, back = (self._top_along(-axis) for axis in np.eye(3))
+        if settings.max_reverse_speed != UNSET:
+            reverse = min(reverse, settings.max_reverse_speed)
+        return Limits(
+            max(forward - drift, _LEAST_SPEED),
+            max(reverse - drift, 0.0),
+            max(min(left, right) - drift, 0.0),
+            max(min(turn, back), _LEAST_SPEED)
+            if self.twist_map[2].any()
+            else settings.max_turn_rate,
+            settings.max_acceleration or INSTANT,
+            settings.max_turn_acceleration or INSTANT,
+        )
+
+    def motion_at(self, scene: Scene, pose: Pose, twist: Twist, command: Twist) -> Motion:
+        """The Motion of `scene`, for a base whose next command lands in this state."""
+        return Motion(
+            scene.stamp,
+            scene.frame,
+            scene.tick,
+            scene.period,
+            self.settings.command_delay,
+            pose,
+            twist,
+            command,
+            self.limits,
+            self.body,
+            self.settings.safety_margin,
+            sight=scene.sight,
+        )
+
+    def _top_along(self, axis: Array) -> float:
+        u = np.linalg.lstsq(self.twist_map, axis, rcond=None)[0]
+        if not np.allclose(self.twist_map @ u, axis):
+            return 0.0
+        return self._room_along(np.where(np.abs(u) < 1e-12, 0.0, u))
+
+    def _room_along(self, u: Array) -> float:
+        """The greatest multiple of `u` that the limits allow."""
+        limits = zip(u.tolist(), self.lower.tolist(), self.upper.tolist(), strict=True)
+        return min(((hi if v > 0 else lo) / v for v, lo, hi in limits if v), default=0.0)
+
+    def input_of(self, twist: Twist, pose: Pose) -> Array:
+        """The input, slowed to the limits, that moves the body most nearly at `twist`."""
+        cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+        forward, left, turn = twist
+        rate = np.array([cos * forward - sin * left, sin * forward + cos * left, turn])
+        u = np.linalg.lstsq(self.input_matrix(pose), rate - self.drift(pose), rcond=None)[0]
+        u[np.abs(u) < 1e-12] = 0.0
+        return u * min(1.0, self._room_along(u))
 
     def point(self, pose: Pose) -> Array:
         """The steered point, shape (2,)."""
@@ -88,9 +168,7 @@ class RobotModel:
     def speed_along(self, G: Array, direction: Array) -> float:
         """The greatest speed at which inputs move the point straight along a unit `direction`."""
         u = self.input_for(G, direction)
-        limits = zip(u.tolist(), self.lower.tolist(), self.upper.tolist(), strict=True)
-        scale = min(((hi if v > 0 else lo) / v for v, lo, hi in limits if v), default=0.0)
-        return scale * float(direction @ G @ u)
+        return self._room_along(u) * float(direction @ G @ u)
 
     @cached_property
     def sure_speed(self) -> float:
@@ -122,6 +200,21 @@ class _BodyVelocity(RobotModel):
     def input_for(self, G: Array, velocity: Array) -> Array:
         return velocity @ G  # G is a rotation
 
+    @cached_property
+    def guarded_body(self) -> Body:
+        return self.body
+
+    def _set_limits(self, second: float) -> None:
+        settings = self.settings
+        self.upper = np.array([settings.max_speed, second])
+        self.lower = -self.upper
+        if settings.max_reverse_speed != UNSET:
+            self.lower[0] = -min(settings.max_reverse_speed, settings.max_speed)
+
+    def input_of(self, twist: Twist, pose: Pose) -> Array:
+        u = np.array([twist.forward, self.offset * twist.turn if self.offset else twist.left])
+        return np.minimum(np.maximum(u, self.lower), self.upper)
+
     def advance(self, pose: Pose, twist: Twist, duration: float) -> Pose:
         """A constant twist moves the robot along an arc: go along its chord."""
         left = twist.left if self.twist_map[1].any() else 0.0
@@ -140,8 +233,7 @@ class _Holonomic(_BodyVelocity):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.upper = np.full(2, settings.max_speed)
-        self.lower = -self.upper
+        self._set_limits(settings.max_speed)
         self.twist_map = np.eye(3, 2)
 
 
@@ -151,8 +243,7 @@ class _DiffDrive(_BodyVelocity):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.offset = settings.axle_offset
-        self.upper = np.array([settings.max_speed, self.offset * settings.max_turn_rate])
-        self.lower = -self.upper
+        self._set_limits(self.offset * settings.max_turn_rate)
         self.twist_map = np.array([[1.0, 0.0], [0.0, 0.0], [0.0, 1.0 / self.offset]])
 
 

@@ -127,7 +127,7 @@ class PlayerNode(ControlNode):
                 return f"a subscriber to {name}"
         self._graph_seen = self._graph_seen or time.monotonic()
         patient = self.settings.guide and time.monotonic() - self._graph_seen < _GUIDE_TIMEOUT
-        if patient and not self.count_publishers(self.resolve_topic_name("plan")):
+        if patient and not self.count_publishers(self.resolve_topic_name("trajectory")):
             return "a publisher of plan"
         return ""
 

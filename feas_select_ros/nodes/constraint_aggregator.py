@@ -14,6 +14,7 @@ from feas_select_ros.control.tick import stop_rows
 from feas_select_ros.control.warm_up import conflicting_rows
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.topics import INPUTS
 from feas_select_ros.core.settings import AGGREGATOR, Settings
 from feas_select_ros.core.values import Constraints, StopRequired
@@ -56,6 +57,7 @@ class AggregatorNode(ControlNode):
         self._timeout_margin = 2 * timeout_margin(settings.odom_timeout)
         self._clock_seen = (self.now(), time.monotonic())
         self._constraints, self._scene = Publisher(self, "constraints"), Publisher(self, "scene")
+        self._motion = Publisher(self, "motion")
         self._controller = ControllerWatch(self)
         services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
         self._actions = GoalActions(self, scene_builder.goals, services)
@@ -69,7 +71,9 @@ class AggregatorNode(ControlNode):
             self._listen("goal_pose", inputs.goal_pose),
             self._listen("clicked_point", inputs.clicked_point),
         ]
-        self.subscribe("plan", lambda message: inputs.plan(message, self.now()), qos.NEWEST)
+        self.subscribe("trajectory", inputs.trajectory, qos.NEWEST)
+        if scene_builder.motion.needs_commands:
+            self.subscribe("status", inputs.status)
         self.subscribe("odom", self._tick, qos.SENSOR)
         if self.options["real_robot"] and not settings.max_acceleration:
             self.health.warn(_NO_INERTIA)
@@ -124,13 +128,15 @@ class AggregatorNode(ControlNode):
                 self._maps.send_maps()
             self._inputs.advance(now)
             scene = self._scene_builder.tick(odometry, now)
-            self._scene_builder.goals.check_paused()
         except StopRequired as stop:
             self._stop(stop, now)
             return
         self._send(self._aggregator.rows(scene))
         self._actions.scene = scene
-        if self._scene.wanted:
+        watched = self._scene.wanted
+        if scene.motion is not None and (watched or (scene.motion.checked and self._motion.wanted)):
+            self._motion.send(motion_fields(scene.motion))
+        if watched:
             self._maps.send_layers(scene)
             self._scene.send(wire.scene_fields(scene))
         self.health.set(OK, "running")

@@ -1,15 +1,18 @@
-"""scene -> plan. It only advises, from a process of its own, so a slow plan delays no tick."""
+"""scene -> trajectory and plan. It runs in a process of its own, so a slow plan delays no tick."""
 
 from __future__ import annotations
 
 import os
-from typing import Any
 
+from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import LayerStore
+from feas_select_ros.conversions.motion import trajectory_fields
+from feas_select_ros.conversions.topics import OUTPUTS
 from feas_select_ros.core.settings import GUIDE, Settings
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.ros import qos
+from feas_select_ros.ros.collector import Collector
 from feas_select_ros.ros.controller_watch import ControllerWatch
 from feas_select_ros.ros.node import ControlNode, Publisher, run
 
@@ -25,10 +28,13 @@ class GuideNode(ControlNode):
             return
         self._guide = Guide(self.settings)
         self._guide.warm_up()
-        self._plan = Publisher(self, "plan")
+        self._trajectory = Publisher(self, "trajectory")
+        self._paths = [Publisher(self, "guide_plan", OUTPUTS["plan"])]
+        if self.settings.mode == "goal":
+            self._paths.append(Publisher(self, "plan"))
         self._layers = LayerStore()
         self.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE)
-        self.subscribe("scene", self._advise, qos.NEWEST)
+        Collector(self, ("scene", "motion"), self._advise, qos.NEWEST)
 
     def configure(self, settings: Settings) -> None:
         if settings.guide:
@@ -37,9 +43,24 @@ class GuideNode(ControlNode):
     def watch(self) -> None:
         self._controller.check()
 
-    def _advise(self, message: Any) -> None:
-        if plan := self._guide.advise(self._layers.add_to(wire.read_scene(message))):
-            self._plan.send(wire.plan_fields(plan))
+    def _advise(self, tick: TickParts) -> None:
+        assert tick.scene is not None
+        plan = self._guide.advise(self._layers.add_to(tick.scene))
+        if plan is None or plan.trajectory is None:
+            return
+        self._trajectory.send(trajectory_fields(plan.trajectory))
+        if len(self._paths) > 1 and self._has_planner():
+            self.get_logger().info("another node publishes plan, so the guide keeps to guide_plan")
+            self.destroy_publisher(self._paths.pop().publisher)
+        if wanted := [path for path in self._paths if path.wanted]:
+            fields = wire.plan_fields(plan)
+            for path in wanted:
+                path.send(fields)
+
+    def _has_planner(self) -> bool:
+        """Whether another node, such as Nav2's planner, publishes on `plan`."""
+        peers = self.get_publishers_info_by_topic(self.resolve_topic_name("plan"))
+        return any(peer.node_name != self.get_name() for peer in peers)
 
 
 def main() -> None:

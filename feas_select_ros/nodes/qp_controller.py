@@ -15,6 +15,7 @@ from feas_select_ros.control.goals import PAUSED
 from feas_select_ros.control.pairing import Pair, Pairing
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.motion import read_motion
 from feas_select_ros.conversions.topics import twist_type
 from feas_select_ros.core.settings import CONTROLLER, Settings
 from feas_select_ros.core.stamps import nanoseconds
@@ -58,6 +59,7 @@ class ControllerNode(ControlNode):
             self.subscribe("cmd_vel_ref", self._on_reference, qos.SENSOR, self._twist_type)
         if not in_process:
             self.subscribe("constraints", self._on_constraints)
+            self.subscribe("motion", self._on_motion)
             self.subscribe("selection", self._on_selection)
 
     def configure(self, settings: Settings) -> None:
@@ -86,6 +88,17 @@ class ControllerNode(ControlNode):
     def _on_constraints(self, message: Any) -> None:
         now = time.monotonic_ns()
         self._act(self._pairing.on_constraints(wire.read_constraints(message), now), now)
+
+    def _on_motion(self, message: Any) -> None:
+        if not message.checked:
+            return
+        now = time.monotonic_ns()
+        try:
+            motion = read_motion(message)
+        except ValueError as error:  # without it, the tick is not answered
+            self.health.warn(str(error))
+            return
+        self._act(self._pairing.on_motion(motion, now), now)
 
     def _on_selection(self, message: Any) -> None:
         now = time.monotonic_ns()

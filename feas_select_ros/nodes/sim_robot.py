@@ -69,7 +69,7 @@ class SimRobotNode(ControlNode):
 
     def _on_status(self, message: Any) -> None:
         unguided = self.settings.guide and not self.count_publishers(
-            self.resolve_topic_name("plan")
+            self.resolve_topic_name("trajectory")
         )
         waiting = unguided and time.monotonic() - self._born < _GUIDE_PATIENCE
         self._ready = message.state != STOPPED and not waiting and not self._unheard

@@ -7,10 +7,12 @@ import math
 import numpy as np
 
 from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array
-from feas_select_ros.models.pace import Pace, closing_speed, find_pace
+from feas_select_ros.models.dynamics import run_time, travel_time
+from feas_select_ros.models.pace import closing_speed, find_pace
 from feas_select_ros.models.robot import RobotModel
 
 FUNNEL_GAIN = 2.0  # [1/s] how quickly spare time may be spent
@@ -22,9 +24,37 @@ _CONTACT = 1e-3  # [m]
 _MAX_STRIDES = 30
 
 
-def time_allowed(scene: Scene, pace: Pace) -> float:
-    """The time left for driving, less the reserves."""
-    return scene.time_left - _RESERVE - scene.period - pace.turning
+def time_allowed(scene: Scene) -> float:
+    """The time left for driving, less the reserve."""
+    return scene.time_left - _RESERVE - scene.period
+
+
+def time_needed(scene: Scene, motion: Motion, tolerance: float) -> float:
+    """For a straight run to the goal: the delay, turning, speeding up, braking and a last turn."""
+    assert scene.goal is not None
+    x, y, heading = motion.pose
+    dx, dy = float(scene.goal[0]) - x, float(scene.goal[1]) - y
+    distance, bearing = math.hypot(dx, dy) - tolerance, math.atan2(dy, dx)
+    if distance <= 0:
+        return final_turn_time(scene, motion, heading)
+    ahead, aside = math.cos(bearing - heading), math.sin(bearing - heading)
+    run = travel_time(distance, ahead, aside, *motion.twist[:2], motion.limits)
+    last = final_turn_time(scene, motion, heading if motion.limits.side else bearing)
+    return motion.delay + run + last
+
+
+def final_turn_time(scene: Scene, motion: Motion, arriving: float) -> float:
+    """To turn from the heading `arriving` to the goal's."""
+    if scene.goal_heading is None:
+        return 0.0
+    angle = abs(math.remainder(scene.goal_heading - arriving, math.tau))
+    return run_time(angle, 0.0, motion.limits.turn, motion.limits.turn_acceleration)
+
+
+def funnel_share(scene: Scene, needed: float) -> float:
+    """The share of its speed at which a robot must close on the goal: 1 with no time to spare."""
+    spare = time_allowed(scene) - needed
+    return max(1.0 - min(FUNNEL_GAIN, 1.0 / scene.period) * spare, _SLACK)
 
 
 def approach_speed(settings: Settings, model: RobotModel, scene: Scene, distance: float) -> float:
@@ -41,12 +71,12 @@ def approach_speed(settings: Settings, model: RobotModel, scene: Scene, distance
     way = scene.goal - scene.pose[:2]
     toward = way / (math.hypot(*way.tolist()) or 1.0)
     speed = pace.speed
-    if not pace.steering:
+    if not pace.turning:
         speed = float(closing_speed(speed, model.speed_along(G, toward) + toward @ f))
-    spare = time_allowed(scene, pace) - distance / speed
-    share = max(1.0 - min(FUNNEL_GAIN, 1.0 / scene.period) * spare, _SLACK)
+    share = funnel_share(scene, pace.turning + distance / speed)
     least = min(share * speed, distance / scene.period)
 
+    # Only the scenes in bags of release 0.1.0 come here with guidance.
     # Where a hard zone bars the straight run, insisting on it would pin a late robot there.
     if scene.guidance is not None:
         advised = math.hypot(*scene.guidance.tolist())

@@ -1,14 +1,56 @@
-"""The guide's advice: where the steered point should be, and when."""
+"""The guide's advice: a motion that the base can follow, and the way on from its end."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from feas_select_ros.core.zones import Array
+from feas_select_ros.core.body import Body, least_gaps
+from feas_select_ros.core.zones import Array, Zones
 
-_PULL = 2.0  # [1/s] how quickly the robot is drawn back onto the plan
+
+@dataclass(frozen=True)
+class Trajectory:
+    """The next seconds of a plan. Its message is Trajectory."""
+
+    stamp: int  # that of the scene it was made for
+    frame: str
+    times: Array  # (k,) [s] after `stamp`, rising
+    states: Array  # (k, 6) the pose, and the twist with which the robot comes to it
+    given_up: Array  # ids of the zones that it enters
+    blocked: str = ""  # what keeps it from the goal
+    yields: bool = False  # there are moving zones, so standing still may be part of the plan
+
+    def pose_at(self, time: float) -> list[float]:
+        after = min(max(int(np.searchsorted(self.times, time)), 1), len(self.times) - 1)
+        (early, late), ends = (
+            self.times[after - 1 : after + 1].tolist(),
+            self.states[after - 1 : after + 1, :3],
+        )
+        share = min(max((time - early) / (late - early), 0.0), 1.0)
+        return [a + share * (b - a) for a, b in zip(*ends.tolist(), strict=True)]
+
+    def twist_at(self, time: float) -> list[float]:
+        """The twist that the base makes for at `time`."""
+        return self.states[
+            min(int(np.searchsorted(self.times, time)), len(self.times) - 1), 3:
+        ].tolist()
+
+    def error(self, pose: tuple[float, float, float], time: float) -> tuple[float, float, float]:
+        """Where the plan is at `time`, in the body frame of `pose`."""
+        x, y, heading = self.pose_at(time)
+        cos, sin, dx, dy = math.cos(pose[2]), math.sin(pose[2]), x - pose[0], y - pose[1]
+        return cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(heading - pose[2], math.tau)
+
+    def entered(self, body: Body, zones: Zones, now: float, until: float) -> Array:
+        """The ids of the `zones` of time `now` that it is in between then and `until`."""
+        first, last = np.searchsorted(self.times, (now, until)).tolist()
+        chosen = slice(min(first, len(self.times) - 1), last + 1)
+        poses, times = self.states[chosen, :3], self.times[chosen] - now
+        touched = least_gaps(body, poses, times, zones, 0.01) <= 0.0
+        return zones.id[touched]
 
 
 @dataclass(frozen=True)
@@ -19,6 +61,7 @@ class Plan:
     frame: str
     stamps: Array  # (k,) int64, rising
     points: Array  # (k, 2)
+    trajectory: Trajectory | None = None  # a Path message does not hold it
 
     def times(self, stamp: int) -> Array:
         """The poses' times, in seconds after `stamp`."""
@@ -28,10 +71,3 @@ class Plan:
         """The points (k, 2) that the plan reaches `delays` seconds after `stamp`."""
         times = self.times(stamp)
         return np.array([np.interp(delays, times, axis) for axis in self.points.T]).T
-
-    def advice(self, point: Array, stamp: int, period: float) -> Array | None:
-        """The velocity that follows the plan from `point`, or None where the plan has ended."""
-        if len(self.stamps) < 2 or stamp >= self.stamps[-1]:
-            return None
-        here, ahead = self.at(stamp, np.array([0.0, period]))
-        return (ahead - here) / period + min(_PULL, 1.0 / period) * (here - point)

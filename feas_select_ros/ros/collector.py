@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from feas_select_ros.control.assembly import TickAssembler, TickParts
+from feas_select_ros.conversions.tick_topics import TICK_READERS
 from feas_select_ros.conversions.topics import OUTPUTS
-from feas_select_ros.conversions.wire import TICK_READERS
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import STOPPED
 from feas_select_ros.ros import qos
@@ -22,13 +22,17 @@ class Collector:
     """Calls `deliver` with each tick that has all of `topics`. A tick that stops has no scene."""
 
     def __init__(
-        self, node: Any, topics: Sequence[str], deliver: Callable[[TickParts], None]
+        self,
+        node: Any,
+        topics: Sequence[str],
+        deliver: Callable[[TickParts], None],
+        profile: Any = qos.STREAM,
     ) -> None:
         self._node, self._topics, self._deliver = node, topics, deliver
         self._assembler = TickAssembler(_WINDOW)
         self._subscriptions = [
             node.create_subscription(
-                message_class(OUTPUTS[topic]), topic, partial(self._on_message, topic), qos.STREAM
+                message_class(OUTPUTS[topic]), topic, partial(self._on_message, topic), profile
             )
             for topic in topics
         ]
@@ -43,6 +47,6 @@ class Collector:
         parts = self._assembler.add(topic, TICK_READERS[topic](message), now)
         stops = parts.constraints is not None and parts.constraints.state == STOPPED
         missing = {name for name in self._topics if getattr(parts, name) is None}
-        if missing <= ({"scene"} if stops else set()):
+        if missing <= ({"scene", "motion"} if stops else set()):
             self._assembler.take(parts)
             self._deliver(parts)

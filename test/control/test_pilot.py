@@ -40,10 +40,11 @@ def test_it_stands_still_without_zones_and_after_a_cancel():
 
 
 def test_sources_add_up_and_the_status_names_their_zones():
-    pilot = Pilot(mode="filter")
+    pilot = Pilot(guide=False)
+    pilot.set_goal(5, 0)
     pilot.set_zones(x=[0], y=[0.1], radius=[1], id=[7])
     pilot.set_zones(x=[0], y=[-0.1], radius=[1], id=[3], weight=[2], source="other")
-    status = pilot.step(0, (0, 0, 0), reference=(0, 0, 0))
+    status = pilot.step(0, (0, 0, 0))
     assert status.inside == (7, 2**32 + 3)
     assert status.disregarded == (7,)
 

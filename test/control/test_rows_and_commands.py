@@ -86,8 +86,11 @@ def test_a_simulated_step_agrees_with_an_ode_solver(model):
 
 def test_the_limits_of_a_differential_drive_are_those_of_v_and_omega():
     values = {"model": "diff_drive", "max_speed": 0.3, "max_turn_rate": 0.8, "mode": "filter"}
-    _, command = decide(scene(make_zones(), goal=None), Twist(5.0, 5.0, -5.0), **values)
-    assert command.twist == pytest.approx((0.3, 0.0, -0.8))
+    empty = scene(make_zones(), goal=None)
+    assert decide(empty, Twist(5, 5, -5), **values)[1].twist == pytest.approx((0.3, 0, -0.3))
+    assert decide(empty, Twist(1, 0, 8), **values)[1].twist == pytest.approx((0.1, 0, 0.8))
+    clipped = decide(empty, Twist(5, 5, -5), preset="paper", **values)[1]
+    assert clipped.twist == pytest.approx((0.3, 0.0, -0.8))
 
 
 def test_the_filter_passes_a_holonomic_turn_within_its_limit():

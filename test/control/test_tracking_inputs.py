@@ -1,4 +1,6 @@
-"""The scene builder: time, frames, sources and the telling apart of publishers."""
+"""The scene builder: time, frames, sources, goals and plans."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,8 +14,7 @@ from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.values import Pose, StopRequired
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.sources import ZoneUpdate
-from feas_select_ros.planning.plan import Plan
-from feas_select_ros.ros.publishers import UnnamedPublishers
+from feas_select_ros.planning.plan import Trajectory
 
 
 def at(t):
@@ -121,73 +122,12 @@ def test_a_plan_is_followed_only_while_it_is_fresh_and_for_this_goal(scene_build
     tell(scene_builder, 0, "a", [])
     scene_builder.goals.on_goal(Goal(0, "", (9.0, 0.0)), at(0))
     tick(scene_builder, 0)
-    plan = Plan(at(0), "odom", np.array([at(0), at(9)]), np.array([[0.0, 0], [9, 0]]))
-    scene_builder.on_plan(plan)
+    states = np.array([[0.0, 0, 0, 1, 0, 0], [9, 0, 0, 1, 0, 0]])
+    plan = Trajectory(at(0), "odom", np.array([0.0, 9.0]), states, np.zeros(0, int))
+    scene_builder.motion.on_plan(plan)
     assert tick(scene_builder, 1, x=1.0).guidance == pytest.approx([1, 0])
     assert tick(scene_builder, 2.1).guidance is None
     scene_builder.goals.on_goal(Goal(0, "", (0.0, 9.0)), at(2.1))
     tick(scene_builder, 2.2)
-    scene_builder.on_plan(Plan(at(2.1), "odom", plan.stamps, plan.points))
+    scene_builder.motion.on_plan(replace(plan, stamp=at(2.1)))
     assert tick(scene_builder, 2.3).guidance is None
-
-
-def names(messages, stale=(), moving=()):
-    """Each message is (sequence number, the publishers then in the graph)."""
-    speakers = UnnamedPublishers(moving.__contains__, stale.__contains__)
-    return [
-        speakers.name(sequence, frozenset(gid.encode() for gid in graph), at(i / 10))
-        for i, (sequence, graph) in enumerate(messages)
-    ]
-
-
-def test_publishers_are_told_apart_by_their_sequence_numbers():
-    assert names([(1, "ab"), (40, "ab"), (41, "ab"), (2, "ab")]) == ["", "#2", "#2", ""]
-    assert names([(1, "a"), (1, "ab"), (2, "ab"), (2, "ab")]) == ["", "#2", "", "#2"]
-
-
-def test_lost_messages_do_not_make_a_new_publisher():
-    assert names([(1, "a"), (5, "a")]) == ["", ""]
-    assert names([(1, "a"), (2, "a"), (5, "ab")]) == ["", "", ""]
-
-
-def test_a_map_is_not_lost_to_a_newcomer_whose_first_message_was_missed():
-    assert names([(1, "a"), (2, "ab"), (3, "ab")]) == ["", "#2", "#2"]
-
-
-def test_a_silent_publisher_does_not_split_another_for_long():
-    assert names([(1, "ab"), (2, "ab")], moving=[""]) == ["", ""]
-    speakers, both = UnnamedPublishers(bool, bool), frozenset([b"a", b"b"])
-    assert [speakers.name(sequence, both, 0) for sequence in (1, 2)] == ["", "#2"]
-    assert speakers.ghost() is None
-    speakers.notice("map", lambda: both)
-    assert (speakers.ghost(), speakers.ghost()) == ("", None)
-
-
-def test_a_newcomer_replaces_only_a_publisher_that_has_left_or_died():
-    assert names([(1, "a"), (1, "b")]) == ["", ""]
-    assert names([(1, "a"), (9, "ab"), (1, "ac")]) == ["", "#2", "#2"]
-    assert names([(9, "a"), (1, "ab")], stale=[""]) == ["", ""]
-
-
-def test_a_publisher_with_two_source_names_does_not_turn_a_map_into_a_ghost():
-    speakers, graph = UnnamedPublishers(bool, bool), frozenset([b"map", b"scene_builder", b"named"])
-    assert [speakers.name(sequence, graph, 0) for sequence in (1, 2)] == ["", "#2"]
-    speakers.notice("walls", lambda: graph)
-    speakers.notice("doors", lambda: graph)
-    assert speakers.ghost() is None
-
-
-@pytest.mark.parametrize(("pause", "step"), [(0.05, 0.1), (0.05, 1.0), (5.0, 30.0)])
-@pytest.mark.parametrize("repeats", [1, 3])
-def test_a_stream_whose_count_overtakes_that_of_a_map_does_not_replace_it(repeats, pause, step):
-    speakers = UnnamedPublishers(lambda _: False, lambda _: False)
-    for sequence in range(1, repeats + 1):
-        assert speakers.name(sequence, frozenset([b"a"]), at(0), (1, 9, 9)) == ""
-    for sequence in range(1, 6):
-        now, gist = at(pause + sequence / 10), (1, step * sequence, 0)
-        assert speakers.name(sequence, frozenset([b"a", b"b"]), now, gist) == "#2"
-
-
-def test_a_stream_beside_a_silent_publisher_keeps_one_name():
-    speakers, both = UnnamedPublishers(lambda _: False, lambda _: False), frozenset([b"a", b"b"])
-    assert {speakers.name(n, both, at(n / 10), (1, n / 10, 0)) for n in range(1, 6)} == {""}

@@ -108,7 +108,7 @@ def test_every_remapped_or_displayed_topic_is_one_of_the_nodes():
     rviz = yaml.safe_load(share_path("config", "feas_select.rviz").read_text())
     items = rviz["Visualization Manager"]["Displays"] + rviz["Visualization Manager"]["Tools"]
     shown = {item["Topic"]["Value"] for item in items if "Topic" in item}
-    assert shown == {"markers", "plan", "goal_pose", "clicked_point"}
+    assert shown == {"markers", "guide_plan", "goal_pose", "clicked_point"}
     assert topics | shown <= strings_in(*share_path("feas_select_ros").rglob("*.py"))
 
 

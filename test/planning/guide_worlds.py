@@ -11,6 +11,7 @@ from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED, Pose, Scene, Twist
 from feas_select_ros.core.zones import make_zones
+from feas_select_ros.models.robot import make_model
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
 from feas_select_ros.sim.loop import patience
@@ -29,10 +30,14 @@ def world(zones=None, goal=(8.0, 0.0), start=(0.0, 0.0, 0.0)):
     return Scenario("test", Pose(*start), goal, make_zones() if zones is None else zones)
 
 
-def scene_of(scenario, t=0.0, time_left=30.0):
+def scene_of(scenario, t=0.0, time_left=30.0, settings=None):
+    """With `settings`, the scene has the motion of that robot at rest."""
     goal, zones = np.array(scenario.goal, float), scenario.zones.after(t)
     stamp = EPOCH + nanoseconds(t)
-    return Scene(stamp, ODOM, 1, 0.1, scenario.start, zones, goal=goal, time_left=time_left - t)
+    scene = Scene(stamp, ODOM, 1, 0.1, scenario.start, zones, goal=goal, time_left=time_left - t)
+    if settings:
+        scene.motion = make_model(settings).motion_at(scene, scenario.start, Twist(), Twist())
+    return scene
 
 
 def walls(*segments, **columns):
@@ -62,7 +67,7 @@ class Run(Summary):
             for report in world_updates(scenario, (now - EPOCH) / 1e9, now, ODOM):
                 law.scene_builder.sources.on_update(report, now)
             while heard < len(self.plans) and now - self.plans[heard].stamp >= plan_delay * 1e9:
-                law.scene_builder.on_plan(self.plans[heard])
+                law.scene_builder.motion.on_plan(self.plans[heard].trajectory)
                 heard += 1
             tick = law.tick(Odometry(now, ODOM, pose), now)
             self.add(tick)

@@ -1,0 +1,52 @@
+"""What to do about a moving hard zone whose row the base cannot meet."""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+import numpy as np
+
+from feas_select_ros.core.body import least_gaps
+from feas_select_ros.core.motion import Motion
+from feas_select_ros.core.values import Twist
+from feas_select_ros.core.zones import Zones
+from feas_select_ros.models.dynamics import advance
+
+_HORIZON = 2.5  # [s]
+_SAMPLES = 25
+_ENOUGH = 0.1  # [m] beyond the margin: no manoeuvre is preferred for keeping more than this
+
+
+def best_evasion(motion: Motion, zones: Zones) -> tuple[Twist, float]:
+    """The steady command that keeps farthest from the hard `zones`, and the gap that it keeps.
+
+    It is zero wherever stopping keeps clear.
+    """
+    limits, enough = motion.limits, motion.margin + _ENOUGH
+    speeds = (0.0, limits.forward, -limits.reverse)
+    if limits.side:
+        commands = [Twist(v, s * limits.side) for v, s in product(speeds, (0.0, 1.0, -1.0))]
+    else:
+        turns = (0.0, 0.3, -0.3, 1.0, -1.0)
+        commands = [Twist(v, 0.0, w * limits.turn) for v, w in product(speeds, turns)]
+    times = motion.delay + np.arange(1, _SAMPLES + 1) * (_HORIZON / _SAMPLES)
+    best, widest = Twist(), -math.inf
+    for command in commands:
+        gap = least_gaps(motion.body, _poses(motion, command), times, zones, enough).min()
+        if gap > widest + 1e-3:
+            best, widest = command, float(gap)
+        if widest >= enough:
+            break
+    return best, widest
+
+
+def _poses(motion: Motion, command: Twist) -> np.ndarray:
+    """Under `command`, except that the turn ends after a right angle."""
+    x, y, heading, forward, left, turn = map(float, (*motion.pose, *motion.twist))
+    state, poses = (x, y, heading, forward, left, turn), []
+    for _ in range(_SAMPLES):
+        turning = command.turn if abs(state[2] - heading) < math.pi / 2 else 0.0
+        state = advance(state, (*command[:2], turning), motion.limits, _HORIZON / _SAMPLES)
+        poses.append(state[:3])
+    return np.array(poses)

@@ -1,0 +1,95 @@
+"""The Motion and Trajectory messages, in the manner of `wire`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from feas_select_ros.conversions.wire import Fields, header_fields, read_zones, zone_update_fields
+from feas_select_ros.core.body import make_body
+from feas_select_ros.core.motion import NO_ZONES, Limits, Motion
+from feas_select_ros.core.stamps import read_header
+from feas_select_ros.core.values import Pose, Sight, Twist
+from feas_select_ros.obstacles.sources import ZoneUpdate
+from feas_select_ros.planning.plan import Trajectory
+
+
+def motion_fields(motion: Motion) -> Fields:
+    heading = motion.goal_heading
+    fields = {
+        "header": header_fields(motion.stamp, motion.frame),
+        "tick": motion.tick,
+        "period": float(motion.period),
+        "delay": float(motion.delay),
+        "pose": np.array(motion.pose, float),
+        "twist": np.array(motion.twist, float),
+        "command": np.array(motion.command, float),
+        "limits": np.array(motion.limits, float),
+        "body": motion.body.vertices.ravel(),
+        "radius": motion.body.radius,
+        "margin": float(motion.margin),
+        "sight": np.array(motion.sight, float),
+        "checked": motion.checked,
+        "goal_heading": np.array(() if heading is None else (heading,), float),
+        "advice": np.array(motion.advice or (), float),
+        "planned": motion.planned,
+        "conflicts": motion.conflicts,
+        "given_up": motion.given_up,
+        "blocked": motion.blocked,
+    }
+    if len(motion.nearby):
+        fields["nearby"] = zone_update_fields(ZoneUpdate("", motion.nearby))
+    return fields
+
+
+def read_motion(message: Any) -> Motion:
+    limits = Limits(*map(float, message.limits))
+    if len(message.body) % 2 or len(message.body) in (0, 4) or len(message.advice) not in (0, 3):
+        raise ValueError("motion refused: its body or its advice has a wrong number of entries")
+    if not min(limits.acceleration, limits.turn_acceleration, limits.forward, limits.turn) > 0:
+        raise ValueError(f"motion refused: its limits {tuple(limits)} must be above 0")
+    return Motion(
+        *read_header(message),
+        int(message.tick),
+        message.period,
+        message.delay,
+        Pose(*map(float, message.pose)),
+        Twist(*map(float, message.twist)),
+        Twist(*map(float, message.command)),
+        limits,
+        make_body(message.body, message.radius),
+        message.margin,
+        read_zones(message.nearby, checked=False) if len(message.nearby.x) else NO_ZONES,
+        bool(message.checked),
+        Twist(*map(float, message.advice)) if len(message.advice) else None,
+        bool(message.planned),
+        np.array(message.conflicts, np.int64),
+        np.array(message.given_up, np.int64),
+        message.blocked,
+        float(message.goal_heading[0]) if len(message.goal_heading) else None,
+        Sight(*map(float, message.sight)),
+    )
+
+
+def trajectory_fields(trajectory: Trajectory) -> Fields:
+    return {
+        "header": header_fields(trajectory.stamp, trajectory.frame),
+        "times": trajectory.times,
+        "states": trajectory.states.ravel(),
+        "given_up": trajectory.given_up,
+        "blocked": trajectory.blocked,
+        "yields": trajectory.yields,
+    }
+
+
+def read_trajectory(message: Any) -> Trajectory:
+    times, states = np.array(message.times, float), np.array(message.states, float)
+    if len(times) < 2 or len(states) != 6 * len(times):
+        raise ValueError("trajectory refused: it needs two times or more, and six states for each")
+    if not (np.isfinite(times).all() and np.isfinite(states).all() and (np.diff(times) > 0).all()):
+        raise ValueError("trajectory refused: its numbers must be finite, and its times must rise")
+    given_up, yields = np.array(message.given_up, np.int64), bool(message.yields)
+    return Trajectory(
+        *read_header(message), times, states.reshape(-1, 6), given_up, message.blocked, yields
+    )

@@ -1,0 +1,16 @@
+"""The topics that make up a tick, and how each is read."""
+
+from collections.abc import Callable
+from typing import Any
+
+from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.motion import read_motion
+
+TICK_READERS: dict[str, Callable[[Any], Any]] = {
+    "scene": wire.read_scene,
+    "motion": read_motion,
+    "constraints": wire.read_constraints,
+    "selection": wire.read_selection,
+    "status": wire.read_status,
+    "plan": wire.read_plan,
+}

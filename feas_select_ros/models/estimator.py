@@ -1,0 +1,111 @@
+"""Estimates the base's twist, and predicts its state for when the next command takes effect."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+from feas_select_ros.core.motion import Limits
+from feas_select_ros.core.stamps import nanoseconds, seconds
+from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.models.dynamics import State, advance
+
+_VELOCITY_FILTER = 0.1  # [s] time constant with which a measured twist corrects the model's
+_WORST_NOISE = (0.2, 0.2, 0.5)  # of a measured twist: the estimate stays this near to it
+_POSE_FILTER = 0.4  # [s] the same for the pose, where no twist is measured
+_JUMP = 0.5  # [m, rad] a pose so far from the expected one is a relocalisation, not a motion
+_LEAD = 0.2  # [s] of acceleration by which commands may run ahead of a sluggish base
+_FASTEST = 1e3  # a measured twist beyond this is nonsense
+_MOST_COMMANDS = 10_000
+
+
+class BaseEstimator:
+    """Runs the base's model on the commands that were sent, and corrects it by odometry."""
+
+    def __init__(self, limits: Limits, delay: float) -> None:
+        self.limits, self._delay = limits, nanoseconds(delay)
+        self._commands: deque[tuple[int, Twist]] = deque(maxlen=_MOST_COMMANDS)  # as they land
+        self._acting = Twist()
+        self._state: State | None = None
+        self._stamp = 0
+        self._measures = False  # odometry has given a twist other than zero
+
+    def reset(self) -> None:
+        self._commands.clear()
+        self._acting, self._state = Twist(), None
+
+    def on_command(self, stamp: int, twist: Twist) -> None:
+        """Take the command that answered the odometry of `stamp`."""
+        lands = stamp + self._delay
+        if self._commands:  # a stop bears the node's time, which is later than odometry's
+            lands = max(lands, self._commands[-1][0])
+        self._commands.append((lands, twist))
+
+    def update(self, stamp: int, pose: Pose, measured: Twist | None) -> tuple[Pose, Twist, Twist]:
+        """The pose and twist when this tick's command lands, and the command to go on from."""
+        last = self._commands[-1][1] if self._commands else self._acting
+        if self._state is not None and stamp < self._stamp:
+            self.reset()
+        ideal = not self.limits.has_inertia
+        twist = last if ideal else self._estimate(stamp, pose, self._usable(measured))
+        self._stamp = stamp
+        while self._commands and self._commands[0][0] <= stamp:
+            self._acting = self._commands.popleft()[1]
+        if self._delay:
+            state = self._run((*pose, *twist), stamp, stamp + self._delay)
+            pose, twist = Pose(*state[:3]), Twist(*state[3:])
+        parts = zip(last, twist, self.limits.changes(_LEAD), strict=True)
+        return pose, twist, Twist(*(min(max(c, v - lead), v + lead) for c, v, lead in parts))
+
+    def _usable(self, measured: Twist | None) -> Twist | None:
+        """Many drivers leave the twist at zero, so zeros count only once another value has come."""
+        if measured is None or not all(abs(part) < _FASTEST for part in measured):
+            return None
+        self._measures = self._measures or any(measured)
+        if not self._measures:
+            return None
+        return measured if self.limits.side else measured._replace(left=0.0)
+
+    def _estimate(self, stamp: int, pose: Pose, measured: Twist | None) -> Twist:
+        if self._state is None:
+            twist = measured or Twist()
+            if not self._commands:
+                self._acting = twist  # a base that is found moving is taken to be told to
+        else:
+            expected = self._run(self._state, self._stamp, stamp)
+            elapsed = seconds(stamp - self._stamp)
+            if measured is None:
+                self._state = self._corrected_by_pose(expected, pose, elapsed)
+                return Twist(*self._state[3:])
+            trust = _VELOCITY_FILTER / (elapsed + _VELOCITY_FILTER)
+            parts = zip(measured, expected[3:], _WORST_NOISE, strict=True)
+            twist = Twist(*(v + min(max(trust * (e - v), -most), most) for v, e, most in parts))
+        self._state = (*pose, *twist)
+        return twist
+
+    def _corrected_by_pose(self, expected: State, pose: Pose, elapsed: float) -> State:
+        """A critically damped alpha-beta filter."""
+        x, y, heading, forward, left, turn = expected
+        dx, dy, off = pose.x - x, pose.y - y, math.remainder(pose.heading - heading, math.tau)
+        if max(math.hypot(dx, dy), abs(off)) > _JUMP or not elapsed:
+            return (*pose, forward, left, turn)
+        memory = math.exp(-elapsed / _POSE_FILTER)
+        alpha, beta = 1 - memory**2, (1 - memory) ** 2 / elapsed
+        cos, sin = math.cos(heading), math.sin(heading)
+        return (
+            *(x + alpha * dx, y + alpha * dy, heading + alpha * off),
+            forward + beta * (cos * dx + sin * dy),
+            left + beta * (cos * dy - sin * dx) * bool(self.limits.side),
+            turn + beta * off,
+        )
+
+    def _run(self, state: State, start: int, end: int) -> State:
+        x, y, heading, forward, left, turn = map(float, state)
+        state, acting = (x, y, heading, forward, left, turn), self._acting
+        for lands, following in (*self._commands, (end, acting)):
+            until = min(lands, end)
+            if until > start:
+                command = float(acting[0]), float(acting[1]), float(acting[2])
+                state, start = advance(state, command, self.limits, seconds(until - start)), until
+            acting = following
+        return state

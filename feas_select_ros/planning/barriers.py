@@ -1,0 +1,73 @@
+"""Waiting before a zone that bars the way: a hard one for good, a soft one while there is time."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.settings import UNSET
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.values import Scene
+from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.planning.terrain import Way
+
+_STANDOFF = 0.2  # [m] before the barrier, on top of the body's corners
+_THERE = 0.3  # [m] from the waiting place
+
+
+class Wait(NamedTuple):
+    place: Array
+    reason: str  # empty on the way to a soft zone, which may yet move or be crossed
+
+
+class Barriers:
+    def __init__(self, patience: float, corners: float) -> None:
+        self._patience = math.inf if patience == UNSET else patience
+        self._standoff = _STANDOFF + corners
+        self._place: Array | None = None
+        self._since: int | None = None
+        self._crossing = False
+
+    def wait(self, scene: Scene, way: Way, zones: Zones, spare: float, inside: bool) -> Wait | None:
+        """Where to wait, or None to go on.
+
+        `spare` is the time that the deadline leaves for it, and `inside` whether the robot is in a
+        soft zone, where it never waits.
+        """
+        if way.barrier is None:
+            self._place, self._since, self._crossing = None, None, False
+            return None
+        robot, entry = way.points[0], way.points[way.barrier]
+        back = np.hypot(*(way.points[: way.barrier + 1] - entry).T)
+        clear = np.flatnonzero(back >= self._standoff)
+        place = way.points[clear[-1]] if len(clear) else robot
+        if self._place is None or math.dist(place, self._place) > _THERE:
+            self._place, self._since = place, None
+        if way.impassable:
+            return Wait(
+                self._place, f"blocked by the hard zone {_nearest(scene, zones, entry, True)}"
+            )
+        there = math.dist(robot, self._place) <= _THERE
+        if there and self._since is None:
+            self._since = scene.stamp
+        waited = 0.0 if self._since is None else seconds(scene.stamp - self._since)
+        left = spare if scene.time_left < math.inf else self._patience - waited
+        self._crossing = self._crossing or left <= 0
+        if self._crossing or inside:
+            return None
+        if not there:
+            return Wait(self._place, "")
+        then = (
+            f", which it will cross in {left:.0f} s" if left < math.inf else " (patience is unset)"
+        )
+        return Wait(
+            self._place, f"blocked by the soft zone {_nearest(scene, zones, entry, False)}{then}"
+        )
+
+
+def _nearest(scene: Scene, zones: Zones, point: Array, hard: bool) -> str:
+    gaps = distances(zones, point[0], point[1])[0] - zones.radius
+    return scene.label(int(np.argmin(np.where(zones.hard == hard, gaps, np.inf))), zones)

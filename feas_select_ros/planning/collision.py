@@ -1,0 +1,87 @@
+"""Whether the body fits among the hard zones, by their distance field."""
+
+from __future__ import annotations
+
+import math
+
+from feas_select_ros.core.body import Body
+from feas_select_ros.core.compiled import inlined, step
+from feas_select_ros.core.motion import Limits
+from feas_select_ros.core.zones import Array
+from feas_select_ros.models.dynamics import substep
+from feas_select_ros.planning.painting import DistanceField
+
+_LEAST_STRIDE = 0.03  # [m] between two places that are checked
+_MOST_CHECKS = 400
+
+
+@inlined
+def _distance(field: DistanceField, x: float, y: float) -> float:
+    """To the tangent of the nearest node's nearest piece. Off the grid, all is free."""
+    grid = field.distance
+    u, v = (x - grid.x) / grid.cell, (y - grid.y) / grid.cell
+    if not (0.0 <= u <= grid.values.shape[0] - 1 and 0.0 <= v <= grid.values.shape[1] - 1):
+        return 1e3
+    i, j = int(u + 0.5), int(v + 0.5)
+    along = field.normal[i, j, 0] * (u - i) + field.normal[i, j, 1] * (v - j)
+    return grid.values[i, j] + along * grid.cell
+
+
+@step
+def body_gap(
+    field: DistanceField, body: Body, x: float, y: float, heading: float, enough: float
+) -> float:
+    """A lower bound on the body's gap, which is close wherever the gap is below `enough`."""
+    gap = _distance(field, x, y) - body.extent - body.radius
+    if gap >= enough + 2 * _LEAST_STRIDE or body.extent == 0.0:
+        return gap
+    cos, sin, gap, vertices = math.cos(heading), math.sin(heading), math.inf, body.vertices
+    for k in range(len(vertices)):
+        ax, ay = vertices[k, 0], vertices[k, 1]
+        ex, ey = vertices[k - 1, 0] - ax, vertices[k - 1, 1] - ay
+        length, along = math.sqrt(ex * ex + ey * ey) + 1e-12, 0.0
+        while along < length:
+            px, py = ax + ex * along / length, ay + ey * along / length
+            here = _distance(field, x + cos * px - sin * py, y + sin * px + cos * py) - body.radius
+            gap = min(gap, here)
+            along += max(0.7 * (here - enough), _LEAST_STRIDE)
+    return gap
+
+
+@step
+def path_gap(field: DistanceField, body: Body, path: Array, count: int, floor: float) -> float:
+    """The least gap along the states `path[: count + 1]`, or the first that is below `floor`."""
+    least, due = math.inf, _LEAST_STRIDE
+    for k in range(count):
+        dx, dy = path[k + 1, 0] - path[k, 0], path[k + 1, 1] - path[k, 1]
+        turn = path[k + 1, 2] - path[k, 2]
+        length = math.sqrt(dx * dx + dy * dy) + body.extent * abs(turn)
+        if k == count - 1:
+            due = min(due, length)
+        while due <= length:
+            share = due / length if length else 1.0
+            x, y = path[k, 0] + share * dx, path[k, 1] + share * dy
+            gap = body_gap(field, body, x, y, path[k, 2] + share * turn, max(floor, 0.0))
+            least = min(least, gap)
+            if gap < floor:
+                return gap
+            stride = max(0.8 * (gap - max(floor, 0.0)), _LEAST_STRIDE)
+            due = min(due + stride, length) if k == count - 1 and due < length else due + stride
+        due -= length
+    return least
+
+
+@step
+def stop_gap(field: DistanceField, body: Body, limits: Limits, start: Array, floor: float) -> float:
+    """The same for the stop from the state `start`."""
+    state = (start[0], start[1], start[2], start[3], start[4], start[5])
+    least = math.inf
+    for _ in range(_MOST_CHECKS):
+        gap = body_gap(field, body, state[0], state[1], state[2], max(floor, 0.0))
+        least = min(least, gap)
+        speed = math.sqrt(state[3] ** 2 + state[4] ** 2) + body.extent * abs(state[5])
+        if gap < floor or speed == 0.0:
+            break
+        stride = max(0.8 * (gap - max(floor, 0.0)), _LEAST_STRIDE)
+        state = substep(state, (0.0, 0.0, 0.0), limits, min(stride / speed, 0.25))
+    return least

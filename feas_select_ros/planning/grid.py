@@ -1,0 +1,100 @@
+"""Values on a square grid in the plane."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.compiled import inlined
+from feas_select_ros.core.zones import Array
+from feas_select_ros.planning.costs import OUT_OF_REACH
+
+
+class Grid(NamedTuple):
+    """Node (i, j) lies at (x + i cell, y + j cell)."""
+
+    x: float
+    y: float
+    cell: float
+    values: Array
+
+    def like(self, fill: float) -> Grid:
+        return self._replace(values=np.full(self.values.shape, fill))
+
+    def nodes(self, points: Array) -> tuple[Array, Array]:
+        """The indices of the node nearest to each of `points` (..., 2)."""
+        cells = np.round((np.asarray(points) - (self.x, self.y)) / self.cell)
+        cells = np.clip(cells, 0, np.array(self.values.shape) - 1).astype(np.int64)
+        return cells[..., 0], cells[..., 1]
+
+    def holds(self, point: Array, border: float = 0.0) -> bool:
+        low = np.array([self.x, self.y])
+        high = low + self.cell * (np.array(self.values.shape) - 1)
+        return bool((low + border <= point).all() and (point <= high - border).all())
+
+    def coordinates(self) -> tuple[Array, Array]:
+        """The nodes' x as a column, and their y as a row."""
+        rows, columns = self.values.shape
+        return self.x + self.cell * np.arange(rows)[:, None], self.y + self.cell * np.arange(
+            columns
+        )
+
+
+NO_GRID = Grid(0.0, 0.0, 1.0, np.zeros((0, 0)))
+
+
+def cover(low: Array, high: Array, cell: float, most: int, anchor: Array) -> Grid:
+    """Zeros over a box, with a node on `anchor`. The cell grows to keep within `most` nodes."""
+    cell = max(cell, math.sqrt(float(np.prod(high - low)) / most))
+    first = np.floor((low - anchor) / cell)
+    rows, columns = (np.ceil((high - anchor) / cell) - first + 1).astype(int).tolist()
+    x, y = (anchor + first * cell).tolist()
+    return Grid(x, y, cell, np.zeros((max(rows, 3), max(columns, 3))))
+
+
+@inlined
+def span(middle: float, far: float, size: int) -> tuple[int, int]:
+    """The range of indices within `far` of `middle`, both in cells."""
+    return int(min(max(middle - far + 1.0, 0.0), size)), int(
+        min(max(middle + far + 1.0, 0.0), size)
+    )
+
+
+@inlined
+def blend(values: Array, u: float, v: float) -> float:
+    """Bilinear interpolation at the fractional index (u, v), without corners that are blocked."""
+    i, j = int(u), int(v)
+    u, v = u - i, v - j
+    a, b, c, d = values[i, j], values[i, j + 1], values[i + 1, j], values[i + 1, j + 1]
+    least = min(min(a, b), min(c, d))
+    if max(max(a, b), max(c, d)) > least + OUT_OF_REACH:
+        most = least
+        for corner in (a, b, c, d):
+            most = max(most, corner) if corner < least + OUT_OF_REACH else most
+        a, b, c, d = min(a, most), min(b, most), min(c, most), min(d, most)
+    return (1 - u) * (a + v * (b - a)) + u * (c + v * (d - c))
+
+
+@inlined
+def sample(grid: Grid, x: float, y: float) -> float:
+    """The value at a point, or at the nearest one on the grid."""
+    rows, columns = grid.values.shape
+    u = min(max((x - grid.x) / grid.cell, 0.0), rows - 1.000001)
+    v = min(max((y - grid.y) / grid.cell, 0.0), columns - 1.000001)
+    return blend(grid.values, u, v)
+
+
+@inlined
+def downhill(grid: Grid, x: float, y: float) -> tuple[float, float]:
+    """The unit direction of steepest descent at the nearest node; zero at a minimum."""
+    values, (rows, columns) = grid.values, grid.values.shape
+    i = int(min(max((x - grid.x) / grid.cell + 0.5, 1.0), rows - 2))
+    j = int(min(max((y - grid.y) / grid.cell + 0.5, 1.0), columns - 2))
+    here, west, east = values[i, j], values[i - 1, j], values[i + 1, j]
+    south, north = values[i, j - 1], values[i, j + 1]
+    dx = max(here - east, 0.0) if east < west else -max(here - west, 0.0)
+    dy = max(here - north, 0.0) if north < south else -max(here - south, 0.0)
+    length = math.sqrt(dx * dx + dy * dy) + 1e-300
+    return dx / length, dy / length

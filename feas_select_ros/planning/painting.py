@@ -1,0 +1,120 @@
+"""Standing zones onto grids. The work is capped: what is left out, the rows still guard."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.body import Pieces, pieces_of
+from feas_select_ros.core.compiled import inlined, kernel
+from feas_select_ros.core.geometry import core_distance
+from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.planning.costs import FRINGE, INSIDE, NEAR, nearness
+from feas_select_ros.planning.grid import Grid, span
+
+MOST_WORK = 60_000_000  # in nodes, and more for each edge
+_CORNER_SHARE = 0.1  # of a soft zone's cost, where only some headings would touch it
+
+
+class DistanceField(NamedTuple):
+    """At each node, the distance to the nearest piece and the direction in which that grows."""
+
+    distance: Grid
+    normal: Array  # (rows, columns, 2)
+
+
+def paint_distances(grid: Grid, zones: Zones, far: float, robot: Array) -> DistanceField:
+    """Distances are exact up to `far`, and `far` beyond."""
+    field = DistanceField(grid.like(far), np.zeros((*grid.values.shape, 2), np.float32))
+    order = np.argsort(np.hypot(*(zones.center - robot).T) - zones.radius, kind="stable")
+    _paint_distances(field, pieces_of(zones), order, far)
+    return field
+
+
+def paint_soft(rate: Grid, zones: Zones, price: Array, inner: float, outer: float) -> Array:
+    """Add soft zones' costs to `rate`, and return where a disc of radius `inner` is in one.
+
+    A body that may be as wide as `outer` pays a part. Each zone counts once, by its dearest piece.
+    """
+    shape = rate.values.shape
+    inside, scratch = np.zeros(shape, bool), (np.full(shape, -1), np.zeros(shape))
+    order = np.argsort(zones.id, kind="stable")
+    _paint_soft(rate, inside, *scratch, pieces_of(zones), zones.id, price, order, inner, outer)
+    return inside
+
+
+@inlined
+def _box(grid: Grid, pieces: Pieces, n: int, far: float) -> tuple[int, int, int, int]:
+    """The nodes within `far` of the piece's bounding box."""
+    first, last = pieces.ends[n], pieces.ends[n + 1]
+    west = south = math.inf if last > first else 0.0
+    east = north = -west
+    for k in range(first, last):
+        west, east = min(west, pieces.vertices[k, 0]), max(east, pieces.vertices[k, 0])
+        south, north = min(south, pieces.vertices[k, 1]), max(north, pieces.vertices[k, 1])
+    far += pieces.radius[n]
+    u = (pieces.center[n, 0] + (west + east) / 2 - grid.x) / grid.cell
+    v = (pieces.center[n, 1] + (south + north) / 2 - grid.y) / grid.cell
+    top, bottom = span(u, (far + (east - west) / 2) / grid.cell, grid.values.shape[0])
+    left, right = span(v, (far + (north - south) / 2) / grid.cell, grid.values.shape[1])
+    return top, bottom, left, right
+
+
+@kernel
+def _paint_distances(field: DistanceField, pieces: Pieces, order: Array, far: float) -> None:
+    grid, work = field.distance, 0
+    for n in order:
+        top, bottom, left, right = _box(grid, pieces, n, far)
+        core, radius = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], pieces.radius[n]
+        for i in range(top, bottom):
+            x = grid.x + i * grid.cell - pieces.center[n, 0]
+            for j in range(left, right):
+                y = grid.y + j * grid.cell - pieces.center[n, 1]
+                if not len(core) and x * x + y * y >= max(grid.values[i, j] + radius, 0.0) ** 2:
+                    continue
+                distance, nx, ny = core_distance(x, y, core)
+                if distance - radius < grid.values[i, j]:
+                    grid.values[i, j] = distance - radius
+                    field.normal[i, j, 0], field.normal[i, j, 1] = nx, ny
+        work += (bottom - top) * (right - left) * (1 + len(core))
+        if work > MOST_WORK:
+            return
+
+
+@kernel
+def _paint_soft(
+    rate: Grid,
+    inside: Array,
+    owner: Array,
+    paid: Array,
+    pieces: Pieces,
+    ids: Array,
+    price: Array,
+    order: Array,
+    inner: float,
+    outer: float,
+) -> None:
+    cell, work = rate.cell, 0
+    for n in order:
+        top, bottom, left, right = _box(rate, pieces, n, outer + max(FRINGE, cell))
+        core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
+        for i in range(top, bottom):
+            x = rate.x + i * cell - pieces.center[n, 0]
+            for j in range(left, right):
+                y = rate.y + j * cell - pieces.center[n, 1]
+                distance = core_distance(x, y, core)[0] - pieces.radius[n]
+                # Any step across a zone, however thin, has a node within half a cell of it.
+                share = min(max(1.5 - 2.0 * (distance - inner) / cell, 0.0), 1.0)
+                inside[i, j] |= share >= 0.5
+                if distance < outer + cell / 2 and outer > inner:
+                    share = max(share, _CORNER_SHARE)
+                cost = INSIDE * price[n] * share + NEAR * nearness(distance - outer, FRINGE)
+                before = paid[i, j] if owner[i, j] == ids[n] else 0.0
+                if cost > before:
+                    rate.values[i, j] += cost - before
+                    owner[i, j], paid[i, j] = ids[n], cost
+        work += (bottom - top) * (right - left) * (1 + len(core))
+        if work > MOST_WORK:
+            return

@@ -1,0 +1,233 @@
+"""The cost to go of a point over space and time, by dynamic programming from the horizon back.
+
+    value[k][node] = cost[k][node] + min over the nodes within a step's reach of value[k + 1]
+
+It knows no heading and no inertia. It is the heuristic of the search that does.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.compiled import inlined, kernel
+from feas_select_ros.core.geometry import core_distance
+from feas_select_ros.core.zones import Array
+from feas_select_ros.planning.costs import OUT_OF_REACH, occupancy
+from feas_select_ros.planning.grid import NO_GRID, Grid, blend, cover, sample, span
+from feas_select_ros.planning.movers import Movers
+from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.tune import T
+
+MOST_STEPS = 110
+MOST_NODES = 45_000  # in each step
+_MOVE = 2  # [cells] along an axis in each step
+_START = 8  # [cells] about the robot that the first step covers
+_DETOUR = 8.0  # [m]
+_MOST_WORK = 400_000  # nodes painted in each step
+
+
+class SpaceTime(NamedTuple):
+    """Step k covers the nodes that can be reached from (`row`, `column`) by then."""
+
+    x: float
+    y: float
+    cell: float
+    step: float  # [s]
+    start: float  # [s] the time of step 0
+    row: int
+    column: int
+    values: Array  # (steps + 1, rows, columns)
+
+
+NO_SPACE_TIME = SpaceTime(0.0, 0.0, 1.0, 1.0, 0.0, 0, 0, np.zeros((0, 0, 0)))
+
+
+class Trip(NamedTuple):
+    robot: Array
+    target: Array
+    speed: float
+    square: bool  # the velocities fill a square along the axes, and not a disc
+    horizon: float  # [s]
+    allowed: float  # [s] for the run at full speed; infinite with no deadline
+    late: float  # the cost of each second, for each second of lateness
+    haste: float  # the cost of each second
+
+
+def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
+    """Time counts from that of the zones."""
+    robot, target, speed = trip.robot, trip.target, trip.speed
+    cell = max(T("cell", 0.15), speed * max(T("vstep", 0.3), trip.horizon / MOST_STEPS) / _MOVE)
+    reach = speed * trip.horizon + (_START + _MOVE) * cell
+    detour = min(_DETOUR, max((trip.allowed * speed - math.dist(robot, target)) / 2, 0.0) + 2.0)
+    low, high = np.minimum(robot, target) - detour, np.maximum(robot, target) + detour
+    if terrain.wide:
+        low, high = robot - reach, robot + reach
+    grid = cover(
+        np.maximum(low, robot - reach), np.minimum(high, robot + reach), cell, MOST_NODES, target
+    )
+    step = _MOVE * grid.cell / speed
+    x, y = grid.coordinates()
+    dx, dy = np.abs(x - target[0]), np.abs(y - target[1])
+    needed = (np.maximum(dx, dy) if trip.square else np.sqrt(dx * dx + dy * dy)) / speed
+    rate, floor = np.ones(needed.shape), needed
+    if terrain.rate is not NO_GRID:
+        narrow = grid.cell / 2 if len(terrain.hard) else 0.0  # so that no door is lost
+        rate = _resampled(terrain.rate, grid, narrow)
+        floor = _resampled(terrain.cost_to(target), grid, narrow)
+        if len(terrain.hard) and trip.allowed < math.inf:
+            needed = _resampled(terrain.distance_to_goal, grid, narrow) / speed
+    row, column = (int(index) for index in grid.nodes(robot))
+    # A robot that is late already loses no more time than it must.
+    spare = max(trip.allowed, needed[row, column] + step) - needed
+    end = floor + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
+    floor = floor * (math.sqrt(0.5) if trip.square else 1.0)
+    steps = min(math.ceil(trip.horizon / step), MOST_STEPS)
+    field = SpaceTime(*grid[:3], step, 0.0, row, column, np.empty((steps + 1, *needed.shape)))
+    i, j = grid.nodes(target)
+    goal = (int(i), int(j)) if grid.holds(target) else (-1, -1)
+    costs = (rate + (trip.haste - 1.0)) * step, np.minimum(spare, 1e9), floor, end
+    _sweep_back(
+        field, *costs, trip.late * step, trip.square, goal, movers, np.empty((2, *needed.shape))
+    )
+    return field
+
+
+def _resampled(source: Grid, onto: Grid, reach: float) -> Array:
+    values = np.empty(onto.values.shape)
+    _resample(source, onto._replace(values=values), reach)
+    return values
+
+
+@kernel
+def _resample(source: Grid, onto: Grid, reach: float) -> None:
+    """The least value within `reach` of each node."""
+    for i in range(onto.values.shape[0]):
+        for j in range(onto.values.shape[1]):
+            x, y = onto.x + i * onto.cell, onto.y + j * onto.cell
+            least = sample(source, x, y)
+            if reach > 0.0:
+                top, bottom = span(
+                    (x - source.x) / source.cell, reach / source.cell, source.values.shape[0]
+                )
+                left, right = span(
+                    (y - source.y) / source.cell, reach / source.cell, source.values.shape[1]
+                )
+                for u in range(top, bottom):
+                    for v in range(left, right):
+                        least = min(least, source.values[u, v])
+            onto.values[i, j] = least
+
+
+@inlined
+def _box(field: SpaceTime, k: int) -> tuple[int, int, int, int]:
+    far, (_, rows, columns) = _START + _MOVE * k, field.values.shape
+    top, left = max(field.row - far, 0), max(field.column - far, 0)
+    return top, min(field.row + far + 1, rows), left, min(field.column + far + 1, columns)
+
+
+@inlined
+def _least_of_three(source: Array, out: Array, cross: bool, box: tuple[int, int, int, int]) -> None:
+    """Within `box`, the least of each node's 3 x 3 square, or of its cross."""
+    top, bottom, left, right = box
+    for i in range(top, bottom):
+        above, below = (
+            source[max(i - 1, top), left:right],
+            source[min(i + 1, bottom - 1), left:right],
+        )
+        here, row, n = source[i, left:right], out[i, left:right], right - left
+        row[0] = min(min(above[0], below[0]), min(here[0], here[1]))
+        row[n - 1] = min(min(above[n - 1], below[n - 1]), min(here[n - 1], here[n - 2]))
+        for j in range(n - 2):
+            least = min(
+                min(here[j], here[j + 2]), min(here[j + 1], min(above[j + 1], below[j + 1]))
+            )
+            if not cross:
+                least = min(least, min(min(above[j], above[j + 2]), min(below[j], below[j + 2])))
+            row[j + 1] = least
+
+
+@inlined
+def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> None:
+    top, bottom, left, right = _box(field, k)
+    pieces, cell, time, work = movers.pieces, field.cell, k * field.step, 0
+    blur = max(movers.blur + movers.spread * time, cell / 2)
+    for n in range(len(movers.cost)):
+        x = pieces.center[n, 0] + time * pieces.velocity[n, 0] - field.x
+        y = pieces.center[n, 1] + time * pieces.velocity[n, 1] - field.y
+        far, radius = (movers.extent[n] + blur) / cell, pieces.radius[n]
+        first, last = span(y / cell, far, right)
+        first = max(first, left)
+        above, below = span(x / cell, far, bottom)
+        core, cost = (
+            pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]],
+            movers.cost[n] * field.step,
+        )
+        for i in range(max(above, top), below if first < last else 0):
+            row, dx, dy = field.values[k, i, first:last], i * cell - x, first * cell - y
+            if len(core):
+                for j in range(len(row)):
+                    row[j] += cost * occupancy(
+                        core_distance(dx, dy + j * cell, core)[0] - radius, blur
+                    )
+            else:  # a disc, in a loop that vectorises
+                for j in range(len(row)):
+                    row[j] += cost * occupancy(
+                        math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius, blur
+                    )
+            work += len(row) * (1 + 4 * len(core))
+        if work > _MOST_WORK:
+            return
+
+
+@kernel
+def _sweep_back(
+    field: SpaceTime,
+    cost: Array,
+    spare: Array,
+    floor: Array,
+    end: Array,
+    late: float,
+    square: bool,
+    goal: tuple[int, int],
+    movers: Movers,
+    scratch: Array,
+) -> None:
+    """No value lies below `floor`, which has seen the thin zones that a step passes over."""
+    last = len(field.values) - 1
+    for k in range(last, -1, -1):
+        if k < last:
+            _least_of_three(field.values[k + 1], scratch[0], False, _box(field, k + 1))
+            _least_of_three(scratch[0], scratch[1], not square, _box(field, k + 1))
+        onward, (top, bottom, left, right) = scratch[1] if k < last else end, _box(field, k)
+        for i in range(top, bottom):
+            row, rest, own = (
+                field.values[k, i, left:right],
+                onward[i, left:right],
+                cost[i, left:right],
+            )
+            time, least = spare[i, left:right], floor[i, left:right]
+            for j in range(len(row)):
+                row[j] = max(rest[j] + own[j] + late * max(k * field.step - time[j], 0.0), least[j])
+        _paint_movers(field, k, movers)
+        if goal[0] >= 0 and k * field.step <= spare[goal]:
+            field.values[k, goal[0], goal[1]] = 0.0
+        elif goal[0] >= 0:
+            field.values[k, goal[0], goal[1]] = late * (k * field.step - spare[goal])
+
+
+@inlined
+def value_at(field: SpaceTime, x: float, y: float, time: float) -> float:
+    steps = min(max((time - field.start) / field.step, 0.0), len(field.values) - 1.000001)
+    k = int(steps)
+    top, bottom, left, right = _box(field, k)
+    u, v = (x - field.x) / field.cell, (y - field.y) / field.cell
+    inner_u, inner_v = min(max(u, top), bottom - 1.000001), min(max(v, left), right - 1.000001)
+    now, later = (
+        blend(field.values[k], inner_u, inner_v),
+        blend(field.values[k + 1], inner_u, inner_v),
+    )
+    beyond = abs(u - inner_u) + abs(v - inner_v)
+    return (now + (steps - k) * (later - now)) * (1.0 + 0.1 * beyond) + beyond
