@@ -10,17 +10,20 @@ from typing import Any
 from feas_select_ros.bags.agreement import Agreement, Gaps
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_maps import RecordedMaps
 from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
 from feas_select_ros.bags.recorded_ticks import WINDOW, recorded_ticks
+from feas_select_ros.bags.salvage import Topic
 from feas_select_ros.bags.timeline import Timeline
 from feas_select_ros.bags.transforms import Transforms
 from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
-from feas_select_ros.conversions import wire
+from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.goals import GOAL
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.core.map_settings import map_entries
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import make_zones
@@ -55,10 +58,15 @@ def missing_from_bag(
     if has_zones(bag, layout):
         notes += ["the bag has zones, so those of the scenario were left out"] * bool(offered)
         given = replace(given, zones=make_zones(), tracks=None, has_zones=False)
+    elif layout.find("maps") or given.maps or map_entries(settings) or settings.fence:
+        given = replace(given, has_zones=bool(offered))
     else:
         source = "the scenario's were used" if offered else "none were used (--scenario adds some)"
         notes.append(f"the bag has no zones, so {source}")
         given = replace(given, has_zones=bool(offered) or layout.find("zones") is None)
+    if given.maps and layout.find("maps"):
+        notes.append("the bag has maps, so those of the scenario were left out")
+        given = replace(given, maps=())
     events = bag.messages(layout.parts("goal_events"))
     if layout.find("goal_pose") is not None or any(e.value.kind == GOAL for e in events):
         notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)
@@ -87,6 +95,9 @@ class FromInputs:
         self._bag, self._layout = bag, layout
         self._timeline = Timeline(bag, layout)
         self._parts = self._timeline.parts
+        in_bag = layout.find("maps") is not None
+        self._maps = RecordedMaps(recorded.as_recorded(), settings, asked, in_bag)
+        self._parts |= {layout.required(n, [topics.GRID_TYPE]): n for n in self._maps.topics}
         supplied, self._notes = missing_from_bag(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
         self._notes += self._timeline.notes
@@ -102,6 +113,7 @@ class FromInputs:
         self._transforms = Transforms(settings.transform_timeout)
         self._loop = ControlLoop(settings, self._transforms.lookup)
         self._inputs = Inputs(self._loop.scene_builder, settings, self._warn)
+        self._inputs.map_inputs.load_files(self._maps.files)
         self.agreement = Agreement()
         self.gaps = Gaps(layout.odometry().name, settings.odom_timeout)
         self.pose: Pose | None = None
@@ -116,7 +128,7 @@ class FromInputs:
                 self._inputs.load(self._unloaded, now)
                 self._unloaded = None
             if name != "odom":
-                self._on_message(name, message, now)
+                self._on_message(name, record.topic, message, now)
                 continue
             odometry = wire.read_odometry(message)
             if self._in_force.advance(odometry.stamp or now, record.time):
@@ -142,8 +154,12 @@ class FromInputs:
         self._inputs.advance(now)
         return self._loop.tick(odometry, now)
 
-    def _on_message(self, name: str, message: Any, now: int) -> None:
-        if name in ("tf", "tf_static"):
+    def _on_message(self, name: str, topic: Topic, message: Any, now: int) -> None:
+        if topic.kind == topics.GRID_TYPE:
+            self._inputs.map_inputs.on_grid(message, now, name)
+        elif name == "maps":
+            self._inputs.map_inputs.on_maps(message, self._maps.replaced)
+        elif name in ("tf", "tf_static"):
             self._transforms.on_transforms(message, static=name == "tf_static")
         elif name == "cmd_vel_ref":
             self._loop.controller.on_reference(wire.read_twist(message), now)

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from feas_select_ros.bags.salvage import Topic
 from feas_select_ros.conversions import topics
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
-LATCHED = (
-    "settings",
-    "goal_pose",
-    "goal_events",
-    "tf_static",
-)  # a player offers these to late subscribers
+# A player offers these to late subscribers.
+LATCHED = ("settings", "goal_pose", "goal_events", "maps", "layers", "tf_static")
 TWISTS = (topics.twist_type(False), topics.twist_type(True))
 _KINDS: dict[str, tuple[str, ...]] = {
     **{name: (kind,) for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items()},
@@ -69,14 +65,33 @@ class Layout:
 
         Where the bag knows only one robot, the only input of that name will do, wherever it is.
         """
-        typed = [topic for topic in self._present if topic.kind in _KINDS[name]]
-        named = [topic for topic in typed if topic.name.rpartition("/")[2] == name]
         if name in topics.OUTPUTS:
-            return next((t for t in named if _parent(t) == self.namespace), None)
-        if near := [topic for topic in named if _contains(_parent(topic), self.namespace)]:
+            return self.named(f"{self.namespace}/{name}", _KINDS[name])
+        found = self.named(name, _KINDS[name])
+        if name == "zones" and not found and self._one_robot:  # whatever its name
+            typed = [t for t in self.of_type(_KINDS[name]) if not t.name.endswith("/layers")]
+            return typed[0] if len(typed) == 1 else None
+        return found
+
+    def named(self, name: str, kinds: Collection[str]) -> Topic | None:
+        """The input that a node of the graph would call `name`, if it is of one of these types."""
+        typed = self.of_type(kinds)
+        if name.startswith("/"):
+            return next((topic for topic in typed if topic.name == name), None)
+        named = [topic for topic in typed if f"/{topic.name}".endswith(f"/{name}")]
+        if near := [t for t in named if _contains(t.name[: -len(name) - 1], self.namespace)]:
             return max(near, key=lambda topic: len(topic.name))
-        others = typed if name == "zones" and not named else named  # that type has no other use
-        return others[0] if self._one_robot and len(others) == 1 else None
+        return named[0] if self._one_robot and len(named) == 1 else None
+
+    def required(self, name: str, kinds: Collection[str]) -> Topic:
+        """The same, or a ValueError that lists the choices."""
+        if (topic := self.named(name, kinds)) is None:
+            choices = _names(self.of_type(kinds)) or "none"
+            raise ValueError(f"the bag has no {' or '.join(kinds)} on {name}; it has {choices}")
+        return topic
+
+    def of_type(self, kinds: Collection[str]) -> list[Topic]:
+        return [topic for topic in self._present if topic.kind in kinds]
 
     def parts(self, *names: str) -> dict[Topic, str]:
         """Those of `names` that the bag has, by their topics."""

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.control.assembly import TickAssembler, TickParts
+from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.conversions.tick_topics import TICK_READERS
 from feas_select_ros.core.stamps import nanoseconds
-from feas_select_ros.core.values import Command
+from feas_select_ros.core.values import Command, Scene
 from feas_select_ros.planning.plan import Plan
 
 WINDOW = nanoseconds(5.0)  # how far apart the messages of one tick may have been recorded
@@ -21,14 +22,21 @@ def recorded_ticks(
 ) -> Iterator[TickParts]:
     """The ticks in order, from the topics `names`. What fits no tick is counted in `tally`."""
     parts = layout.parts(*names)
-    assembler = TickAssembler(WINDOW)
+    layers, assembler = LayerStore(), TickAssembler(WINDOW)
+    if "scene" in names:
+        parts |= layout.parts("layers")
     for topic, time, message in bag.messages(parts):
         yield from assembler.expire(time)
         try:
+            if parts[topic] == "layers":
+                layers.on_message(message)
+                continue
             value = TICK_READERS[parts[topic]](message)
         except ValueError:
             tally["malformed"] += 1
             continue
+        if isinstance(value, Scene):
+            layers.add_to(value)
         if isinstance(value, Plan):
             assembler.add_plan(value)
         elif isinstance(value, Command) and not value.tick:

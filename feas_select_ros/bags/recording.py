@@ -9,6 +9,7 @@ from feas_select_ros.bags.layout import LATCHED
 from feas_select_ros.bags.writer import BagWriter, uninterrupted
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import topics, wire
+from feas_select_ros.conversions.maps import LayerChanges, layer_fields, maps_fields
 from feas_select_ros.conversions.markers import Painter
 from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.core.settings import (
@@ -20,7 +21,7 @@ from feas_select_ros.core.settings import (
     values_for,
 )
 from feas_select_ros.core.stamps import nanoseconds
-from feas_select_ros.core.values import ARRIVED, Twist
+from feas_select_ros.core.values import ARRIVED, Scene, Twist
 from feas_select_ros.selection import explain
 
 if TYPE_CHECKING:
@@ -40,6 +41,11 @@ class SimRecording:
         cmd_vel = topics.twist_type(settings.enable_stamped_cmd_vel)
         self._types = {**topics.INPUTS, **topics.OUTPUTS, "cmd_vel": cmd_vel}
         self._painter = Painter()
+        self._painter.footprint, self._painter.robot_radius = (
+            settings.footprint,
+            settings.robot_radius,
+        )
+        self._layers = LayerChanges()
         self._painted: int | None = None
         self._now: int | None = None
         self._bag = BagWriter(path)
@@ -56,6 +62,8 @@ class SimRecording:
             for node in (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE) if first else ():
                 values = values_for(self._settings, node)
                 self._write("settings", wire.settings_fields(node, values, self._now))
+            if step.maps:
+                self._write("maps", maps_fields(step.maps, self._now))
             for update in step.updates:
                 self._write("zones", wire.zone_update_fields(update))
             if step.goal is not None:
@@ -63,8 +71,10 @@ class SimRecording:
             self._write(
                 "odom", wire.odometry_fields(step.odometry, step.odometry.velocity or Twist())
             )
+            scene = step.tick.scene
+            if scene is not None and self._is_picture_due(step.tick):
+                self._add_picture(step.tick, scene)
             self._add_outputs(step.tick)
-            self._add_markers(step.tick)
 
     def _add_outputs(self, tick: Tick) -> None:
         if tick.scene is not None:
@@ -79,18 +89,22 @@ class SimRecording:
         if tick.plan is not None:
             self._write("plan", wire.plan_fields(tick.plan))
 
-    def _add_markers(self, tick: Tick) -> None:
+    def _is_picture_due(self, tick: Tick) -> bool:
+        due = self._painted is None or tick.rows.stamp - self._painted >= _MARKER_PERIOD
+        return due or tick.command.state == ARRIVED
+
+    def _add_picture(self, tick: Tick, scene: Scene) -> None:
+        """What is only drawn: the layers, the explanation and the markers."""
         rows, selection = tick.rows, tick.selection
-        due = self._painted is None or rows.stamp - self._painted >= _MARKER_PERIOD
-        if tick.scene is None or not (due or tick.command.state == ARRIVED):
-            return
         self._painted = rows.stamp
+        for layer in self._layers.of(scene):
+            self._write("layers", layer_fields(layer, scene.stamp, scene.frame))
         why = explain(rows.A, rows.B, selection.P) if len(selection.disregarded) else []
         if why:
             self._write("explanation", wire.selection_fields(selection, why))
         conflicts = {conflict.row: conflict.rows.tolist() for conflict in why}
         self._painter.start_afresh()  # so that a viewer may seek to any picture
-        self._write("markers", self._painter.paint(tick.scene, rows, tick.command, conflicts))
+        self._write("markers", self._painter.paint(scene, rows, tick.command, conflicts))
 
     def _write(self, name: str, fields: wire.Fields) -> None:
         self._bag.write(f"/{name}", self._types[name], self._now or 0, fields, name in LATCHED)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from feas_select_ros.control.scene_builder import SceneBuilder
@@ -14,7 +16,7 @@ from feas_select_ros.obstacles.maps import (
     Maps,
     beside,
     configured_fence,
-    configured_files,
+    file_map,
     grid_map,
     named_entries,
 )
@@ -43,10 +45,11 @@ class MapInputs:
     def revision(self) -> int:
         return self._maps.revision
 
-    def load_files(self) -> None:
-        """Read the files that the settings name. Nothing else here opens a file."""
-        for held in configured_files(self._settings):
-            self._maps.put(held)
+    def load_files(self, names: Collection[str] | None = None) -> None:
+        """Read the files that the settings name, or some. Nothing else here opens a file."""
+        for name, entry in self._entries.items():
+            if entry.is_file and (names is None or name in names):
+                self._maps.put(file_map(name, Path(entry.where), entry.options, entry.frame))
 
     def load(self, maps: tuple[Map, ...]) -> None:
         """Add a scenario's maps, once, beside those of the settings."""
@@ -66,12 +69,14 @@ class MapInputs:
                 except ValueError as error:
                     self._maps.withhold(name, f"the map on {topic!r} refused: {error}")
 
-    def on_maps(self, message: Any) -> None:
+    def on_maps(self, message: Any, ignored: Collection[str] = ()) -> None:
         """A Maps message, from a bag or the simulated robot. Each replaces the map of its name."""
         for held in read_maps(message):
-            self._maps.restore(held)
+            if held.name not in ignored:
+                self._maps.restore(held)
         for name, reason in zip(message.missing, message.reasons, strict=True):
-            self._maps.withhold(name, reason)
+            if name not in ignored:
+                self._maps.withhold(name, reason)
 
     def fields(self, now: int) -> wire.Fields:
         """A Maps message."""
