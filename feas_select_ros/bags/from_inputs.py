@@ -9,6 +9,7 @@ from typing import Any
 
 from feas_select_ros.bags.agreement import Agreement, Gaps
 from feas_select_ros.bags.layout import Layout
+from feas_select_ros.bags.missing_inputs import missing_from_bag
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_maps import RecordedMaps
 from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
@@ -21,62 +22,13 @@ from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import topics, wire
-from feas_select_ros.conversions.goals import GOAL
 from feas_select_ros.conversions.inputs import Inputs
-from feas_select_ros.core.map_settings import map_entries
+from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE, ScanInputs
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
 from feas_select_ros.core.values import Pose
-from feas_select_ros.core.zones import make_zones
-from feas_select_ros.obstacles.markers import CYLINDER, SPHERE
 from feas_select_ros.scenarios.scenario import Scenario
 
 _MAX_WARNINGS = 10
-
-
-def has_zones(bag: Bag, layout: Layout) -> bool:
-    """Whether any message on the zone topics holds a zone."""
-    for _, _, message in bag.messages(layout.parts("zones", "zone_markers")):
-        markers = getattr(message, "markers", ())
-        if len(getattr(message, "x", ())) or any(m.type in (SPHERE, CYLINDER) for m in markers):
-            return True
-    return False
-
-
-def missing_from_bag(
-    bag: Bag, layout: Layout, scenario: Scenario | None, settings: Settings
-) -> tuple[Scenario, list[str]]:
-    """The part of `scenario` that the bag lacks, and notes that say what that is."""
-    if settings.zones_file:
-        if scenario is None:
-            raise ValueError(
-                f"the recorded run loaded zones from {settings.zones_file!r}, which is not among "
-                "the bag's inputs: give that file with --scenario"
-            )
-        return scenario, ["the scenario stands in for the recorded zones_file"]
-    given = scenario or Scenario("")
-    offered, notes = len(given.zones) or given.tracks is not None, []
-    if has_zones(bag, layout):
-        notes += ["the bag has zones, so those of the scenario were left out"] * bool(offered)
-        given = replace(given, zones=make_zones(), tracks=None, has_zones=False)
-    elif layout.find("maps") or given.maps or map_entries(settings) or settings.fence:
-        given = replace(given, has_zones=bool(offered))
-    else:
-        source = "the scenario's were used" if offered else "none were used (--scenario adds some)"
-        notes.append(f"the bag has no zones, so {source}")
-        given = replace(given, has_zones=bool(offered) or layout.find("zones") is None)
-    if given.maps and layout.find("maps"):
-        notes.append("the bag has maps, so those of the scenario were left out")
-        given = replace(given, maps=())
-    events = bag.messages(layout.parts("goal_events"))
-    if layout.find("goal_pose") is not None or any(e.value.kind == GOAL for e in events):
-        notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)
-        given = replace(given, goal=None)
-    elif settings.mode == "goal":
-        source = (
-            "the scenario's was used" if given.goal else "the robot idles (--scenario adds one)"
-        )
-        notes.append(f"the bag has no goal, so {source}")
-    return given, notes
 
 
 class FromInputs:
@@ -112,6 +64,8 @@ class FromInputs:
                 self._notes.append(f"the bag has no cmd_vel_ref, so {topic.name} was filtered")
         self._transforms = Transforms(settings.transform_timeout)
         self._loop = ControlLoop(settings, self._transforms.lookup)
+        self._scans = ScanInputs(self._loop.scene_builder, settings, self._sensor_pose)
+        self._parts |= {layout.required(n, [kind]): n for n, kind in self._scans.topics.items()}
         self._inputs = Inputs(self._loop.scene_builder, settings, self._warn)
         self._inputs.map_inputs.load_files(self._maps.files)
         self.agreement = Agreement()
@@ -130,6 +84,7 @@ class FromInputs:
             if name != "odom":
                 self._on_message(name, record.topic, message, now)
                 continue
+            self._scans.on_odometry(message)
             odometry = wire.read_odometry(message)
             if self._in_force.advance(odometry.stamp or now, record.time):
                 self._loop.configure(self._live_settings(AGGREGATOR))
@@ -157,6 +112,8 @@ class FromInputs:
     def _on_message(self, name: str, topic: Topic, message: Any, now: int) -> None:
         if topic.kind == topics.GRID_TYPE:
             self._inputs.map_inputs.on_grid(message, now, name)
+        elif topic.kind in (SCAN_TYPE, CLOUD_TYPE):
+            self._scans.on_message(message, now, name)
         elif name == "maps":
             self._inputs.map_inputs.on_maps(message, self._maps.replaced)
         elif name in ("tf", "tf_static"):
@@ -165,6 +122,15 @@ class FromInputs:
             self._loop.controller.on_reference(wire.read_twist(message), now)
         else:
             getattr(self._inputs, name)(message, now)
+
+    def _sensor_pose(self, body: str, sensor: str, stamp: int) -> tuple[float, ...]:
+        if {"tf", "tf_static"} & set(self._parts.values()):
+            return self._transforms.pose(body, sensor, stamp)
+        self._warn(
+            f"the bag has no tf, so {sensor!r} was taken to lie at the body's origin, facing "
+            'forward; give its mount as in --set scan_topics="scan x=0.1 yaw=0"'
+        )
+        return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0
 
     def _warn(self, text: str) -> None:
         if text not in self._warnings and len(self._warnings) < _MAX_WARNINGS:

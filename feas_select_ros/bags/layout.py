@@ -90,6 +90,11 @@ class Layout:
             raise ValueError(f"the bag has no {' or '.join(kinds)} on {name}; it has {choices}")
         return topic
 
+    def own(self, kinds: Collection[str]) -> list[Topic]:
+        """The topics of these types that are this robot's."""
+        typed = self.of_type(kinds)
+        return [t for t in typed if self._one_robot or _contains(self.namespace, _parent(t))]
+
     def of_type(self, kinds: Collection[str]) -> list[Topic]:
         return [topic for topic in self._present if topic.kind in kinds]
 

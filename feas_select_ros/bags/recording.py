@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.maps import LayerChanges, layer_fields, maps_fields
 from feas_select_ros.conversions.markers import Painter
 from feas_select_ros.conversions.motion import motion_fields
+from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
 from feas_select_ros.core.settings import (
     AGGREGATOR,
     CONTROLLER,
@@ -22,6 +24,7 @@ from feas_select_ros.core.settings import (
 )
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import ARRIVED, Scene, Twist
+from feas_select_ros.scenarios import lidar
 from feas_select_ros.selection import explain
 
 if TYPE_CHECKING:
@@ -39,7 +42,12 @@ class SimRecording:
     def __init__(self, path: Path | str, settings: Settings) -> None:
         self._settings = settings
         cmd_vel = topics.twist_type(settings.enable_stamped_cmd_vel)
-        self._types = {**topics.INPUTS, **topics.OUTPUTS, "cmd_vel": cmd_vel}
+        self._types = {
+            **topics.INPUTS,
+            **topics.OUTPUTS,
+            "cmd_vel": cmd_vel,
+            lidar.TOPIC: SCAN_TYPE,
+        }
         self._painter = Painter()
         self._painter.footprint, self._painter.robot_radius = (
             settings.footprint,
@@ -59,13 +67,14 @@ class SimRecording:
     def add(self, step: Step) -> None:
         with uninterrupted():
             first, self._now = self._now is None, step.odometry.stamp
-            for node in (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE) if first else ():
-                values = values_for(self._settings, node)
-                self._write("settings", wire.settings_fields(node, values, self._now))
+            if first:
+                self._add_settings(step)
             if step.maps:
                 self._write("maps", maps_fields(step.maps, self._now))
             for update in step.updates:
                 self._write("zones", wire.zone_update_fields(update))
+            if step.scan is not None:
+                self._write(lidar.TOPIC, scan_fields(step.scan[0], self._now, lidar.FRAME))
             if step.goal is not None:
                 self._write("goal_pose", wire.goal_fields(step.goal))
             self._write(
@@ -75,6 +84,15 @@ class SimRecording:
             if scene is not None and self._is_picture_due(step.tick):
                 self._add_picture(step.tick, scene)
             self._add_outputs(step.tick)
+
+    def _add_settings(self, step: Step) -> None:
+        """With the sensors that the simulation has, and their mount, so that no tf is needed."""
+        mount = [f"{n}={v!r}" for n, v in step.scan[1]._asdict().items()] if step.scan else []
+        scans = (" ".join([lidar.TOPIC, *mount]),) if mount else ()
+        settings = replace(self._settings, scan_topics=scans, cloud_topics=())
+        for node in (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE):
+            values = values_for(settings, node)
+            self._write("settings", wire.settings_fields(node, values, step.odometry.stamp))
 
     def _add_outputs(self, tick: Tick) -> None:
         if tick.scene is not None:

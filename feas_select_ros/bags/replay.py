@@ -13,6 +13,7 @@ from feas_select_ros.bags.from_scenes import FromScenes
 from feas_select_ros.bags.law_changes import law_change
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_scans import found_scans, unused_sensors_note
 from feas_select_ros.bags.recorded_settings import RecordedSettings
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.settings import AGGREGATOR, DECLARATIONS, GUIDE, check_setting
@@ -50,6 +51,7 @@ class Replay:
         self._scenario = scenario
         asked = {**(scenario.values if scenario else {}), **overrides}
         self._asked = {name: check_setting(name, value) for name, value in asked.items()}
+        self._sensor_notes = self._choose_sensors()
         self.settings = self._recorded.settings(self._asked)
         self.changed = self._recorded.changed(self._asked)  # the settings not as recorded
         self.source = "scenes" if self._can_start_from_scenes() else "inputs"
@@ -63,7 +65,7 @@ class Replay:
     @property
     def notes(self) -> list[str]:
         """Damage, assumptions and gaps. They are complete once `ticks` has run out."""
-        notes = [*self._bag.notes, *self._recorded.notes]
+        notes = [*self._bag.notes, *self._recorded.notes, *self._sensor_notes]
         if not self._recorded.values:
             notes.append("the bag records no settings, so the defaults stand in for them")
         if self.law_change:
@@ -90,6 +92,17 @@ class Replay:
     def pose(self) -> Pose | None:
         """The robot's last known pose, which a tick that stopped it does not carry."""
         return self._run.pose
+
+    def _choose_sensors(self) -> list[str]:
+        """The filter takes the scans of somebody else's bag, unless a scenario gives it zones."""
+        if "gain" in self._recorded.values or {"scan_topics", "cloud_topics"} & self._asked.keys():
+            return []
+        given = self._scenario
+        unaided = given is None or not (len(given.zones) or given.tracks)
+        if unaided and self._asked.get("mode") == "filter" and (scans := found_scans(self._layout)):
+            self._asked["scan_topics"] = scans
+            return [f"the returns of {', '.join(scans)} were taken as hard zones (scan_topics)"]
+        return unused_sensors_note(self._layout)
 
     def _can_start_from_scenes(self) -> bool:
         if self._scenario is not None or self._layout.other_odometry:

@@ -1,16 +1,22 @@
-"""The graph's topics -> a bag. Messages are stored as they come, never decoded."""
+"""The graph's topics -> a bag. Messages are stored as they come."""
 
 from __future__ import annotations
 
+import json
 import os
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from feas_select_ros.bags.layout import LATCHED, TRANSFORMS, TWISTS
 from feas_select_ros.bags.writer import BagWriter
 from feas_select_ros.conversions import topics
+from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE
+from feas_select_ros.core.scan_settings import ScanSettings, sensors
+from feas_select_ros.core.settings import AGGREGATOR, check_setting
+from feas_select_ros.ros import qos
 from feas_select_ros.ros.health import ERROR
 from feas_select_ros.ros.listener import Listener
 from feas_select_ros.ros.messages import message_class
@@ -31,6 +37,9 @@ class RecorderNode(ControlNode):
         self._listeners: list[Listener] = []
         for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items():
             self._listen(name, kind)
+        self._sensors: set[str] = set()
+        self._listen_to_sensors(self.settings)
+        self.subscribe("settings", self._on_settings, qos.LATCHED_QUEUE)
         self._tf_topics: set[str] = set()
         self._find_tf()
         self._untyped = ["cmd_vel", "cmd_vel_ref"]
@@ -59,6 +68,24 @@ class RecorderNode(ControlNode):
             if kinds := [peer.topic_type for peer in peers if peer.topic_type in TWISTS]:
                 self._untyped.remove(name)
                 self._listen(name, kinds[0])
+
+    def _on_settings(self, message: Any) -> None:
+        """The aggregator's sensors, which this node's own parameters need not name."""
+        if message.node == AGGREGATOR:
+            try:
+                given = dict(json.loads(message.json))
+                names = given.keys() & {"scan_topics", "cloud_topics"}
+                self._listen_to_sensors(
+                    ScanSettings(**{n: check_setting(n, given[n]) for n in names})
+                )
+            except (ValueError, TypeError) as error:
+                self.health.warn(f"the aggregator's sensors are not recorded: {error}")
+
+    def _listen_to_sensors(self, settings: ScanSettings) -> None:
+        for sensor in sensors(settings):
+            if sensor.topic not in self._sensors:
+                self._sensors.add(sensor.topic)
+                self._listen(sensor.topic, CLOUD_TYPE if sensor.is_cloud else SCAN_TYPE)
 
     def _find_tf(self) -> None:
         """The robot's own pair of topics may appear later, and replay prefers it."""

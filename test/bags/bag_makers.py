@@ -94,6 +94,13 @@ def disc(x, y, frame="", stamp=0):
     return {"header": header, "x": [x], "y": [y], "radius": [0.5]}
 
 
+def link(parent, child, stamp, x=0.0, y=0.0, yaw=0.0):
+    pose = wire.pose_fields(x, y, yaw)
+    transform = {"translation": pose["position"], "rotation": pose["orientation"]}
+    header = wire.header_fields(stamp, parent)
+    return {"transforms": [{"header": header, "child_frame_id": child, "transform": transform}]}
+
+
 def with_settings(messages, **values):
     """`messages`, with other values on the settings topic."""
     for topic, kind, time, data in messages:

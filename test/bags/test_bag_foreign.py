@@ -13,6 +13,7 @@ from bag_makers import (
     assert_same,
     before,
     disc,
+    link,
     noted,
     odometry,
     replay_json,
@@ -34,13 +35,6 @@ def replayed(folder, messages, overrides=PAPER, **options):
         write(folder / "bag", sorted(messages, key=lambda m: m[2])), overrides, **options
     )
     return list(replay.ticks()), replay
-
-
-def link(parent, child, stamp, x=0.0, y=0.0, yaw=0.0):
-    pose = wire.pose_fields(x, y, yaw)
-    transform = {"translation": pose["position"], "rotation": pose["orientation"]}
-    header = wire.header_fields(stamp, parent)
-    return {"transforms": [{"header": header, "child_frame_id": child, "transform": transform}]}
 
 
 def test_the_turtlebot_bag_works_with_and_without_a_scenario(shared_data, tmp_path, capsys):
