@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from feas_select_ros.control.filtering import within_limits
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.values import Command, Kind
+from feas_select_ros.selection import solve_qp
 
 _NOTICEABLE = 1e-3  # [m/s] and [rad/s]
-_BINDING = 1e-6  # the slack below which a row holds the command back
 
 
 @dataclass
 class FilterEffect:
     filtered_ticks: int = 0  # those with a command to filter
     changed_ticks: int = 0
-    changed_by_zones_ticks: int = 0  # on the others, only the robot's limits changed it
+    changed_by_zones_ticks: int = (
+        0  # on the others, only limits of speed, acceleration or sight did
+    )
     max_speed_change: float = 0.0
     max_turn_change: float = 0.0
 
@@ -36,11 +41,15 @@ def is_changed(tick: Tick) -> bool:
 
 
 def is_changed_by_zones(tick: Tick) -> bool:
-    rows, P = tick.rows, tick.selection.P
-    if not is_changed(tick) or len(P) != len(rows.B):
+    """Whether the command is also not what the robot's limits alone would have made of it."""
+    if not is_changed(tick):
         return False
-    binding = P & (rows.B - rows.A @ tick.command.u < _BINDING)
-    return bool((binding & (rows.kind == Kind.ZONE)).any())
+    rows, command = tick.rows, tick.command
+    asked = np.linalg.lstsq(rows.twist_map, np.array(command.reference), None)[0]
+    limits = rows.kind == Kind.LIMIT
+    # The paper preset clips each input, where the others keep the arc.
+    limited = (solve_qp(rows.A, rows.B, u, limits).u for u in (asked, within_limits(asked, rows)))
+    return not any(u is not None and np.abs(u - command.u).max() < _NOTICEABLE for u in limited)
 
 
 def _change(command: Command) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -25,7 +26,7 @@ from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE, ScanInputs
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
-from feas_select_ros.core.values import Pose
+from feas_select_ros.core.values import Pose, Twist
 from feas_select_ros.scenarios.scenario import Scenario
 
 _MAX_WARNINGS = 10
@@ -58,10 +59,11 @@ class FromInputs:
                 "nodes were restarted with other settings; only live ones were followed"
             )
         self._warnings: list[str] = []
-        if settings.mode == "filter" and "cmd_vel_ref" not in self._parts.values():
-            for topic in layout.parts("cmd_vel"):
-                self._parts[topic] = "cmd_vel_ref"
-                self._notes.append(f"the bag has no cmd_vel_ref, so {topic.name} was filtered")
+        self._parts |= (commands := layout.parts("cmd_vel"))
+        self._filters_cmd_vel = settings.mode == "filter" and not layout.find("cmd_vel_ref")
+        for topic in commands if self._filters_cmd_vel else ():
+            self._notes.append(f"the bag has no cmd_vel_ref, so {topic.name} was filtered")
+        self._sent: Twist | None = None  # the last command that the recorded base got
         self._transforms = Transforms(settings.transform_timeout)
         self._loop = ControlLoop(settings, self._transforms.lookup)
         self._scans = ScanInputs(self._loop.scene_builder, settings, self._sensor_pose)
@@ -92,6 +94,10 @@ class FromInputs:
             tick = self._tick(odometry, now)
             if recorded := recording.tick_at(tick.rows.stamp, record.time):
                 self.agreement.add(tick, recorded)
+            sent = recorded.status.twist if recorded and recorded.status else self._sent
+            if sent is not None and sent != tick.command.twist and all(map(math.isfinite, sent)):
+                # The base moved by that command, and not by the one chosen here.
+                self._loop.scene_builder.motion.on_command(tick.command.stamp, sent)
             yield tick
 
     def notes(self) -> list[str]:
@@ -118,6 +124,10 @@ class FromInputs:
             self._inputs.map_inputs.on_maps(message, self._maps.replaced)
         elif name in ("tf", "tf_static"):
             self._transforms.on_transforms(message, static=name == "tf_static")
+        elif name == "cmd_vel":
+            self._sent = wire.read_twist(message)
+            if self._filters_cmd_vel:
+                self._loop.controller.on_reference(self._sent, now)
         elif name == "cmd_vel_ref":
             self._loop.controller.on_reference(wire.read_twist(message), now)
         else:

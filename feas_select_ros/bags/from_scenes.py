@@ -31,7 +31,7 @@ _NOTES = {
     "unknown method": "{} took P from the bag: the method is not known, or not repeated by you",
     "no selection": "{} had no recorded selection: the selector skipped, or the recorder lost it",
     "no scene": "{} had no recorded scene, so the recorded constraints were used",
-    "no rows": "{} had neither a recorded scene nor constraints, and could not be replayed",
+    "no rows": "{} could not be replayed: the bag lacks the motion, or scene and constraints",
     "malformed": "{} had a malformed message, which was left out",
 }
 
@@ -57,7 +57,7 @@ class FromScenes:
         self._has_scenes, self._waited_for = layout.find("scene") is not None, ""
         self._has_motion = layout.find("motion") is not None and (
             self._settings.preset != "paper" or self._settings.guide
-        )
+        )  # on every tick; under paper, only on those that need it
         self._tally: Counter[str] = Counter()
         self.agreement = Agreement()
         self.gaps = Gaps("the recorded ticks", self._settings.odom_timeout)
@@ -108,13 +108,12 @@ class FromScenes:
         return True
 
     def _rows(self, recorded: TickParts) -> Constraints | None:
-        lost_motion = self._has_motion and recorded.motion is None
+        needs_motion = recorded.constraints is not None and recorded.constraints.needs_motion
+        lost_motion = (self._has_motion or needs_motion) and recorded.motion is None
         if recorded.scene is not None and not lost_motion:
             self.pose = recorded.scene.pose
             rows = self._aggregator.rows(recorded.scene)
-        elif recorded.constraints is not None and not (
-            lost_motion and recorded.constraints.needs_motion
-        ):
+        elif recorded.constraints is not None and not (lost_motion and needs_motion):
             rows = recorded.constraints
             self._tally["no scene"] += rows.state != STOPPED
         else:

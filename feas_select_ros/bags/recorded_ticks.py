@@ -22,6 +22,8 @@ def recorded_ticks(
 ) -> Iterator[TickParts]:
     """The ticks in order, from the topics `names`. What fits no tick is counted in `tally`."""
     parts = layout.parts(*names)
+    if "plan" in names and (own := layout.find("guide_plan")):  # `plan` may be Nav2's
+        parts = {**{topic: name for topic, name in parts.items() if name != "plan"}, own: "plan"}
     layers, assembler = LayerStore(), TickAssembler(WINDOW)
     if "scene" in names:
         parts |= layout.parts("layers")

@@ -23,9 +23,10 @@ from feas_select_ros.scenarios.scenario import Scenario
 # Settings that act only after the scene is made. Any other one sends replay to the raw inputs.
 _AFTER_SCENE = {
     *("method", "depth", "budget", "solver", "soften", "barrier", "escape", "deadline_row"),
-    *("enable_stamped_cmd_vel", "command_timeout", "stop_duration"),
+    *("enable_stamped_cmd_vel", "command_timeout", "stop_duration", "filter_action"),
 }
-_AFTER_SCENE_UNGUIDED = {
+# And these, where neither a plan nor a recorded motion depends on them.
+_OF_THE_ROBOT = {
     *("gain", "model", "max_speed", "max_turn_rate", "axle_offset", "robot_radius"),
     "safety_margin",
 }
@@ -112,7 +113,8 @@ class Replay:
             upstream = any({AGGREGATOR, GUIDE} & set(DECLARATIONS[n].nodes) for n in self.changed)
             ours = "gain" in self._recorded.values
             return self._layout.find("constraints") is not None and not upstream and not ours
-        after_scene = _AFTER_SCENE if self.settings.guide else _AFTER_SCENE | _AFTER_SCENE_UNGUIDED
+        fixed = self.settings.guide or self._layout.find("motion") is not None
+        after_scene = _AFTER_SCENE if fixed else _AFTER_SCENE | _OF_THE_ROBOT
         return after_scene.issuperset(self.changed)
 
     def _start(self) -> FromScenes | FromInputs:

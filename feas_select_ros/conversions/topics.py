@@ -19,6 +19,7 @@ OUTPUTS = {
     "motion": f"{_OWN}/Motion",
     "trajectory": f"{_OWN}/Trajectory",
     "plan": "nav_msgs/msg/Path",
+    "guide_plan": "nav_msgs/msg/Path",
     "constraints": f"{_OWN}/Constraints",
     "selection": f"{_OWN}/Selection",
     "explanation": f"{_OWN}/Selection",

@@ -14,7 +14,10 @@ from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInForce
 from feas_select_ros.bags.timeline import Input, Timeline
 from feas_select_ros.conversions import wire
-from feas_select_ros.conversions.topics import OUTPUTS
+from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE
+from feas_select_ros.conversions.topics import GIVEN_MAPS, GRID_TYPE, OUTPUTS
+from feas_select_ros.core.map_settings import map_entries
+from feas_select_ros.core.scan_settings import sensors
 from feas_select_ros.core.settings import DECLARATIONS
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.ros import qos
@@ -29,6 +32,8 @@ _LONGEST_WAIT = nanoseconds(5.0)  # a longer gap in the stamps is cut to this
 _GUIDE_TIMEOUT = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
 _MAX_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the timeouts
 _DEPTH = 100
+_TARGETS = {"tf": "/tf", "tf_static": "/tf_static", "maps": GIVEN_MAPS}
+_AWAITED = ("odom", "zones", "zone_markers", "maps", "goal_pose", "goal_events", "clock")
 
 
 class ChangedSettings:
@@ -72,9 +77,19 @@ class PlayerNode(ControlNode):
         layout = Layout(self._bag.counts, self.options["odom"] or None)
         self._timeline = Timeline(self._bag, layout)
         self._parts = self._timeline.parts
+        for entry in map_entries(self.settings):
+            if not entry.is_file and (grid := layout.named(entry.where, [GRID_TYPE])):
+                self._parts[grid] = entry.where
+        self._sensors = [sensor.topic for sensor in sensors(self.settings)]
+        self._parts |= {layout.required(n, [SCAN_TYPE, CLOUD_TYPE]): n for n in self._sensors}
         self._changes = ChangedSettings(self, RecordedSettings(self._bag, layout))
         self._input_publishers = self._advertise()
-        has_zones = {"zones", "zone_markers"} & self._input_publishers.keys()
+        has_zones = {
+            "zones",
+            "zone_markers",
+            "maps",
+            *self._sensors,
+        } & self._input_publishers.keys()
         self._no_zones = None if has_zones else Publisher(self, "zones")
         self._clock_publisher = Publisher(self, "/clock", "rosgraph_msgs/msg/Clock", qos.NEWEST)
         self._graph_seen: float | None = None
@@ -108,10 +123,9 @@ class PlayerNode(ControlNode):
             if name in publishers:
                 continue
             profile = QoSProfile(depth=_DEPTH)
-            if name in LATCHED:
+            if name in LATCHED or topic.kind == GRID_TYPE:
                 profile.durability = DurabilityPolicy.TRANSIENT_LOCAL
-            target = f"/{name}" if name.startswith("tf") else name
-            publishers[name] = self.create_publisher(kind, target, profile)
+            publishers[name] = self.create_publisher(kind, _TARGETS.get(name, name), profile)
         return publishers
 
     def _missing(self) -> str:
@@ -122,13 +136,13 @@ class PlayerNode(ControlNode):
         needed = {**self._input_publishers, "clock": self._clock_publisher.publisher}
         if self._no_zones is not None:
             needed["zones"] = self._no_zones.publisher
-        for name in ("odom", "zones", "zone_markers", "goal_pose", "clock"):
+        for name in (*_AWAITED, *self._sensors):
             if name in needed and not needed[name].get_subscription_count():
                 return f"a subscriber to {name}"
         self._graph_seen = self._graph_seen or time.monotonic()
         patient = self.settings.guide and time.monotonic() - self._graph_seen < _GUIDE_TIMEOUT
         if patient and not self.count_publishers(self.resolve_topic_name("trajectory")):
-            return "a publisher of plan"
+            return "a publisher of trajectory"
         return ""
 
     def _rewind(self) -> None:

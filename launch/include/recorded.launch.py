@@ -9,6 +9,7 @@ from launch.logging import launch_config
 
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.recorded_maps import RecordedMaps
 from feas_select_ros.bags.recorded_settings import RecordedSettings
 from feas_select_ros.scenarios.parameter_files import load_settings
 from feas_select_ros.scenarios.scenario import load_scenario
@@ -27,9 +28,14 @@ def use_recorded_settings(context: LaunchContext) -> list:
     given = {name: value for name, value in context.launch_configurations.items() if value}
     path = Path(given.get("bag", "")).expanduser().absolute()
     bag = Bag(path)
-    recorded = RecordedSettings(bag, Layout(bag.counts, given.get("odom")))
-    values = dict(vars(recorded.settings(asked_for(given))))
-    notes = list(recorded.notes)
+    layout, asked = Layout(bag.counts, given.get("odom")), asked_for(given)
+    recorded = RecordedSettings(bag, layout)
+    settings = recorded.settings(asked)
+    values, notes = dict(vars(settings)), list(recorded.notes)
+    has_maps = layout.find("maps") is not None
+    RecordedMaps(recorded.as_recorded(), settings, asked, has_maps)  # refuses a file that it names
+    for name in {"hard_maps", "soft_maps", "fence"} - asked.keys() if has_maps else ():
+        del values[name]  # the player sends them
     if (zones_file := values.pop("zones_file")) and "scenario" not in given:
         notes.append(f"its zones came from {zones_file}: name that file with scenario:=")
     file = Path(launch_config.log_dir, "recorded_settings.yaml")

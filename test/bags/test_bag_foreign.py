@@ -23,7 +23,8 @@ from bag_makers import (
 
 from feas_select_ros.bags.layout import TRANSFORMS
 from feas_select_ros.bags.replay import Replay
-from feas_select_ros.conversions import topics, wire
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.conversions import goals, topics, wire
 from feas_select_ros.core.values import Twist
 
 PAPER = {"preset": "paper"}
@@ -121,6 +122,26 @@ def test_a_trackers_markers_a_click_and_a_goal_are_heard_in_their_turn(tmp_path)
     assert [tick.command.state for tick in ticks] == ["idle"] * 3 + ["active"] * 5
     assert [len(tick.scene.zones) for tick in ticks] == [1] * 5 + [2] * 3
     np.testing.assert_allclose(ticks[4].scene.zones.velocity, [[0, -1]])
+
+
+def test_an_actions_goal_a_pause_and_a_cancellation_are_followed(tmp_path):
+    goal = goals.goal_event_fields(Goal(0, "odom", (4.0, 0.0), deadline=9.0))
+    events = {
+        1: goal,
+        3: {"kind": goals.PAUSE},
+        5: {"kind": goals.RESUME},
+        7: {"kind": goals.CANCEL},
+    }
+    kind = topics.INPUTS["goal_events"]
+    messages = [
+        *map(odometry, range(8)),
+        *(before(k, "/goal_events", kind, events[k]) for k in events),
+    ]
+    ticks, replay = replayed(tmp_path, messages)
+    states = "idle active active stopped stopped active active idle"
+    assert [tick.command.state for tick in ticks] == states.split()
+    assert ticks[1].scene.time_left == 9 and "paused" in ticks[3].command.reason
+    assert not noted(replay.notes, "no goal")
 
 
 def test_a_robots_own_tf_is_preferred_to_the_global(tmp_path):

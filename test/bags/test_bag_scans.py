@@ -49,7 +49,7 @@ def drive(names=("/scan",), ahead=0.0):
 
 
 def nearest_x(replay):
-    zones = list(replay.ticks())[-1].scene.zones
+    zones = list(replay.ticks())[-1].scene.layers[0].zones
     return zones.center[np.abs(zones.center[:, 1]).argmin(), 0]
 
 
