@@ -13,7 +13,7 @@
     <set_env name="GZ_PARTITION" value="feas_select_$(env ROS_DOMAIN_ID)"/>
 
     <let name="gz_flags" value="-r" if="$(var gui)"/>
-    <let name="gz_flags" value="-r -s" unless="$(var gui)"/>
+    <let name="gz_flags" value="-r -s --headless-rendering" unless="$(var gui)"/>
     <include file="$(find-pkg-share ros_gz_sim)/launch/gz_sim.launch.py">
       <arg name="gz_args" value="$(var gz_flags) &quot;$(var world)&quot;"/>
       <arg name="on_exit_shutdown" value="true"/>

@@ -14,6 +14,11 @@
   ros_type_name: tf2_msgs/msg/TFMessage
   gz_type_name: gz.msgs.Pose_V
   direction: GZ_TO_ROS
+- ros_topic_name: scan
+  gz_topic_name: /robot/scan
+  ros_type_name: sensor_msgs/msg/LaserScan
+  gz_type_name: gz.msgs.LaserScan
+  direction: GZ_TO_ROS
 - ros_topic_name: cmd_vel
   gz_topic_name: /robot/cmd_vel
   ros_type_name: geometry_msgs/msg/Twist

@@ -3,6 +3,7 @@
 import math
 import shutil
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 import yaml
 
 from feas_select_ros.core.values import ARRIVED
+from feas_select_ros.core.zones import join, make_zones
 from feas_select_ros.resources import share_path
 from feas_select_ros.scenarios.parameter_files import load_settings
 from feas_select_ros.scenarios.scenario import load_scenario
@@ -18,6 +20,7 @@ from feas_select_ros.sim.loop import simulate
 WORLD_FILE = share_path("config", "gazebo", "world.sdf")
 WORLD = ElementTree.parse(WORLD_FILE).find("world")
 ROBOT = WORLD.find("model[@name='robot']")
+LIDAR = ROBOT.find("link/sensor")
 DRIVE = ROBOT.find("plugin")
 SCENARIO = load_scenario(share_path("config", "scenarios", "gazebo.yaml"))
 PARAMETERS = load_settings(share_path("config", "gazebo", "params.yaml"))
@@ -45,6 +48,7 @@ def test_the_bridge_joins_the_drives_topics_to_ours():
         "/clock": ("/clock", "GZ_TO_ROS"),
         "odom": (DRIVE.findtext("odom_topic"), "GZ_TO_ROS"),
         "/tf": (DRIVE.findtext("tf_topic"), "GZ_TO_ROS"),
+        "scan": (LIDAR.findtext("topic"), "GZ_TO_ROS"),
         "cmd_vel": (DRIVE.findtext("topic"), "ROS_TO_GZ"),
     }
 
@@ -66,14 +70,33 @@ def test_the_parameters_describe_the_robot():
     length, width, _ = numbers(ROBOT, "link/collision/geometry/box/size")
     wheel_reach = drive("wheel_separation") / 2 + drive("wheel_radius")
     assert settings.robot_radius >= max(math.hypot(length, width) / 2, wheel_reach)
-    braking = settings.max_speed**2 / (2 * drive("max_linear_acceleration"))
-    assert settings.safety_margin >= braking + settings.max_speed * settings.dt
+    assert settings.max_acceleration == drive("max_linear_acceleration")
+    assert settings.max_turn_acceleration == drive("max_angular_acceleration")
 
 
-def test_each_zone_stands_in_the_world_and_the_hard_ones_are_solid():
+def test_the_scenario_describes_the_lidar():
+    lidar, (x, y, z, *angles) = SCENARIO.lidar, numbers(LIDAR, "pose")
+    assert SCENARIO.settings(PARAMETERS).scan_topics == (f"scan x={x} y={y} yaw=0.0",)
+    assert angles == [0, 0, 0]
+    assert z > 2 * drive("wheel_radius")  # clear of the robot's own parts
+    paths = "scan/horizontal/samples", "range/min", "range/max", "noise/stddev"
+    expected = [lidar.beams, lidar.range_min, lidar.range_max, lidar.noise]
+    assert [float(LIDAR.findtext(f"lidar/{path}")) for path in paths] == expected
+    assert numbers(LIDAR, "update_rate") == [lidar.rate]
+    assert WORLD.find("plugin[@name='gz::sim::systems::Sensors']") is not None
+
+
+def pillars():
+    solid = [m for m in WORLD.findall("model") if m.find("link/collision//cylinder") is not None]
+    x, y = np.transpose([numbers(model, "pose")[:2] for model in solid])
+    radii = [numbers(model, "link/collision/geometry/cylinder/radius")[0] for model in solid]
+    return make_zones(x, y, radii, id=100 + np.arange(len(x)), hard=[True] * len(x))
+
+
+def test_each_zone_stands_in_the_world_and_only_the_pillars_are_solid():
     zones = SCENARIO.zones
     models = {model.get("name"): model for model in WORLD.findall("model")}
-    assert models.keys() - {"floor", "robot"} == set(zones.name)
+    assert models.keys() - {"floor", "robot", "pillar_1", "pillar_2"} == set(zones.name)
     for name, center, radius, hard in zip(zones.name, zones.center, zones.radius, zones.hard):
         assert numbers(models[name], "pose")[:2] == center.tolist()
         assert numbers(models[name], "link/visual/geometry/cylinder/radius") == [radius]
@@ -83,13 +106,13 @@ def test_each_zone_stands_in_the_world_and_the_hard_ones_are_solid():
 @pytest.mark.parametrize("preset", ["lookahead", "paper"])
 def test_our_simulated_drive_arrives_with_these_parameters(preset):
     settings = SCENARIO.settings(PARAMETERS, {"preset": preset})
-    steps = list(simulate(SCENARIO, settings))
+    zones = join([SCENARIO.zones, pillars()])
+    steps = list(simulate(replace(SCENARIO, zones=zones), settings))
     assert steps[-1].tick.command.state == ARRIVED
     assert steps[-1].t <= settings.deadline
     twists = np.abs([step.tick.command.twist for step in steps])
     assert (twists <= np.array([settings.max_speed, 0, settings.max_turn_rate]) + 1e-6).all()
     path = np.array([step.odometry.pose[:2] for step in steps])
-    zones = SCENARIO.zones
     gaps = np.linalg.norm(path[:, None] - zones.center, axis=2) - zones.radius
     avoided = zones.hard if preset == "paper" else slice(None)
     assert gaps[:, avoided].min() >= settings.robot_radius
