@@ -6,15 +6,17 @@ import argparse
 import json
 import math
 import sys
+from pathlib import Path
 from typing import Any
 
 from feas_select_ros.cli.options import enter_private_ros, say
 from feas_select_ros.tools.bench import Comparison, library_comparisons, table
 from feas_select_ros.tools.bench.maps import map_comparisons
 from feas_select_ros.tools.bench.planning import planning_comparison
+from feas_select_ros.tools.bench.scans import scan_comparisons
 from feas_select_ros.tools.environment import RosUnavailableError
 
-_PARTS = ("library", "guide", "maps", "graph")
+_PARTS = ("library", "guide", "maps", "scans", "graph")
 _SOAK, _QUICK_SOAK = 20.0, 1.0  # [s]
 
 
@@ -28,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"of 1,000 zones at 100 Hz; default: {_SOAK:g}",
     )
+    add("--map", type=Path, help="a Nav2 map for the tick with a scan; default: a generated one")
     add("--json", action="store_true", help="print the results as JSON")
 
 
@@ -47,6 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
     if "maps" in parts:
         say("measuring maps")
         lines += map_comparisons(quick)
+    if "scans" in parts:
+        say("measuring scans")
+        lines += scan_comparisons(quick, arguments.map)
     if "graph" in parts and _has_graph(required=bool(arguments.only)):
         from feas_select_ros.tools.bench.graph.comparisons import graph_comparisons, soak_result
 
