@@ -13,8 +13,9 @@
     max_acceleration: 1.0           # [m/s²] the Burger's model.sdf
     dt: 0.05                        # [s] turtlebot3.cpp
     enable_stamped_cmd_vel: true    # turtlebot3_bringup's burger.yaml; false on Humble
-    command_delay: 0.1              # [s] ours: `feas-select identify BAG` measures yours
+    command_delay: 0.18             # [s] ours: by `feas-select identify` on one TurtleBot3's bag
     safety_margin: 0.06             # [m] ours: the lidar is blind for 0.05 m beyond the front
+    scan_no_echo: zero_or_nan       # ours: that bag's lidar gives NaN where nothing echoes
     deadline: 0.0
     watch_streams: true
     # soft_maps: ["keepout_filter_mask"]   # places to avoid: a topic, or a map's .yaml file

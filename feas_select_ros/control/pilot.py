@@ -11,6 +11,7 @@ from typing import Any
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.pilot_maps import PilotMaps
+from feas_select_ros.control.pilot_scans import PilotScans
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.arguments import numbers
@@ -51,6 +52,7 @@ class Pilot:
         if self._loop.guide:
             self._loop.guide.warm_up()
         self._maps = PilotMaps(self._loop.scene_builder, self._settings)
+        self._scans = PilotScans(self._loop.scene_builder, self._settings)
         self._scene: Scene | None = None
         self._first_time: float | None = None
         self._goal: Goal | None = None
@@ -80,6 +82,32 @@ class Pilot:
         except ValueError as error:
             self._zones[source] = str(error)
             raise
+
+    def set_scan(
+        self,
+        ranges: Any,
+        angle_min: float,
+        angle_increment: float,
+        range_min: float = 0.0,
+        range_max: float = math.inf,
+        mount: Sequence[float] | None = None,
+        source: str = "scan",
+    ) -> None:
+        """Give a sensor's latest scan, as the fields of a LaserScan. Its returns are hard zones.
+
+        `mount` is (x, y, yaw) or (x, y, z, roll, pitch, yaw), in the body frame. Each sensor needs
+        a `source` of its own. Once it has been set, the robot stands still while that sensor is
+        silent for `scan_timeout`, and after a ValueError.
+        """
+        fields = {"range_min": range_min, "range_max": range_max}
+        fields |= {"angle_min": angle_min, "angle_increment": angle_increment}
+        self._scans.set_scan(source, mount, ranges, **fields)
+
+    def set_cloud(
+        self, points: Any, mount: Sequence[float] | None = None, source: str = "cloud"
+    ) -> None:
+        """The same for a point cloud: rows of x, y and z in the sensor's frame."""
+        self._scans.set_cloud(source, mount, points)
 
     def set_map(
         self,
@@ -149,6 +177,7 @@ class Pilot:
         """Give the stages what was set since the last step."""
         scene_builder = self._loop.scene_builder
         scene_builder.see_clock(now)
+        self._scans.hand_over(now)
         for source, zones in self._zones.items():
             if isinstance(zones, str):
                 scene_builder.sources.refuse(source, zones, now)

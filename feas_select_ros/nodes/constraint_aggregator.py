@@ -28,6 +28,7 @@ from feas_select_ros.ros.map_topics import MapTopics
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import RestartMemory
+from feas_select_ros.ros.scan_topics import listen_to_scans
 from feas_select_ros.ros.transforms import Tf2Lookup
 from feas_select_ros.ros.zone_topics import ZoneTopic
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
@@ -49,7 +50,8 @@ class AggregatorNode(ControlNode):
         self._file = load_scenario(settings.zones_file) if settings.zones_file else None
         self._aggregator = Aggregator(settings)
         conflicting_rows(settings)
-        self._scene_builder = scene_builder = SceneBuilder(settings, Tf2Lookup(self))
+        tf = Tf2Lookup(self)
+        self._scene_builder = scene_builder = SceneBuilder(settings, tf)
         self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)
         self._memory = RestartMemory(self, scene_builder, inputs)
         self._frame = ""
@@ -63,6 +65,7 @@ class AggregatorNode(ControlNode):
         self._actions = GoalActions(self, scene_builder.goals, services)
         self._next_poll = 0.0
         self._maps = MapTopics(self, inputs.map_inputs)
+        self._scans = listen_to_scans(self, scene_builder, tf)
         self._listeners: list[Listener | ZoneTopic | MapTopics] = [
             self._maps,
             ZoneTopic(self, "zones", scene_builder.sources, inputs),
@@ -119,6 +122,7 @@ class AggregatorNode(ControlNode):
 
     def _tick(self, message: Any) -> None:
         now, odometry = self.now(), wire.read_odometry(message)
+        self._scans.on_odometry(message)
         self._frame, self.last_tick_stamp = odometry.frame, odometry.stamp or now
         try:
             self._check_clock(now)

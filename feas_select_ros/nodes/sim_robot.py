@@ -1,4 +1,4 @@
-"""A simulated robot in a scenario's world: cmd_vel -> odom, zones, goal_pose and /clock.
+"""A simulated robot in a scenario's world: cmd_vel -> odom, zones, scan, goal_pose and /clock.
 
 The world stands still, and the goal is held back, until the controller has run a whole tick.
 """
@@ -13,6 +13,7 @@ from typing import Any
 from feas_select_ros.control.goals import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import maps_fields
+from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
 from feas_select_ros.conversions.topics import GIVEN_MAPS, INPUTS, twist_type
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.settings import SIM_ROBOT, UNSET
@@ -23,8 +24,10 @@ from feas_select_ros.resources import share_path
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.node import ControlNode, Publisher, run
 from feas_select_ros.scenarios.base import BASE_DECLARATIONS, base_parameters
+from feas_select_ros.scenarios.lidar import FRAME, TOPIC
 from feas_select_ros.scenarios.scenario import DEMO_SCENARIO, load_scenario
 from feas_select_ros.sim.base import Base
+from feas_select_ros.sim.lidar import Lidar, disclosed
 from feas_select_ros.sim.world import EPOCH, world_updates
 
 _COMMAND_LIFE = 1.0  # [s] like a real base, it halts when commands stop coming
@@ -39,7 +42,11 @@ _BASE_OPTIONS = {
 class SimRobotNode(ControlNode):
     def __init__(self) -> None:
         super().__init__(SIM_ROBOT, {"scenario": str(share_path(DEMO_SCENARIO)), **_BASE_OPTIONS})
-        self._scenario = load_scenario(self.options["scenario"])
+        world = load_scenario(self.options["scenario"])
+        self._scenario = disclosed(world)
+        self._lidar = Lidar(world.lidar, world) if world.lidar else None
+        if self._lidar:
+            self._scan = Publisher(self, TOPIC, SCAN_TYPE)
         given = {
             name.removeprefix("base."): self.options[name]
             for name, unset in _BASE_OPTIONS.items()
@@ -103,6 +110,8 @@ class SimRobotNode(ControlNode):
         t = 0.0 if self._start is None else seconds(now - self._start)
         for update in world_updates(self._scenario, t, now, ODOM):
             self._zones.send(wire.zone_update_fields(update))
+        if self._lidar and (scan := self._lidar.scan(self._base.pose, t, seconds(now))):
+            self._scan.send(scan_fields(scan, now, FRAME))
         odometry = self._base.odometry(now, ODOM)
         self._odom.send(wire.odometry_fields(odometry, odometry.velocity or Twist()))
 

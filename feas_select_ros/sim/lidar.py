@@ -57,8 +57,8 @@ class Lidar:
         """What a robot at `pose` sees of the world at `t`, if a scan is due by `clock` [s]."""
         if clock < self._due - 1e-6:
             return None
-        if self.parameters.rate:
-            self._due = max(self._due + 1 / self.parameters.rate, clock)
+        if rate := self.parameters.rate:
+            self._due = (math.floor(clock * rate + 1e-4) + 1) / rate
         zones = true_zones(self._world, t)
         own, cos, sin = self.parameters, math.cos(pose.heading), math.sin(pose.heading)
         origin = pose.x + cos * own.x - sin * own.y, pose.y + sin * own.x + cos * own.y

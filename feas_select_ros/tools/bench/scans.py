@@ -1,4 +1,4 @@
-"""The benchmark's lines for scans: a tick with a lidar and a map, and growth with a cloud's size."""
+"""The benchmark's lines for scans: a tick with a lidar and a map, and ever larger clouds."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def scan_comparisons(quick: bool, map_file: Path | None = None) -> list[Comparis
 
 
 def _tick_comparison(map_file: Path, quick: bool) -> Comparison:
-    """The same robot drives in both worlds, a tick of each in turn. Ticks that plan are left out."""
+    """One robot drives in both worlds, a tick of each in turn. Ticks that plan are left out."""
     settings, took = make_settings(_ROBOT), []
     crossings = Site(map_file, [], settings).crossings(1 if quick else 5, seed=0)
     for index, crossing in enumerate(crossings):
