@@ -132,3 +132,12 @@ class Reader:
 
     def click(self, view, point):
         self.page.locator(f"#{view}").click(position=dict(zip("xy", self.pixel(view, point))))
+
+
+def hue(colour):
+    red, green, blue = colour
+    if min(colour) > 240:
+        return "blank"
+    if max(colour) - min(colour) < 6:
+        return "grey"
+    return {red: "orange", green: "green", blue: "blue"}[max(colour)]

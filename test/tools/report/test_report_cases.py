@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from report_runs import decide, drive
+from report_runs import decide, drive, hue
 
 from feas_select_ros.core import palette
 from feas_select_ros.core.settings import make_settings
@@ -15,15 +15,6 @@ from feas_select_ros.sim.loop import EPOCH
 
 PAPER = make_settings({"preset": "paper"})
 MARKUP = "</script><script>alert(1)</script><img src=x onerror=alert(2)><!-- $style &amp; é 🚧"
-
-
-def hue(colour):
-    red, green, blue = colour
-    if min(colour) > 240:
-        return "blank"
-    if max(colour) - min(colour) < 6:
-        return "grey"
-    return {red: "orange", green: "green", blue: "blue"}[max(colour)]
 
 
 @pytest.mark.parametrize("origin", [(0.0, 0.0), (691_000.0, 5_334_000.0)], ids=["odom", "utm"])

@@ -1,0 +1,56 @@
+"""``feas-select cross``, on Nav2's depot and on a small site."""
+
+import json
+
+import pytest
+from map_makers import write_map
+
+from feas_select_ros.cli.main import main
+
+HALL = " ".join(
+    [
+        "#" * 30,
+        *[f"#{'.' * 28}#"] * 5,
+        *[f"#{'.' * 8}##{'.' * 18}#"] * 2,
+        *[f"#{'.' * 28}#"] * 5,
+        "#" * 30,
+    ]
+)
+
+
+def cross(capsys, *words):
+    status = main(["cross", *map(str, words), "--json"])
+    return status, [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+@pytest.fixture
+def depot(shared_data):
+    return [shared_data / "maps" / f"{name}.yaml" for name in ("depot", "depot_keepout")]
+
+
+@pytest.mark.slow
+def test_twenty_crossings_of_the_depot_arrive_and_touch_neither_wall_nor_keepout(depot, capsys):
+    status, runs = cross(capsys, *depot, "--seed", 7)
+    assert [(run["arrived"], run["zones_touched"]) for run in runs] == [(True, 0)] * 20
+    assert status == 0
+
+
+@pytest.mark.slow
+def test_a_keepout_across_the_depot_is_crossed_once_at_its_lightest_place_and_named(depot, capsys):
+    status, runs = cross(capsys, *depot, "--seed", 7, "--barred", "--runs", 3)
+    for run in runs:
+        assert run["arrived"] and run["barrier_entries"] == 1 and run["at_the_lightest_place"]
+        assert [name.partition(" (")[0] for name in run["given_up"]] == ["barrier at"]
+    assert status == 0 and len(runs) == 3
+
+
+def test_a_robot_that_cannot_brake_as_it_believes_fails_the_command(tmp_path, capsys):
+    hall = write_map(tmp_path, HALL, origin=[3, -2, 0.6])
+    assert cross(capsys, hall, "--runs", 1)[0] == 0
+    status, (run,) = cross(capsys, hall, "--runs", 1, "--base", "command_delay=3")
+    assert status == 1 and run["zones_touched"] > 0
+
+
+def test_a_map_with_no_room_is_refused(tmp_path, capsys):
+    assert main(["cross", str(write_map(tmp_path, "### #.# ###"))]) == 2
+    assert "there is no free place" in capsys.readouterr().err
