@@ -27,6 +27,7 @@ class Shape(NamedTuple):
     anchor: Array  # (2,) a point inside it
     rings: list[Array]  # its outline: anticlockwise, and clockwise round holes
     loose: Zones | None = None  # its pieces, where they are too many to give it `rings`
+    lighter: Sequence[Array] = ()  # rings round the parts that have under half its greatest weight
 
 
 def sort_zones(scene: Scene) -> tuple[Zones, Zones]:
@@ -73,8 +74,13 @@ def merge(zones: Zones) -> list[Shape]:
         if rounded[members].sum() > _MOST_ROUNDED:
             shapes.append(shape._replace(loose=take(zones, np.array(members))))
         else:
-            rings = _union([cores[i] for i in members], zones.radius[members].tolist())
-            shapes.append(shape._replace(rings=rings))
+            weights = zones.weight[members]
+            light = np.array(members)[weights < weights.max() / 2].tolist()
+            rings, lighter = (
+                _union([cores[i] for i in some], zones.radius[some].tolist())
+                for some in (members, light)
+            )
+            shapes.append(shape._replace(rings=rings, lighter=lighter))
     return shapes
 
 
@@ -87,6 +93,8 @@ def _union(cores: Sequence[Array], radii: Sequence[float]) -> list[Array]:
         hull = MultiPoint(core - origin).convex_hull
         return hull.buffer(radius, 6) if radius else hull.buffer(_SEAM, cap_style=3, join_style=2)
 
+    if not cores:
+        return []
     origin = cores[0][0]  # seams stay closed in a UTM frame too
     union = unary_union(list(map(grown, cores, radii))).simplify(10 * _SEAM)
     polygons = [orient(part) for part in getattr(union, "geoms", [union]) if not part.is_empty]

@@ -21,17 +21,23 @@ _DOUBLINGS = 40  # enough for any length that a zone may have
 _BATCH = 64  # edges tried at once
 
 
-def with_ways_out(zones: Zones, x: float, y: float, whole: Zones | None = None) -> Zones:
+def with_ways_out(
+    zones: Zones, x: float, y: float, whole: Zones | None = None, hard: bool | None = None
+) -> Zones:
     """`zones` as rows need them for a robot at (x, y). The same object unless it is in a zone.
 
     A zone of several polygons that holds the point becomes the largest disc about the point that
     fits inside it, and those of its pieces that lie beyond the way out. `whole` has all pieces,
-    where `zones` has only the near ones.
+    where `zones` has only the near ones. With `hard`, only the hard or only the soft zones change.
     """
     whole = zones if whole is None else whole
     if not len(zones.vertices):
         return zones
-    holding = np.flatnonzero((distances(zones, x, y)[0] <= _SEAM) & (zones.vertex_count > 2))
+    holding = np.flatnonzero(distances(zones, x, y)[0] <= _SEAM)
+    if not len(holding):
+        return zones
+    holding = holding[zones.vertex_count[holding] > 2]
+    holding = holding if hard is None else holding[zones.hard[holding] == hard]
     point, kept, discs = np.array([x, y]), np.ones(len(zones), bool), []
     for zone, i in dict(zip(zones.id[holding].tolist(), holding.tolist(), strict=True)).items():
         own = np.flatnonzero((whole.id == zone) & (whole.vertex_count > 2))

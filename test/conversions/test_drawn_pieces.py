@@ -92,7 +92,7 @@ def test_a_plot_fills_zones_without_seams_and_shows_the_body_and_a_scan(run):
         return [tuple(image[-r, c, :3]) for c, r in axes.transData.transform(places).astype(int)]
 
     white = (255, 255, 255)
-    across_seams = [(4.25, y) for y in np.arange(3.2, 5.2, 0.01)]
+    across_seams = [(4.25, y) for y in np.arange(4.6, 5.3, 0.01)]
     (enforced,) = set(colours(0, *across_seams, (1.2, 3.3), (1.2, 4.0), (1.2, 4.8)))
     hole, notch, nose, beside, wall = colours(
         0, (5.2, 4.2), (2.6, 4.6), (1.2, 1.4), (1.5, 1.9), (9.7, 3)

@@ -62,9 +62,8 @@ def _rims(zones: Zones) -> list[Array]:
     ]
 
 
-def _path(shape: Shape, least_radius: float) -> Path:
+def _path(rings: Sequence[Array]) -> Path:
     """One path, so that pieces which overlap are no darker."""
-    rings = shape.rings if shape.loose is None else coarse_rims(shape.loose, least_radius)
     closed = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings]
     return Path.make_compound_path(*closed)
 
@@ -153,14 +152,21 @@ class WorldView:
         shapes = sorted(shapes, key=lambda s: (s.hard, s.id in dropped, s.id in inside))
         for shape in shapes:
             if self._paths.get(shape.id, (None,))[0] is not shape:
-                self._paths[shape.id] = shape, _path(shape, self._least_radius)
-        faces, edges, widths = [], [], []
+                rings = coarse_rims(shape.loose, self._least_radius) if shape.loose else shape.rings
+                self._paths[shape.id] = shape, _path(rings)
+        paths, faces, edges, widths = [], [], [], []
         for shape in shapes:
             colour = palette.zone_colour(shape.hard, shape.id not in dropped)
+            paths.append(self._paths[shape.id][1])
             faces.append(_face(colour) if shape.rings else to_rgba(colour))
             edges.append(palette.INSIDE if shape.id in inside else colour)
             widths.append(0.0 if not shape.rings else 1.2 if shape.id in inside else 0.6)
-        self._shapes.set_paths([self._paths[shape.id][1] for shape in shapes])
+            if shape.lighter:
+                paths.append(_path(shape.lighter))
+                faces.append(to_rgba("white", 0.65))
+                edges.append(colour)
+                widths.append(0.3)
+        self._shapes.set_paths(paths)
         self._shapes.set(facecolor=faces, edgecolor=edges, linewidth=widths or [0.6])
 
     def _show_zones(self, zones: Zones, command: Command) -> None:

@@ -7,15 +7,15 @@ import numpy as np
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions.shapes import row_pieces
 from feas_select_ros.core.values import (
+    FOLLOW_ID,
     GOAL_ID,
+    REACH_ID,
     ROW_STRIDE,
     SOURCE_STRIDE,
     Kind,
     Scene,
 )
 from feas_select_ros.core.zones import Array
-
-REACH_ID, FOLLOW_ID = -1000, -2000
 
 
 class Roster:
