@@ -12,6 +12,7 @@ Here dp/dt = f + G u is the motion of the steered point p.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ from feas_select_ros.core.values import (
     Scene,
     zone_of,
 )
+from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import STANDING, Array
 from feas_select_ros.models.robot import make_model
 
@@ -79,7 +81,10 @@ class Aggregator:
         self._follow = _hard_rows(both_ways, leeway, FOLLOW_ID, Kind.GOAL)
 
     def rows(self, scene: Scene) -> Constraints:
-        model, motion, zones = self.model, scene.motion, scene.zones
+        model, motion = self.model, scene.motion
+        # Here, so that the guide and the pictures still see all of a zone that is being crossed.
+        zones = with_ways_out(scene.zones, scene.pose.x, scene.pose.y, hard=False)
+        scene = scene if zones is scene.zones else replace(scene, zones=zones)
         state, reason = self._state(scene)
         driving = state == ACTIVE and scene.goal is not None
         goal = goal_row(model, scene, driving)

@@ -1,11 +1,16 @@
 """``feas-select cross``, on Nav2's depot and on a small site."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from map_makers import write_map
 
 from feas_select_ros.cli.main import main
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.sim.loop import simulate
+from feas_select_ros.sim.world import World
+from feas_select_ros.tools.crossings import Site, judge
 
 HALL = " ".join(
     [
@@ -44,11 +49,21 @@ def test_a_keepout_across_the_depot_is_crossed_once_at_its_lightest_place_and_na
     assert status == 0 and len(runs) == 3
 
 
-def test_a_robot_that_cannot_brake_as_it_believes_fails_the_command(tmp_path, capsys):
+def test_a_rotated_map_is_crossed_and_a_journey_through_its_pillar_would_fail(tmp_path, capsys):
     hall = write_map(tmp_path, HALL, origin=[3, -2, 0.6])
-    assert cross(capsys, hall, "--runs", 1)[0] == 0
-    status, (run,) = cross(capsys, hall, "--runs", 1, "--base", "command_delay=3")
-    assert status == 1 and run["zones_touched"] > 0
+    status, (run,) = cross(capsys, hall, "--runs", 1, "--pictures", tmp_path)
+    assert status == 0 and run["passed"] and (tmp_path / "site-0-0.png").is_file()
+
+    settings = make_settings({"robot_radius": 0.2, "guide": False})
+    (journey,) = Site(hall, [], settings).crossings(1, 0)
+    world = World(journey.scenario, settings)
+    steps = []
+    for step in simulate(replace(journey.scenario, maps=()), settings):  # it knows no map
+        steps.append(replace(step, truth=world.truth))
+        world.base.command(step.tick.command.twist)
+        world.advance()
+    result = judge(journey, steps)
+    assert result["arrived"] and result["zones_touched"] == 1 and not result["passed"]
 
 
 def test_a_map_with_no_room_is_refused(tmp_path, capsys):

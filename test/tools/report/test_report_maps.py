@@ -10,7 +10,7 @@ def test_a_region_is_drawn_listed_and_explained_as_one_zone(read, tmp_path):
     expected = {
         (9.7, 3.3): "grey",  # a wall that is too far away to have a row
         (6.3, 4.3): "blue",
-        (5.3, 4.3): "blank",  # the ring's hole
+        (5.7, 4.8): "blank",  # the ring's hole
         (1.3, 4.7): "blue",
         (2.7, 4.7): "blank",  # the notch of the concave polygon
         (1.17, 1.37): "grey",  # a corner of the footprint
