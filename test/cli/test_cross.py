@@ -54,7 +54,7 @@ def test_a_rotated_map_is_crossed_and_a_journey_through_its_pillar_would_fail(tm
     status, (run,) = cross(capsys, hall, "--runs", 1, "--pictures", tmp_path)
     assert status == 0 and run["passed"] and (tmp_path / "site-0-0.png").is_file()
 
-    settings = make_settings({"robot_radius": 0.2, "guide": False})
+    settings = make_settings({"robot_radius": 0.2, "guide": False, "max_speed": 20})  # straight
     (journey,) = Site(hall, [], settings).crossings(1, 0)
     world = World(journey.scenario, settings)
     steps = []
