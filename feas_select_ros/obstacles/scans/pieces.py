@@ -20,7 +20,8 @@ _THIN = 0.014  # [m] the widest scatter of points about a capsule's axis
 _GAP_BIN = 0.025  # [m] three empty bins in a row are a gap, so that 0.1 m always is
 _LONGEST = 60 * _GAP_BIN  # the bins are the bits of an integer
 _DEEPEST = 64
-_COARSENINGS = 8
+_WIDENINGS = 0.0, 0.02, 0.08, 0.32  # of a capsule's scatter, for each metre from the robot
+_ROUGH = 0.06  # [m] a capsule that may scatter more may also span wider gaps
 
 
 def cover(
@@ -28,16 +29,16 @@ def cover(
 ) -> Zones:
     """One hard zone that holds a disc of `radius` about each point within `distance` of `center`.
 
-    In clutter that would need more than `most` pieces, they are made thicker.
+    Where that would need more than `most` pieces, they are made thicker, the farther the more.
     """
     xy, starts = np.empty((len(points), 2)), np.zeros(_TILES**2 + 1, np.int64)
     count = _sort_into_tiles(points, center[0], center[1], distance, starts, xy)
     middle, radii = np.empty((count, 2)), np.empty(count)
     vertex_count, vertices = np.empty(count, np.int64), np.empty((2 * count, 2))
     stack = np.empty(_DEEPEST, np.int64)
-    for coarsening in range(_COARSENINGS):
-        thin = _THIN * 2**coarsening
-        n, used = _fit(xy, starts, stack, thin, radius, middle, radii, vertex_count, vertices)
+    pieces = middle, radii, vertex_count, vertices
+    for widening in _WIDENINGS:
+        n, used = _fit(xy, starts, stack, center[0], center[1], widening, radius, *pieces)
         if n <= most:
             break
     return Zones(
@@ -113,7 +114,9 @@ def _fit(
     xy: Array,
     starts: Array,
     ends: Array,
-    thin: float,
+    robot_x: float,
+    robot_y: float,
+    widening: float,
     radius: float,
     middle: Array,
     radii: Array,
@@ -122,7 +125,6 @@ def _fit(
 ) -> tuple[int, int]:
     """Returns the numbers of pieces and of vertices. `ends` is a stack of the groups to fit."""
     count = used = 0
-    gap_bin = _GAP_BIN * thin / _THIN
     for tile in range(len(starts) - 1):
         start, ends[0] = starts[tile], starts[tile + 1]
         depth = 0 if ends[0] > start else -1
@@ -131,13 +133,16 @@ def _fit(
             ax, ay, _ = _farthest(xy, start, end, xy[start, 0], xy[start, 1])
             bx, by, length = _farthest(xy, start, end, ax, ay)
             ux, uy = ((bx - ax) / length, (by - ay) / length) if length > 0.0 else (1.0, 0.0)
+            away = math.sqrt((ax - robot_x) ** 2 + (ay - robot_y) ** 2) - length
+            thin = max(_THIN, widening * away)
+            per_bin = min(_ROUGH / thin, 1.0) / _GAP_BIN
             back = right = left = 0.0
             bins = 0
             for k in range(start, end):
                 x, y = xy[k, 0] - ax, xy[k, 1] - ay
                 along, across = x * ux + y * uy, y * ux - x * uy
                 back, right, left = min(back, along), min(right, across), max(left, across)
-                bins |= 1 << int(min(max(along, 0.0), _LONGEST) * (1 / gap_bin))
+                bins |= 1 << int(min(max(along, 0.0), _LONGEST) * per_bin)
             if (left - right > thin or length > _LONGEST or _has_gap(bins)) and depth + 1 < len(
                 ends
             ):

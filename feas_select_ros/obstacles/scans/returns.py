@@ -24,7 +24,8 @@ BODY_PADDING = 0.02  # [m] a return this near to the body is the body's own, wit
 _SAME_SURFACE = 0.04  # [m] between the ranges of neighbouring beams, or of successive scans
 _LONE = 0.1  # [m] a speck is this much nearer than both of its neighbours
 _COARSE = 0.05  # [m] where beams are this far apart, a real thing often gives only one return
-_MOST_AVERAGED = 4  # beams on each side
+_AVERAGED = 0.015  # [m] to each side: it blunts a square corner by less than a point's radius
+_MOST_AVERAGED = 6  # beams on each side
 
 
 def drop_own_returns(sweep: Sweep, outline: Array, radius: float, outer: float) -> bool:
@@ -97,12 +98,12 @@ def _has_return_at(beams: Beams, x: float, y: float) -> bool:
 
 @inlined
 def _smoothed(beams: Beams, i: int) -> float:
-    """The mean range of the beams that meet the same surface within a point's radius of beam i."""
+    """The mean range of the beams that meet the same surface right beside beam i."""
     own = beams.reach[i]
     total, count, apart = own, 1, own * abs(beams.increment)
     for k in range(1, min(_MOST_AVERAGED, i, len(beams.reach) - 1 - i) + 1):
         left, right = beams.reach[i - k], beams.reach[i + k]
-        if k * apart > POINT_RADIUS or max(abs(left - own), abs(right - own)) > _SAME_SURFACE:
+        if k * apart > _AVERAGED or max(abs(left - own), abs(right - own)) > _SAME_SURFACE:
             break
         total, count = total + left + right, count + 2
     return float(total / count)

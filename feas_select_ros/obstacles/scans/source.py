@@ -27,7 +27,7 @@ from feas_select_ros.obstacles.sources import skew_problem
 from feas_select_ros.obstacles.standing import StandingSources, View
 
 SOURCE = "scans"
-MOST_NEAR, MOST_WHOLE = 400, 10_000  # pieces
+MOST_NEAR, MOST_WHOLE = 200, 10_000  # pieces, beyond which they are made coarser
 _LEAST_BODY = 0.05  # [m] of radius: a smaller robot would slip between returns
 _RENEWAL = 0.2  # [s] of the layer
 _SLACK = 0.1  # [m] the robot moves this far before the near pieces are chosen again
