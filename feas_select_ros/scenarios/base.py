@@ -47,7 +47,7 @@ def check_base_parameter(name: object, value: object) -> Any:
     """`value` in the type of the parameter `name`, or a ValueError."""
     if not isinstance(name, str) or name not in BASE_DECLARATIONS:
         raise unknown("base parameter", name, BASE_DECLARATIONS)
-    return BASE_DECLARATIONS[name].accept(f"the base's {name}", value)
+    return BASE_DECLARATIONS[name].accept(f"base.{name}", value)
 
 
 def base_parameters(settings: Settings, given: Mapping[str, Any]) -> BaseParameters:

@@ -98,7 +98,7 @@ def read_store(folder: Path) -> list[Record]:
 
 def _parse(path: Path, content: bytes) -> list[Record]:
     records = []
-    for number, line in enumerate(content.split(b"\n"), 1):
+    for number, line in enumerate(content.splitlines(), 1):
         try:
             records += [parse_record(line)] if line.strip() else []
         except ValueError as error:
@@ -108,14 +108,14 @@ def _parse(path: Path, content: bytes) -> list[Record]:
 
 def _whole_lines(content: bytes) -> bytes:
     """`content`, less what a killed study left of its last line."""
-    head, newline, tail = content.rpartition(b"\n")
-    tail = tail.strip(b"\0 \r")  # a power cut may leave zeros
+    end = max(content.rfind(b"\n"), content.rfind(b"\r")) + 1
+    tail = content[end:].rstrip(b"\0 ")  # a power cut may leave zeros
     try:
         json.loads(tail)
     except ValueError:
         if tail.startswith(OPENING) or OPENING.startswith(tail):
-            return head + newline
-    return head + newline + tail
+            return content[:end]
+    return content[:end] + tail
 
 
 def _change(old: dict[str, Any], new: dict[str, Any]) -> str:

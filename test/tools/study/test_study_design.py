@@ -88,6 +88,23 @@ def test_a_crowd_is_crossed_through_its_middle_at_evenly_spread_times(tmp_path):
     assert walkers.radius.tolist() == [0.6, 0.6]
 
 
+def test_a_crowd_takes_a_scale_and_a_shift(tmp_path):
+    flags = ["--crowd", write_crowd(tmp_path / "hall.csv"), "--worlds", 3, "--scale", 0.8]
+    (place,) = design(*flags, "--shift", 2.5).places
+    assert place.worlds == (2.5, 37.5, 72.5)
+    assert place.scenario(2.5).goal == pytest.approx((8.8, 8))
+    with pytest.raises(ValueError, match="after the end"):
+        design(*flags, "--shift", 30)
+
+
+def test_the_base_that_is_given_wins_over_a_scenarios_and_is_kept_from_the_controller(tmp_path):
+    file = tmp_path / "a.yaml"
+    file.write_text("start: [0, 0]\ngoal: [1, 0]\nbase: {command_delay: 0.3, pose_noise: 0.1}\n")
+    (run,) = design("--scenario", file, "--real-base", "--base", "command_delay=0.2").runs()
+    assert run.scenario().base == {"command_delay": 0.2, "pose_noise": 0.1}
+    assert (run.settings.command_delay, run.settings.preset) == (0.1, "lookahead")
+
+
 def test_a_short_recording_is_entered_in_its_first_half(tmp_path):
     (place,) = design("--crowd", write_crowd(tmp_path / "hall.csv", 20), "--worlds", 3).places
     assert place.worlds == (0, 5, 10)

@@ -113,6 +113,13 @@ def test_a_file_that_is_not_our_store_is_refused_and_left_alone(tmp_path, capsys
     assert (tmp_path / "runs.jsonl").read_bytes() == content
 
 
+@pytest.mark.parametrize("newline", [b"\r\n", b"\r"])
+def test_a_store_with_other_line_ends_loses_no_run(folder, capsys, newline):
+    (folder / "runs.jsonl").write_bytes(newline.join([*stored_lines(folder), b""]))
+    assert study(folder, *TINY) == 0
+    assert "2 of 2 runs are already" in capsys.readouterr().err
+
+
 def test_two_studies_cannot_share_a_folder(tmp_path, capsys):
     with open_store(tmp_path):
         assert study(tmp_path, *TINY) == 2
