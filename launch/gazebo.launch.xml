@@ -11,6 +11,9 @@
     <include file="$(find-pkg-share feas_select_ros)/launch/include/isolate.launch.py"/>
     <set_env name="GZ_IP" value="127.0.0.1"/>
     <set_env name="GZ_PARTITION" value="feas_select_$(env ROS_DOMAIN_ID)"/>
+    <!-- Humble's Gazebo, Fortress, reads these names. -->
+    <set_env name="IGN_IP" value="127.0.0.1"/>
+    <set_env name="IGN_PARTITION" value="feas_select_$(env ROS_DOMAIN_ID)"/>
 
     <let name="gz_flags" value="-r" if="$(var gui)"/>
     <let name="gz_flags" value="-r -s --headless-rendering" unless="$(var gui)"/>

@@ -19,6 +19,7 @@
     <set_remap from="cmd_vel_ref" to="$(var cmd_vel_ref_topic)"/>
     <set_remap from="cmd_vel" to="$(var cmd_vel_topic)"/>
     <include file="$(find-pkg-share feas_select_ros)/launch/include/controller.launch.xml">
+      <arg name="real_robot" value="true"/>
       <arg name="record_to" value="$(var bag)"/>
     </include>
   </group>

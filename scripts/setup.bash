@@ -1,5 +1,6 @@
 # Sourced by scripts/demo and scripts/test. `set_up [EXTRA...]` leaves an environment active that
-# holds the package, those extras, ROS 2 and the messages. It reports on standard error only.
+# holds the package, those extras, ROS 2, the messages and the compiled code.
+# It reports on standard error only.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -82,4 +83,5 @@ try:
 except RosUnavailableError as error:
     raise SystemExit(error)
 PYTHON
+  feas-select compile >&2
 }

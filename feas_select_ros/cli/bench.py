@@ -54,11 +54,13 @@ def run(arguments: argparse.Namespace) -> int:
         say("measuring scans")
         lines += scan_comparisons(quick, arguments.map)
     if "graph" in parts and _has_graph(required=bool(arguments.only)):
-        from feas_select_ros.tools.bench.graph.comparisons import graph_comparisons, soak_result
+        from feas_select_ros.tools.bench.graph import comparisons
 
         say("measuring the graph")
-        lines += graph_comparisons(quick)
-        soak = soak_result(duration) if sys.platform == "linux" else None
+        lines += comparisons.graph_comparisons(quick)
+        if sys.platform == "linux":
+            lines += comparisons.idle_comparisons(quick)
+            soak = comparisons.soak_result(duration)
     if arguments.json:
         print(json.dumps({"comparisons": [line.as_dict() for line in lines], "soak": soak}))
     else:

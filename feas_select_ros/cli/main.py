@@ -27,6 +27,7 @@ COMMANDS = {
     "study": "reproduce the paper's simulations, and compare methods and presets",
     "cross": "drive across a Nav2 map and its keepout mask, between random places",
     "barn": "drive the worlds of the BARN benchmark by lidar alone",
+    "compile": "compile ahead of time, so that the nodes start at once",
     "bench": "measure speed against peers, in one run",
     "replay": "run a bag's inputs through the control law offline",
     "report": "turn a bag into one self-contained HTML page",

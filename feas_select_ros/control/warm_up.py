@@ -2,26 +2,58 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from feas_select_ros.control.aggregator import Aggregator
 from feas_select_ros.control.controller import Controller
+from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.scene_builder import Odometry, SceneBuilder
 from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.values import Constraints, Pose, Scene, Twist
+from feas_select_ros.core.values import Constraints, Pose, Twist
 from feas_select_ros.core.zones import make_zones
+from feas_select_ros.obstacles.sources import ZoneUpdate
+from feas_select_ros.planning.plan import Trajectory
 from feas_select_ros.selection import warm_up
 
+_AHEAD = Twist(1.0, 0.0, 0.1)
+_NOW = 10**9
 
-def conflicting_rows(settings: Settings) -> Constraints:
-    """Rows that conflict, from a throw-away aggregator, so that no real tick compiles."""
-    zones = make_zones([0.1, 0.0], [0.0, 0.1], [1.0, 1.0], vx=[-9.0, 9.0], vy=[0.0, 0.0])
-    scene = Scene(0, "", 1, settings.dt, Pose(0.0, 0.0), zones, goal=zones.center[0] * 50)
-    scene.time_left = 1.0
-    return Aggregator(settings).rows(scene)
+
+def warm_up_rows(settings: Settings) -> list[Constraints]:
+    """Rows that conflict, near a hard wall: for a goal, then with a heading, then with a plan."""
+    builder, aggregator = SceneBuilder(settings), Aggregator(settings)
+    body = builder.motion.model.guarded_body
+    wall = body.extent + settings.safety_margin + 0.01
+    zones = make_zones(
+        [0.1, 0.0, wall],
+        [0.0, 0.1, 0.0],
+        [1.0, 1.0, 0.0],
+        vx=[-9.0, 9.0, 0.0],
+        vy=[0.0] * 3,
+        hard=[False, False, True],
+        vertex_count=[0, 0, 2],
+        vertex_x=[0.0, 0.0],
+        vertex_y=[-1.0, 1.0],
+    )
+    for source in settings.required_sources or ("warm_up",):
+        builder.sources.on_update(ZoneUpdate(source, zones, lasting=True), _NOW)
+    states = np.array([[0.0, 0, 0, 1, 0, 0], [5, 0, math.pi / 2, 0, 0, 0]])
+    rows = []
+    for now, heading in enumerate((None, 1.0, 1.0), _NOW):
+        builder.goals.on_goal(Goal(0, "", (5.0, 0.0), heading, deadline=1.0), now)
+        rows.append(aggregator.rows(builder.tick(Odometry(now, "", Pose(0.0, 0.0), _AHEAD), now)))
+        builder.motion.on_command(now, _AHEAD)
+        builder.motion.on_plan(Trajectory(now, "", np.array([0.0, 5.0]), states, zones.id[:1]))
+    return rows
 
 
 def warm_up_stages(settings: Settings) -> None:
-    """Run a whole tick through throw-away stages, so that no real tick compiles or imports."""
+    """Run whole ticks through throw-away stages, so that no real tick compiles or imports."""
     warm_up()
-    rows, controller = conflicting_rows(settings), Controller(settings)
-    controller.on_reference(Twist(), 0)
-    controller.command(rows, SelectionStage(settings).select(rows), 0)
+    selection_stage, controller = SelectionStage(settings), Controller(settings)
+    controller.on_reference(_AHEAD, _NOW)
+    for rows in warm_up_rows(settings):
+        controller.command(rows, selection_stage.select(rows), _NOW)

@@ -11,7 +11,7 @@ from feas_select_ros.control.aggregator import Aggregator
 from feas_select_ros.control.goals import PAUSED
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.control.tick import stop_rows
-from feas_select_ros.control.warm_up import conflicting_rows
+from feas_select_ros.control.warm_up import warm_up_rows
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.motion import motion_fields
@@ -49,7 +49,7 @@ class AggregatorNode(ControlNode):
         settings, self._forward = self.settings, forward
         self._file = load_scenario(settings.zones_file) if settings.zones_file else None
         self._aggregator = Aggregator(settings)
-        conflicting_rows(settings)
+        warm_up_rows(settings)
         tf = Tf2Lookup(self)
         self._scene_builder = scene_builder = SceneBuilder(settings, tf)
         self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)

@@ -23,6 +23,10 @@ from feas_select_ros.ros.process import run
 __all__ = ["ControlNode", "Publisher", "run", "timeout_margin"]
 
 WATCH_PERIOD = 0.05  # [s]
+_COMPILING = (
+    "compiling, which takes a few minutes and is kept for later starts; "
+    "`feas-select compile` does it ahead of time"
+)
 
 
 def timeout_margin(timeout: float) -> float:
@@ -68,9 +72,9 @@ class ControlNode(Node):
         if name in parameters.LIVE_NODES:
             self._live = LiveSettings(self, name, self.settings, self._change, self.health.warn)
         if "numba" in sys.modules:
-            from feas_select_ros.ros.compilation import announce_compilation
+            from feas_select_ros.core.compile_notice import announce_compilation
 
-            announce_compilation(lambda notice: self.get_logger().warning(notice))
+            announce_compilation(lambda: self.get_logger().warning(_COMPILING))
 
     def declare_parameters(
         self, namespace: str, parameters: list[Any], ignore_override: bool = False

@@ -28,6 +28,9 @@ class Sink(Protocol):
 
     def clear(self, name: str, now: int) -> None: ...
 
+    def hand_over(self, name: str, now: int) -> None:
+        """The next message, which follows at once, is another publisher's."""
+
     def stop(self, names: list[str], now: int) -> None:
         """Stop the robot until each of these has had a message that is surely its own."""
 
@@ -101,7 +104,10 @@ class UnnamedPublishers:
         """`sent` is the middleware's time of sending."""
         self._drop_repeated((sequence, sent), now)
         rivals = self._continued(sequence, now)
-        maybe_new = self._unheard() and not all(self._is_steady(s, now) for s in rivals)
+        # A publisher that has just appeared may have lost its first messages during discovery.
+        maybe_new = self._unheard() and any(
+            self._publishers - s.peers and not self._is_steady(s, now) for s in rivals
+        )
         if len(rivals) == 1 and not maybe_new:
             stream = rivals[0]
             self._narrow(stream)
@@ -134,9 +140,6 @@ class UnnamedPublishers:
         stream.messages += 1
         stream.held.append((message, now))
         self._resolve(now)
-        for each in self._streams:
-            while each.name is not None and each.held:
-                self._sink.deliver(each.name, *each.held.popleft())
 
     def _drop_repeated(self, origin: tuple[int, int], now: int) -> None:
         """A latched history can come late, as a stream of its own that runs into its later part."""
@@ -177,6 +180,9 @@ class UnnamedPublishers:
                 self._join(stream, stream.rivals[0])  # all have moved on, and keep their order
             elif not all(self._is_recent(s, now) for s in stream.rivals):
                 self._give_up(stream, now)
+        for stream in self._streams:
+            while stream.name is not None and stream.held:
+                self._sink.deliver(stream.name, *stream.held.popleft())
 
     def _give_up(self, stream: _Stream, now: int) -> None:
         """Nothing is lost by continuing a stream that has no zones. Any other is in doubt."""
@@ -202,6 +208,7 @@ class UnnamedPublishers:
         if vacant:
             stream.name, stream.took_a_place = (needed or list(vacant))[0], bool(needed)
             self._streams.remove(vacant[stream.name])
+            self._sink.hand_over(stream.name, now)
         else:
             self._names += 1
             stream.name = f"#{self._names}" if self._names > 1 else ""
@@ -246,7 +253,4 @@ class UnnamedPublishers:
         return now - stream.received <= self._timeout
 
     def _is_steady(self, stream: _Stream, now: int) -> bool:
-        """A single message starts a stream only if no publisher has appeared since."""
-        return self._is_recent(stream, now) and (
-            stream.messages > 1 or self._publishers <= stream.peers
-        )
+        return self._is_recent(stream, now) and stream.messages > 1

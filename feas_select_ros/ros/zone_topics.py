@@ -40,6 +40,11 @@ class ZoneTopic:
     def clear(self, name: str, now: int) -> None:
         self._inputs.clear(self._topic + name, now)
 
+    def hand_over(self, name: str, now: int) -> None:
+        """No velocity is estimated from one publisher's zones to another's."""
+        if self._topic == "zones":  # markers are replaced one by one, as in RViz
+            self.clear(name, now)
+
     def stop(self, names: list[str], now: int) -> None:
         listed = ", ".join(self._topic + name for name in names)
         for name in names:

@@ -62,6 +62,8 @@ def loopback_environment(domain_id: int | None = None) -> dict[str, str]:
     elif not 0 <= domain_id <= _LAST_DOMAIN:
         raise ValueError(f"domain_id must be from 0 to {_LAST_DOMAIN}, not {domain_id}")
     env = {name: value for name, value in os.environ.items() if name not in _NETWORK_VARIABLES}
+    if "zenoh" in env.get("RMW_IMPLEMENTATION", ""):  # it ignores the discovery range
+        env["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"
     env["ROS_DOMAIN_ID"] = str(domain_id)
     env["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     env["SKIP_DEFAULT_XML_FILE"] = "1"  # Fast DDS would read a profile in the working folder

@@ -11,6 +11,9 @@ def isolate(context: LaunchContext) -> list:
     if chosen and not chosen.isdecimal():
         raise ValueError(f"domain_id must be a whole number, not {chosen!r}")
     env = loopback_environment(int(chosen) if chosen else None)
+    changed = "RMW_IMPLEMENTATION"
+    names = ["ROS_DOMAIN_ID", *[changed] * (env.get(changed) != context.environment.get(changed))]
+    exports = " ".join(f"{name}={env[name]}" for name in names)
     return [
         *(UnsetEnvironmentVariable(name) for name in context.environment if name not in env),
         *(
@@ -18,7 +21,7 @@ def isolate(context: LaunchContext) -> list:
             for name, value in env.items()
             if context.environment.get(name) != value
         ),
-        LogInfo(msg=f"On this host only. To look in: export ROS_DOMAIN_ID={env['ROS_DOMAIN_ID']}"),
+        LogInfo(msg=f"On this host only. To look in: export {exports}"),
     ]
 
 

@@ -65,6 +65,8 @@ def set_parameters(context: LaunchContext) -> list:
         *scenario_parameters("scenario", given),
         *(text_parameter(name, given[name]) for name in TEXT_PARAMETERS if name in given),
     ]
+    if "real_robot" in given:  # the aggregator then warns of limits that are not set
+        actions.append(SetParameter("real_robot", True))
     if "use_sim_time" in given:
         simulated = IfCondition(given["use_sim_time"]).evaluate(context)
         actions.append(SetParameter("use_sim_time", simulated))

@@ -19,6 +19,11 @@ def test_bench_measures_the_guide_the_graph_and_its_memory(ros):
     done = subprocess.run([sys.executable, *command], capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
-    assert [line["target"] for line in result["comparisons"]] == [1.0, 1.5, None, None]
-    assert all(line["ours"]["samples"] > 10 for line in result["comparisons"])
+    lines = result["comparisons"]
+    assert [line["target"] for line in lines] == [1, None, None, 1.4, None, 2, None, 2, 1]
+    assert all(line["ours"]["samples"] > 10 for line in lines[:4])
+    default, lightest = (line for line in lines[4:8] if line["unit"] == "B")
+    assert (
+        default["ours"]["median"] > lightest["ours"]["median"] > lightest["theirs"]["median"] > 1e7
+    )
     assert result["soak"]["commands"] > 0 and min(result["soak"]["megabytes"]) > 10

@@ -18,7 +18,7 @@ def disc(x, y, radius, **more):
 def test_the_filter_passes_a_safe_reference_unchanged_and_guards_the_rest(graph, stamped):
     g = graph(mode="filter", model="diff_drive", enable_stamped_cmd_vel=stamped)
     g.send("zones", disc(2, 0, 0.5, hard=[True]))
-    g.stops("nothing has come on cmd_vel_ref")
+    g.until(lambda s: s.reason == "nothing has come on cmd_vel_ref", "a stop")
     teleop = g.publisher("cmd_vel_ref", g.twist_type)
 
     def hold(twist):
@@ -33,7 +33,9 @@ def test_the_filter_passes_a_safe_reference_unchanged_and_guards_the_rest(graph,
     g.pose = Pose(1.05, 0.0)  # the steered point is 0.05 m from the grown zone, and gain is 5
     g.wait(lambda: g.commands[-1].forward == pytest.approx(0.25), "the robot to brake")
     del g.streams["teleop"]
-    g.stops("cmd_vel_ref is stale", "reference_timeout")
+    quiet = g.diagnoses("cmd_vel_ref is stale", "reference_timeout")
+    assert quiet.level == quiet.OK  # teleop sends nothing between key presses
+    g.wait(lambda: g.commands[-1] == Twist(), "a zero command")
     hold(Twist(-0.2, 0.0, 0.0))
     assert g.drives() == Twist(-0.2, 0.0, 0.0)
 

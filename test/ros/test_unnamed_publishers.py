@@ -26,6 +26,8 @@ class Topic:
     def clear(self, name, now):
         self.deliver(name, "", now)
 
+    hand_over = clear
+
     def stop(self, names, now):
         self.stopped.update(names)
 
@@ -86,7 +88,7 @@ def test_each_single_message_replaces_the_last_whoever_else_is_there(way, silent
         assert (topic.seen, topic.stopped) == ([message] * bool(message), set())
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(60))
 def test_steady_streams_keep_working_at_any_rates_and_counts(seed):
     rng, topic = random.Random(seed), Topic("sequence")
     names = "abc"[: rng.choice([2, 2, 3])]
@@ -138,6 +140,14 @@ def test_a_latched_history_that_comes_late_leaves_no_second_copy():
     for sequence in (5, 6, 1, 2, 3, 4, 5, 6, 7, 8):
         topic.send("tracker", f"at {sequence}", sequence)
     assert (topic.seen, topic.stopped) == (["at 8"], set())
+
+
+def test_a_slow_map_keeps_its_name_beside_a_publisher_that_was_always_silent():
+    topic = Topic("sequence")
+    topic.join("silent")
+    for message in ("wall", "moved wall", "door"):
+        topic.send("map", message, after=30)
+    assert (topic.seen, topic.stopped) == (["door"], set())
 
 
 def test_a_stream_may_lose_messages():

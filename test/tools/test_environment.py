@@ -33,6 +33,11 @@ def test_inherited_routes_to_other_hosts_are_removed(monkeypatch):
     assert env["PATH"] == os.environ["PATH"]
 
 
+def test_zenoh_gives_way_to_a_middleware_that_can_be_confined(monkeypatch):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
+    assert loopback_environment(17)["RMW_IMPLEMENTATION"] == "rmw_fastrtps_cpp"
+
+
 def test_a_domain_is_held_against_other_calls_and_other_processes():
     ours = {domain(), domain()}
     code = f"import {environment.__name__} as e; print(e.loopback_environment()['ROS_DOMAIN_ID'])"

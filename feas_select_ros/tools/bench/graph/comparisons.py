@@ -8,11 +8,14 @@ from typing import Any
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.sim.loop import Step, simulate
 from feas_select_ros.tools.bench import Comparison, wide_world
+from feas_select_ros.tools.bench.graph.idle import SET_UPS, idle_usage
 from feas_select_ros.tools.bench.graph.latency import latencies
 from feas_select_ros.tools.bench.graph.soak import soak
 
 _ROWS = {"preset": "paper", "method": "exact"}
-_SLOWEST = 1.5  # times the relays
+_SLOWEST = 1.4  # times the relays on the same executor
+_MAX_MEMORY = 300e6  # [B] in the lightest set-up
+_MAX_IDLE_CPU = 2.0  # times as many empty nodes
 
 
 def graph_comparisons(quick: bool) -> list[Comparison]:
@@ -21,15 +24,29 @@ def graph_comparisons(quick: bool) -> list[Comparison]:
     relays = "three empty rclpy relays"
     what = "odom to cmd_vel, 100 zones"
     return [
-        Comparison(f"{what}, three processes", relays, took["graph"], took["relays"], _SLOWEST),
+        Comparison(f"{what}, three processes", relays, took["graph"], took["relays"]),
         Comparison(f"{what}, one process", relays, took["pipeline"], took["relays"]),
         Comparison(
             f"{what}, three processes",
             "the relays on our executor",
             took["graph"],
             took["lean_relays"],
+            _SLOWEST,
         ),
     ]
+
+
+def idle_comparisons(quick: bool) -> list[Comparison]:
+    lines, usage = [], idle_usage(windows=1 if quick else 20)
+    for name, (ours, empty) in usage.items():
+        what, peer = f"robot.launch.xml, {name}", f"{len(SET_UPS[name])} empty rclpy nodes"
+        lines += [
+            Comparison(f"PSS of {what}", peer, [ours.memory], [empty.memory], unit="B"),
+            Comparison(f"idle CPU a second of {what}", peer, ours.cpu, empty.cpu, _MAX_IDLE_CPU),
+        ]
+    lightest = [usage["lightest"][0].memory]
+    what = "PSS of robot.launch.xml, lightest"
+    return [*lines, Comparison(what, "the limit", lightest, [_MAX_MEMORY], 1.0, "B")]
 
 
 def soak_result(duration: float) -> dict[str, Any]:

@@ -1,0 +1,28 @@
+"""``feas-select compile``: fills the cache on disk, so that no node or command has to compile."""
+
+from __future__ import annotations
+
+import argparse
+
+from feas_select_ros.control.warm_up import warm_up_stages
+from feas_select_ros.core.compile_notice import announce_compilation
+from feas_select_ros.core.settings import make_settings
+from feas_select_ros.obstacles.scans import source as scans
+from feas_select_ros.planning.guide import Guide
+
+_REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
+_ROBOTS = ({}, {"preset": "paper"}, _REAL_BASE, {**_REAL_BASE, "mode": "filter"})
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Run it after each install or update, as the user who will start the nodes."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    announce_compilation(lambda: print("compiling, which takes a few minutes", flush=True))
+    for values in _ROBOTS:
+        warm_up_stages(settings := make_settings(values))
+        Guide(settings).warm_up()
+    scans.warm_up()
+    print("everything is compiled")
+    return 0

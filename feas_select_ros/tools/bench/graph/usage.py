@@ -1,0 +1,41 @@
+"""The memory and CPU time of a group of processes, from Linux's /proc."""
+
+from __future__ import annotations
+
+import mmap
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+_PRESENT, _FILE = np.uint64(1 << 63), np.uint64(1 << 61)  # bits of a /proc/PID/pagemap entry
+
+
+def total_pss(pids: Iterable[int]) -> int:
+    """The sum of their PSS [B], as it would be if no other process shared their libraries.
+
+    The kernel's own figure is lower, by the share of the benchmark and all else that is running.
+    """
+    private, shared = 0, set[tuple[str, str, int]]()
+    for pid in pids:
+        with open(f"/proc/{pid}/pagemap", "rb", buffering=0) as pagemap:
+            for line in Path(f"/proc/{pid}/maps").read_text().splitlines():
+                span, access, offset, device, inode = line.split()[:5]
+                start, end = (int(part, 16) // mmap.PAGESIZE for part in span.split("-"))
+                if not access.startswith("r"):
+                    continue
+                pagemap.seek(8 * start)
+                pages = np.frombuffer(pagemap.read(8 * (end - start)), np.uint64)
+                kind = pages & (_PRESENT | _FILE)
+                private += int((kind == _PRESENT).sum())
+                of_file = (
+                    np.flatnonzero(kind == _PRESENT | _FILE) + int(offset, 16) // mmap.PAGESIZE
+                )
+                shared.update((device, inode, page) for page in of_file.tolist())
+    return (private + len(shared)) * mmap.PAGESIZE
+
+
+def cpu_time(pids: Iterable[int]) -> float:
+    """The time that all their threads have run [s]."""
+    files = (file for pid in pids for file in Path(f"/proc/{pid}/task").glob("*/schedstat"))
+    return sum(int(file.read_text().split()[0]) for file in files) / 1e9
