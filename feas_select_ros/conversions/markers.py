@@ -16,7 +16,7 @@ from feas_select_ros.conversions.shapes import body_outline, merge, row_pieces, 
 from feas_select_ros.core import palette
 from feas_select_ros.core.geometry import distances, outline
 from feas_select_ros.core.pieces import trapezoids
-from feas_select_ros.core.values import Command, Constraints, Kind, Scene
+from feas_select_ros.core.values import FOLLOW_ID, Command, Constraints, Kind, Scene
 from feas_select_ros.core.zones import Array
 from feas_select_ros.obstacles.markers import (
     ARROW,
@@ -172,6 +172,8 @@ class Painter:
         def rival(row: int) -> tuple[str, Array]:
             if pieces[row] >= 0:
                 return scene.label(pieces[row]), places[pieces[row]]
+            if rows.kind[row] == Kind.GOAL and rows.id[row] <= FOLLOW_ID:
+                return "the plan", here
             if rows.kind[row] == Kind.GOAL and scene.goal is not None:
                 return "goal", scene.goal
             return "limits", here

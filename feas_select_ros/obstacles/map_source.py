@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 MAX_LAYER = 50_000  # pieces for the guide and for drawing; of a larger map, the nearest
 _SLACK = 0.2  # [m] the robot moves this far before the near pieces are chosen again
+_WIDE_SLACK = 2.0  # [m] and this far before those around them are
 _DRIFT = 0.02  # [m] a transform moves the map this far before its layer is renewed
 _RENEWAL = 10**9  # [ns] at least between two such renewals, unless it has moved by _JUMP
 _JUMP = 0.25  # [m]
@@ -39,7 +40,7 @@ class MissingMap:
 
 
 class MapSource:
-    """Keeps three nested sets of pieces in the map's frame: all, a window, and the near ones."""
+    """Keeps nested sets of pieces in the map's frame: all, a window, those around, the near."""
 
     def __init__(self, held: Map, frames: Frames) -> None:
         self._map, self._frames = held, frames
@@ -49,6 +50,7 @@ class MapSource:
             self._boxes, self._window_radius = boxes(held.zones), -math.inf
         self._outside = _outside(held.zones) if held.enclosed else None
         self._searched = self._with_outside(self._window) if self._window_radius > 0 else held.zones
+        self._around, self._around_at, self._around_radius = held.zones, (0.0, 0.0), -math.inf
         self._near, self._near_at, self._near_radius = held.zones, (0.0, 0.0), -math.inf
         self._clearance = 0.0  # at `_near_at`
         self._layer: Zones | None = None
@@ -86,14 +88,24 @@ class MapSource:
         return self._pinned[frame]
 
     def _choose_near(self, at: tuple[float, float], radius: float) -> None:
+        if math.dist(at, self._around_at) + radius > self._around_radius:
+            self._choose_around(at, radius + _WIDE_SLACK)
+        gaps = distances(self._around, *at)[0]
+        self._near = take(self._around, np.flatnonzero(gaps <= radius))
+        self._near_at, self._near_radius = at, radius
+        self._clearance = float(gaps.min(initial=math.inf))
+        if self._outside is not None:  # these pieces are vast, and the rim lies before them
+            gaps = distances(self._outside, *at)[0]
+            if gaps.min() <= _SLACK:
+                self._near = join([self._near, take(self._outside, np.flatnonzero(gaps <= _SLACK))])
+                self._clearance = min(self._clearance, float(gaps.min()))
+
+    def _choose_around(self, at: tuple[float, float], radius: float) -> None:
         moved = math.dist(at, self._window_at)
         if moved > self._window_radius / 4 or moved + radius > self._window_radius:
             self._choose_window(at, radius)
-        gaps = distances(self._searched, *at)[0]
-        reach = np.where(np.arange(len(gaps)) < len(self._window), radius, _SLACK)
-        self._near = take(self._searched, np.flatnonzero(gaps <= reach))
-        self._near_at, self._near_radius = at, radius
-        self._clearance = float(gaps.min(initial=math.inf))
+        self._around = take(self._window, np.flatnonzero(distances(self._window, *at)[0] <= radius))
+        self._around_at, self._around_radius = at, radius
 
     def _choose_window(self, at: tuple[float, float], radius: float) -> None:
         low, high = self._boxes

@@ -116,6 +116,8 @@ class Maps:
         """Add a map, or replace the one of that name. Zones that have not moved keep their ids."""
         if old := self.held.get(new.name):
             new = replace(new, zones=_with_old_ids(new.zones, old.zones, new.enclosed))
+            if _same(new, old) and (not new.frame or self._frames.is_fixed(new.frame)):
+                return  # the guide keeps what it has worked out, and nothing is sent again
         self.restore(new)
 
     def restore(self, held: Map) -> None:
@@ -135,6 +137,12 @@ class Maps:
         self.revision += self.problems.get(name) != problem
         self.problems[name] = problem
         self._standing.attach(Map(name, make_zones()).source, MissingMap(problem))
+
+
+def _same(a: Map, b: Map) -> bool:
+    arrays = ("center", "vertices", "hard", "weight", "priority")
+    alike = all(np.array_equal(getattr(a.zones, key), getattr(b.zones, key)) for key in arrays)
+    return alike and (a.frame, a.enclosed) == (b.frame, b.enclosed)
 
 
 def _with_old_ids(new: Zones, old: Zones, enclosed: bool) -> Zones:

@@ -11,6 +11,8 @@ from typing import Any
 from feas_select_ros.control.assembly import TickParts
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.maps import LayerStore
+from feas_select_ros.conversions.topics import OUTPUTS
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import ARRIVED
@@ -64,6 +66,10 @@ class _Watcher:
         Collector(observer.node, ("scene", "constraints", "selection", "status"), self._on_tick)
         path = message_class("nav_msgs/msg/Path")
         observer.node.create_subscription(path, "plan", self._on_plan, qos.NEWEST)
+        self._layers, zones = LayerStore(), message_class(OUTPUTS["layers"])
+        observer.node.create_subscription(
+            zones, "layers", self._layers.on_message, qos.LATCHED_QUEUE
+        )
 
     def take(self) -> list[Tick]:
         ticks, self._ticks = self._ticks, []
@@ -74,6 +80,8 @@ class _Watcher:
 
     def _on_tick(self, parts: TickParts) -> None:
         assert parts.constraints and parts.selection and parts.status
+        if parts.scene:
+            self._layers.add_to(parts.scene)
         self._ticks.append(
             Tick(parts.scene, parts.constraints, parts.selection, parts.status, self._plan)
         )

@@ -25,7 +25,7 @@ def depth_image(boxes, x=0.0):
     world = Rotation.from_euler("xyz", CAMERA[3:]).apply(rays)
     faces = (np.array(boxes) - CAMERA[:3] - (x, 0, 0))[:, :, None] / world
     enter, leave = faces.min(axis=1).max(axis=-1), faces.max(axis=1).min(axis=-1)
-    depth = np.where((0 < enter) & (enter < leave) & (enter < 6), enter, np.inf).min(axis=0)
+    depth = np.where((enter > 0) & (enter < leave) & (enter < 6), enter, np.inf).min(axis=0)
     return rays * np.where(np.isfinite(depth), depth, np.nan)[:, None]
 
 

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from map_makers import pixels
 
+from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.core.frames import Frames, Transform
 from feas_select_ros.core.geometry import distances
 from feas_select_ros.core.map_settings import MapOptions, map_entries
@@ -16,7 +17,7 @@ from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles import map_grid, map_source
 from feas_select_ros.obstacles.map_grid import Grid
 from feas_select_ros.obstacles.map_source import MapSource
-from feas_select_ros.obstacles.maps import fence_map, grid_map
+from feas_select_ros.obstacles.maps import Maps, fence_map, grid_map
 
 HARD, SOFT = MapOptions(hard=True), MapOptions()
 
@@ -101,6 +102,7 @@ def test_a_fence_is_one_zone_however_far_outside_the_robot_is():
 @pytest.mark.parametrize("layer_limit", [50_000, 25])
 def test_a_walk_sees_the_true_distance_inside_and_out_through_a_transform(layer_limit, monkeypatch):
     monkeypatch.setattr(map_source, "MAX_LAYER", layer_limit)
+    monkeypatch.setattr(map_source, "_WIDE_SLACK", 0.3)
     site, transform = random_grid(7), turned(0.7, 2, -1)
     source = MapSource(grid_map("m", site, HARD, "map"), Frames(("map",), lambda *_: transform))
     union, layers, depths = cell_union(site), [], []
@@ -166,3 +168,12 @@ def test_an_entry_of_the_settings_is_a_topic_or_a_file_with_options():
 def test_a_bad_setting_is_refused_with_its_cause(values, cause):
     with pytest.raises(ValueError, match=cause):
         make_settings(values)
+
+
+def test_a_grid_that_is_sent_again_unchanged_is_no_change():
+    builder = SceneBuilder(make_settings())
+    maps, revisions = Maps(builder.standing, builder.frames), []
+    for picture, frame in [("#.", "map"), ("#.", "map"), (".#", "map"), *[(".#", "base_link")] * 2]:
+        maps.put(grid_map("m", grid(picture), HARD, frame))
+        revisions.append(maps.revision)
+    assert revisions == [1, 1, 2, 3, 4]

@@ -110,8 +110,9 @@ class WorldView:
         self._caption = axes.text(
             0.02, 0.98, "", transform=axes.transAxes, va="top", bbox=box, zorder=6, clip_on=True
         )
+        pale = {**box, "alpha": 0.6, "pad": 1.0}  # a name may lie on a wall
         self._names = [
-            axes.text(0, 0, "", ha="center", va="center", size=8, zorder=2, clip_on=True)
+            axes.text(0, 0, "", ha="center", va="center", size=8, zorder=2, clip_on=True, bbox=pale)
             for _ in range(_MOST_NAMES)
         ]
 

@@ -63,8 +63,11 @@ def _source(scene: Scene, row_id: int) -> str:
 
 
 def _label(kind: Kind, row_id: int, inputs: int) -> str:
+    if kind == Kind.GOAL and 0 <= FOLLOW_ID - row_id < 2 * inputs:
+        lower, index = divmod(FOLLOW_ID - row_id, inputs)
+        return f"the plan's {'least' if lower else 'greatest'} u{index + 1}"
     if kind == Kind.GOAL:
-        return "the plan" if row_id <= FOLLOW_ID else "goal"
+        return "goal"
     if kind == Kind.LIMIT and row_id <= REACH_ID:
         return f"acceleration limit {REACH_ID - row_id + 1}"
     if kind == Kind.LIMIT and 0 < GOAL_ID - row_id <= 2 * inputs:

@@ -193,10 +193,10 @@ class MapView extends Viewport {
     stroke(pen, "#fff", 1.5);
   }
 
-  /** Where a row lies on the map: an input limit belongs to the robot. */
+  /** Where a row lies on the map: a limit, or a row of the plan, belongs to the robot. */
   placeOf(row) {
     const { scene, position } = this.tick;
-    return this.toPixel(row.center ?? ((row.entry.kind === "goal" && scene.goal) || position));
+    return this.toPixel(row.center ?? ((row.entry.label === "goal" && scene.goal) || position));
   }
 
   drawFocus(pen) {
