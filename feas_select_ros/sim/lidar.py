@@ -11,7 +11,7 @@ from feas_select_ros.core.compiled import kernel, step
 from feas_select_ros.core.pieces import take
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Pose
-from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.obstacles.maps import FENCE
 from feas_select_ros.obstacles.scans.laser import Scan
 from feas_select_ros.scenarios.lidar import LidarParameters
@@ -52,6 +52,7 @@ class Lidar:
         self._angles = self._fields[0] + self._fields[1] * np.arange(own.beams)
         self._noise = np.random.default_rng(own.seed)
         self._due = 0.0
+        warm_up()
 
     def scan(self, pose: Pose, t: float, clock: float) -> Scan | None:
         """What a robot at `pose` sees of the world at `t`, if a scan is due by `clock` [s]."""
@@ -75,6 +76,11 @@ def cast(origin: tuple[float, float], angles: Array, zones: Zones, far: float) -
     shapes = zones.center - origin, zones.radius, zones.vertex_count, zones.vertices, zones.hard
     _cast(*shapes, float(angles[0]), float(angles[1] - angles[0]), directions, float(far), ranges)
     return ranges
+
+
+def warm_up() -> None:
+    """So that the first scan does not compile."""
+    cast((0.0, 0.0), np.arange(2.0), make_zones(), 1.0)
 
 
 @step
