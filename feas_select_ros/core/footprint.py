@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import ast
 import json
 from typing import Any
 
 import numpy as np
 
+from feas_select_ros.core.arguments import point_list
 from feas_select_ros.core.zones import Array
 
 MAX_VERTICES = 64
@@ -41,14 +41,6 @@ def footprint_vertices(text: str) -> Array:
 
 
 def _points(value: Any) -> Array:
-    try:
-        listed = ast.literal_eval(value.strip() or "[]") if isinstance(value, str) else value
-        points = np.array(listed, float)
-    except (ValueError, TypeError, SyntaxError, RecursionError, OverflowError):
-        points = np.array(np.nan)
-    if not points.size:
-        return np.zeros((0, 2))
-    if points.ndim != 2 or points.shape[1] != 2 or not (np.abs(points) < _MAX_SIZE).all():
-        raise ValueError(f"footprint must be a list of [x, y] in metres, not {value!r:.200}")
+    points = point_list("footprint", value, _MAX_SIZE)
     repeats = (points == np.roll(points, 1, axis=0)).all(axis=1)  # as where a ring is closed
     return points[~repeats] if not repeats.all() else points[:1]

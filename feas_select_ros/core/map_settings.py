@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import json
 import re
 from dataclasses import dataclass, fields
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from feas_select_ros.core.arguments import point_list
 from feas_select_ros.core.declaration import setting, unknown
 from feas_select_ros.core.zones import MAX_LENGTH, MAX_VERTICES, polygon_problem
 
@@ -99,15 +99,9 @@ def _checked_entries(value: Any) -> Any:
 
 def fence_text(value: Any) -> str:
     """A list of points, or the same as text, checked and as text. No points give no text."""
-    try:
-        listed = ast.literal_eval(value.strip() or "[]") if isinstance(value, str) else value
-        points = np.array(listed, float)
-    except (ValueError, TypeError, SyntaxError, RecursionError, OverflowError):
-        points = np.array(np.nan)
-    if not points.size:
+    points = point_list("fence", value, MAX_LENGTH)
+    if not len(points):
         return ""
-    if points.ndim != 2 or points.shape[1] != 2 or not (np.abs(points) < MAX_LENGTH).all():
-        raise ValueError(f"fence must be a list of [x, y] in metres, not {value!r:.200}")
     if not 3 <= len(points) <= MAX_VERTICES:
         raise ValueError(f"fence needs 3 to {MAX_VERTICES} points, not {len(points)}")
     if problem := polygon_problem(points):

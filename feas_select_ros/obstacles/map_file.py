@@ -6,6 +6,8 @@ Pixels become occupancies by the rules of nav2_map_server's map_io.cpp.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,15 @@ from feas_select_ros.core.declaration import unknown
 from feas_select_ros.core.textfile import FileError, Located, read_yaml
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import Array
-from feas_select_ros.obstacles.map_grid import FREE, OCCUPIED, UNKNOWN, Grid, check_size, look_up
+from feas_select_ros.obstacles.map_grid import (
+    BLOCK,
+    FREE,
+    OCCUPIED,
+    UNKNOWN,
+    Grid,
+    check_size,
+    look_up,
+)
 
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _MODES = ("trinary", "scale", "raw")
@@ -41,10 +51,9 @@ def read_map_file(path: Path) -> Grid:
             raise unknown("mode", file["mode"], _MODES)
     table = _occupancies(file, mode)
     with file.at("image"):
-        grey, transparent = _pixels(path.parent / Path(str(file["image"])).expanduser(), path)
-    cells = look_up(table, grey[::-1])  # an image begins at the top, and a grid at the bottom
-    if transparent is not None and mode != "raw":
-        cells = np.where(transparent[::-1], np.int8(UNKNOWN), cells)
+        image_path = path.parent / Path(str(file["image"])).expanduser()
+        with _opened(image_path, path) as image:
+            cells = _cells(image, table, heeds_alpha=mode != "raw")
     with file.at("resolution"):
         return Grid(cells, _number(file["resolution"], "resolution"), origin)
 
@@ -90,8 +99,9 @@ def _occupancies(file: Located, mode: str) -> Array:
     return np.select([shade <= free, shade >= occupied], [FREE, OCCUPIED], between).astype(np.int8)
 
 
-def _pixels(path: Path, yaml_path: Path) -> tuple[Array, Array | None]:
-    """The image's greys (height, width), and where it is not wholly opaque."""
+@contextmanager
+def _opened(path: Path, yaml_path: Path) -> Iterator[Any]:
+    """The image. Whatever goes wrong in decoding it becomes a ValueError."""
     from PIL import Image
 
     # pillow's own limit lies below ours, which is checked before any pixel is decoded.
@@ -99,7 +109,7 @@ def _pixels(path: Path, yaml_path: Path) -> tuple[Array, Array | None]:
     try:
         with Image.open(path, formats=_FORMATS) as image:
             check_size(*image.size)
-            return _greys(image)
+            yield image
     except FileNotFoundError as error:
         name = path.name.rpartition("\\")[2]
         hint = f"; write 'image: {name}'" if (yaml_path.parent / name).is_file() else ""
@@ -114,7 +124,21 @@ def _pixels(path: Path, yaml_path: Path) -> tuple[Array, Array | None]:
         Image.MAX_IMAGE_PIXELS = limit
 
 
+def _cells(image: Any, table: Array, heeds_alpha: bool) -> Array:
+    """A band of rows at a time, so that a large image is never copied whole."""
+    width, height = image.size
+    cells, step = np.empty((height, width), np.int8), max(1, BLOCK // width)
+    for top in range(0, height, step):
+        grey, transparent = _greys(image.crop((0, top, width, min(top + step, height))))
+        band = cells[::-1][top : top + step]  # an image begins at the top, and a grid at the bottom
+        band[:] = look_up(table, grey)
+        if heeds_alpha and transparent is not None:
+            band[transparent] = UNKNOWN
+    return cells
+
+
 def _greys(image: Any) -> tuple[Array, Array | None]:
+    """Each pixel's grey, and where the image is not wholly opaque."""
     if image.mode == "F":
         raise ValueError("its pixels are floating-point numbers; save it with 8 or 16 bits")
     if image.mode.startswith("I"):  # 16 bits, which `convert` would clip and not scale

@@ -17,7 +17,7 @@ MAX_PIECES = 3_000_000
 _MAX_RUNS = 20_000_000  # stretches of like cells along the rows, before they are merged
 _HARD_THRESHOLD = 65  # the occupied_thresh that Nav2's map saver writes
 _GRADES = 10  # a soft cell's share of the weight is rounded up to tenths
-_BLOCK = 1 << 18  # cells handled at once, to stay within the processor's cache
+BLOCK = 1 << 18  # cells handled at once, to stay within the processor's cache
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 
 
@@ -43,12 +43,13 @@ def check_size(width: int, height: int) -> None:
 def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
     """Rectangles that cover the zones' cells exactly. A zone is called "`label` at (x, y)"."""
     runs = _runs(grid.cells, _grades(options))
-    first, rows = _stacks(runs, grid.cells.shape[1])
+    first, rows = _stacks(runs, *grid.cells.shape)
     row, left, right, grade = runs[:, first].astype(np.int64)
     low, high = np.column_stack([left, row]), np.column_stack([right, row + rows])
     regions = _regions(runs, grid.cells.shape[1])[first].astype(np.int64)
     cos, sin = math.cos(grid.origin.heading), math.sin(grid.origin.heading)
     to_frame = grid.resolution * np.array([[cos, sin], [-sin, cos]])
+    to_corners = (_CORNERS.T[:, :, None] * to_frame[:, None]).reshape(2, 8)  # from a size
     center, size, n = (low + high) / 2 @ to_frame + grid.origin[:2], high - low, len(low)
     return Zones(
         id=regions,
@@ -59,8 +60,8 @@ def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
         weight=float(options.weight) * (grade / _GRADES),
         priority=np.full(n, options.priority, np.int32),
         vertex_count=np.full(n, 4, np.int64),
-        vertices=(size[:, None] * _CORNERS).reshape(-1, 2) @ to_frame,
-        name=_names(label, regions, center, size.prod(axis=1)),
+        vertices=(size @ to_corners).reshape(-1, 2),
+        name=_names(label, regions, center, size[:, 0] * size[:, 1]),
     )
 
 
@@ -83,7 +84,7 @@ def look_up(table: Array, codes: Array) -> Array:
 def _runs(cells: Array, grades: Array) -> Array:
     """The stretches of one grade along the rows, in order, as (row, left, right, grade) by n."""
     height, width = cells.shape
-    step, found, count = max(1, _BLOCK // width), [], 0
+    step, found, count = max(1, BLOCK // width), [], 0
     for first in range(0, height, step):
         block = np.pad(look_up(grades, cells[first : first + step]), ((0, 0), (1, 1))).ravel()
         changes = np.flatnonzero(block[1:] != block[:-1])
@@ -97,14 +98,14 @@ def _runs(cells: Array, grades: Array) -> Array:
     return np.concatenate(found, axis=1)
 
 
-def _stacks(runs: Array, width: int) -> tuple[Array, Array]:
+def _stacks(runs: Array, height: int, width: int) -> tuple[Array, Array]:
     """Equal runs in successive rows make a rectangle: the first run of each, and their number."""
     # By left end and then by row. For 16 bits, numpy's stable sort takes linear time.
     order = np.argsort(runs[1].astype(np.uint16) if width < 2**16 else runs[1], kind="stable")
-    steps = np.diff(runs[:, order])
-    opens = np.ones(len(order), bool)
-    opens[1:] = (steps[0] != 1) | steps[1:].any(axis=0)
-    first = np.flatnonzero(opens)
+    row, left, right, grade = runs
+    # One number for each run, which is greater by 1 for an equal run in the next row.
+    code = ((left.astype(np.int64) * (width + 1) + right) * (_GRADES + 1) + grade) * (height + 1) + row
+    first = np.flatnonzero(np.diff(code[order], prepend=-2) != 1)
     if len(first) > MAX_PIECES:
         raise _too_detailed()
     return order[first], np.diff(first, append=len(order))
@@ -139,9 +140,9 @@ def _too_detailed() -> ValueError:
 
 def _names(label: str, regions: Array, center: Array, area: Array) -> tuple[str, ...]:
     """A zone is named by the middle of its largest rectangle, which is a point inside it."""
-    order = np.argsort(area, kind="stable")
+    order = np.argsort(area.clip(max=2**16 - 1).astype(np.uint16), kind="stable")
     largest = np.zeros(regions.max(initial=-1) + 1, int)
     largest[regions[order]] = order  # the last one stays
-    places = (center[largest].round(2) + 0.0).tolist()
+    places = zip(*(center[largest].round(2) + 0.0).T.tolist(), strict=True)
     names = np.array([f"{label} at ({x:.2f}, {y:.2f})" for x, y in places], object)
     return tuple(names[regions].tolist())

@@ -5,6 +5,7 @@ import pytest
 from map_makers import write_map
 from PIL import Image
 
+from feas_select_ros.obstacles import map_file
 from feas_select_ros.obstacles.map_file import read_map_file
 
 RAMP = np.array([[0, 50, 89, 90, 100, 101, 150, 205, 206, 255]], np.uint8)
@@ -34,8 +35,9 @@ def test_greys_become_occupancies(tmp_path, keys, expected):
     assert cells(tmp_path, RAMP, **keys) == [expected]
 
 
-def test_the_top_of_the_image_is_the_far_side_of_the_grid(tmp_path):
-    assert cells(tmp_path, "#.? ...") == [[0, 0, 0], [100, 0, -1]]
+def test_the_top_of_the_image_is_the_far_side_of_the_grid(tmp_path, monkeypatch):
+    monkeypatch.setattr(map_file, "BLOCK", 6)  # two rows at a time
+    assert cells(tmp_path, "#.? ... ..#") == [[0, 0, 100], [0, 0, 0], [100, 0, -1]]
 
 
 @pytest.mark.parametrize(
@@ -116,3 +118,9 @@ def test_a_map_copied_from_another_machine_is_told_where_its_image_is(tmp_path):
         read_map_file(path)
     with pytest.raises(ValueError, match=r"give the \.yaml file"):
         read_map_file(path.with_suffix(".pgm"))
+
+
+def test_a_palettes_transparent_colour_is_unknown(tmp_path):
+    path = write_map(tmp_path, RAMP, suffix=".png")
+    Image.fromarray(RAMP).convert("P").save(path.with_suffix(".png"), transparency=50)
+    assert read_map_file(path).cells.tolist() == [[100, -1, *TRINARY[2:]]]

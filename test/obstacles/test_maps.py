@@ -57,7 +57,7 @@ def turned(yaw, x, y):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_rectangles_cover_the_cells_exactly_and_each_region_is_one_zone(seed, monkeypatch):
-    monkeypatch.setattr(map_grid, "_BLOCK", 70)  # several blocks of rows
+    monkeypatch.setattr(map_grid, "BLOCK", 70)  # several blocks of rows
     zones, union = grid_map("m", random_grid(seed), SOFT).zones, cell_union(random_grid(seed))
     pieces = np.array([shapely.Polygon(core) for core in zones.cores()])
     assert shapely.area(pieces).sum() == pytest.approx(union.area)
