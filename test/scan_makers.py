@@ -18,6 +18,7 @@ DEGREE = math.tau / 360
 FULL = DEGREE * np.arange(-180, 180)
 FRONT = DEGREE * np.arange(-90, 91)
 START = 10**9
+CENTRED = Mount()
 
 
 def wall(x0, y0, x1, y1):
@@ -51,7 +52,7 @@ class Rig:
         self.settings = make_settings({"robot_radius": 0.2, **settings})
         self.source, self.now = ScanSource(None, self.settings), START
 
-    def put(self, ranges, angles=FULL, mount=Mount(), name="scan", age=0.0, **fields):
+    def put(self, ranges, angles=FULL, mount=CENTRED, name="scan", age=0.0, **fields):
         scan = Scan(np.asarray(ranges), angles[0], angles[1] - angles[0], **fields)
         stamp = self.now - round(age * 1e9)
         self.source.put(name, scan_sweep(scan, mount, self.settings), stamp, self.now)
