@@ -35,6 +35,13 @@ class FilterEffect:
         self.max_speed_change = max(self.max_speed_change, speed)
         self.max_turn_change = max(self.max_turn_change, turn)
 
+    def __str__(self) -> str:
+        return (
+            f"changed {self.changed_ticks} of {self.filtered_ticks} commands, "
+            f"{self.changed_by_zones_ticks} of them for a zone; by up to "
+            f"{self.max_speed_change:.2f} m/s and {self.max_turn_change:.2f} rad/s"
+        )
+
 
 def is_changed(tick: Tick) -> bool:
     return max(_change(tick.command)) > _NOTICEABLE

@@ -69,6 +69,8 @@ class Replay:
         notes = [*self._bag.notes, *self._recorded.notes, *self._sensor_notes]
         if not self._recorded.values:
             notes.append("the bag records no settings, so the defaults stand in for them")
+            if not (self.settings.robot_radius or self.settings.footprint):
+                notes.append("the robot was taken to be a point: describe it with --config")
         if self.law_change:
             notes.append(f"{self.law_change}; so the replay is not compared with it")
         return [*notes, *self._run.notes(), *self._run.gaps.notes()]

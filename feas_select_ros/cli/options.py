@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,11 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
         raise ValueError(f"--set takes NAME=VALUE, not {assignment!r}")
     is_text = name in DECLARATIONS and isinstance(DECLARATIONS[name].default, str)
     return name, written_setting(name, text if is_text else parse_yaml(text, Path("--set")))
+
+
+def assignments(values: Mapping[str, Any]) -> list[str]:
+    """Settings as NAME=VALUE, for reading."""
+    return [f"{n}={list(v) if isinstance(v, tuple) else v}" for n, v in values.items()]
 
 
 def enter_private_ros() -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import re
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from feas_select_ros.bags.agreement import Agreement
 from feas_select_ros.bags.filter_effect import FilterEffect
-from feas_select_ros.cli.options import add_settings_flags, overrides
+from feas_select_ros.cli.options import add_settings_flags, assignments, overrides
 from feas_select_ros.cli.outcome import find_scenario
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
@@ -128,7 +128,7 @@ def _draw(ticks: list[Tick], replay: Replay, path: Path) -> Path:
 def _describe(name: str, runs: list[dict[str, Any]]) -> str:
     lines = [f"{name}, {OPEN_LOOP}"]
     for result in runs:
-        changed = ", ".join(f"{key}={value}" for key, value in result["changed"].items())
+        changed = ", ".join(assignments(result["changed"]))
         lines += [
             f"{result['method']} ({changed or 'no setting changed'}): "
             f"{result['ticks']} ticks, from the recorded {result['source']}",
@@ -137,11 +137,8 @@ def _describe(name: str, runs: list[dict[str, Any]]) -> str:
             *_comparison(result),
         ]
         if result["filtered_ticks"]:
-            lines.append(
-                f"  filter       changed {result['changed_ticks']} of {result['filtered_ticks']} "
-                f"commands, {result['changed_by_zones_ticks']} of them for a zone; by up to "
-                f"{result['max_speed_change']:.2f} m/s and {result['max_turn_change']:.2f} rad/s"
-            )
+            effect = FilterEffect(*(result[field.name] for field in fields(FilterEffect)))
+            lines.append(f"  filter       {effect}")
         if result["stopped_ticks"]:
             lines.append(f"  stopped      {result['stopped_ticks']} ticks: {result['last_stop']}")
         lines += [f"  wrote        {file}" for file in result["files"]]

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from tqdm import tqdm
 
-from feas_select_ros.cli.options import add_settings_flags, overrides
+from feas_select_ros.bags.filter_effect import FilterEffect
+from feas_select_ros.cli.options import add_settings_flags, assignments, overrides
 from feas_select_ros.cli.outcome import find_scenario
+from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.scenarios.scenario import load_scenario
 from feas_select_ros.tools.report import is_report, write_report
@@ -33,8 +36,18 @@ def run(arguments: argparse.Namespace) -> int:
     target = _target(arguments.out, bag.name, bag.path)
     replay = Replay(bag, overrides(arguments), scenario, arguments.odom)
 
+    effect = FilterEffect()
+
+    def ticks() -> Iterator[Tick]:
+        for tick in replay.ticks():
+            effect.add(tick)
+            yield tick
+
+    def notes() -> list[str]:
+        return [f"the filter {effect}"] * bool(effect.filtered_ticks) + replay.notes
+
     def what_if() -> list[str]:
-        changes = [f"{name}={value}" for name, value in replay.changed.items()]
+        changes = assignments(replay.changed)
         if scenario is not None:
             changes.append(f"the scenario {scenario.name}")
         if replay.law_change:
@@ -48,18 +61,18 @@ def run(arguments: argparse.Namespace) -> int:
     warm_up_stages(replay.settings)  # so that no solve time holds a compilation
     target.parent.mkdir(parents=True, exist_ok=True)
     summary = write_report(
-        tqdm(replay.ticks(), "report", unit=" ticks", leave=False, disable=None),
+        tqdm(ticks(), "report", unit=" ticks", leave=False, disable=None),
         target,
         replay.settings,
         bag.name,
         locate=lambda: replay.pose,
-        notes=lambda: replay.notes,
+        notes=notes,
         what_if=what_if,
     )
     lines = [f"wrote {target}: {summary['ticks']} ticks, {target.stat().st_size / 1e6:.2f} MB"]
     if changes := what_if():
         lines.append(f"open loop: what would have been chosen with {', '.join(changes)}")
-    for line in [*lines, *(f"note: {note}" for note in replay.notes)]:
+    for line in [*lines, *(f"note: {note}" for note in notes())]:
         print("".join(letter if letter.isprintable() else "?" for letter in line))
     return 0
 

@@ -25,7 +25,7 @@ from feas_select_ros.core.textfile import FileError, Located, read_yaml, warn
 _PARAMETERS = "ros__parameters"
 _NODES = (AGGREGATOR, SELECTOR, CONTROLLER, GUIDE, SIM_ROBOT)  # where they disagree, the first wins
 _OF_RCLPY = ("use_sim_time", "start_type_description_service", "qos_overrides")
-_NODE_OPTIONS = ("scenario", "bag", "rate", "loop", "odom")
+_NODE_OPTIONS = ("scenario", "bag", "rate", "loop", "odom", "real_robot", "base")
 _EVERY_NODE = "/**"
 
 
@@ -128,7 +128,7 @@ def _checked(path: Path, entries: list[_Entry]) -> list[tuple[_Entry, Any]]:
         section, name, value, line = entry
         if name == "scenario" and value:
             warn(path, line, "scenario is for the nodes: give a command its scenario by name")
-        if str(name).startswith(_OF_RCLPY) or name in _NODE_OPTIONS:
+        if str(name).startswith(_OF_RCLPY) or str(name).partition(".")[0] in _NODE_OPTIONS:
             continue
         if value == "" and name in DECLARATIONS:  # as for the nodes, it counts as not given
             continue

@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from bag_makers import (
     GOAL,
@@ -30,8 +31,15 @@ from rosbags.typesys import get_types_from_msg
 
 from feas_select_ros.bags.codec import codec
 from feas_select_ros.bags.reader import Bag
+from feas_select_ros.bags.replay import Replay
 from feas_select_ros.conversions import topics, wire
+from feas_select_ros.conversions.maps import maps_fields
+from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
+from feas_select_ros.core.map_settings import MapOptions
+from feas_select_ros.core.settings import AGGREGATOR
 from feas_select_ros.core.stamps import read_header
+from feas_select_ros.obstacles.maps import fence_map
+from feas_select_ros.obstacles.scans.laser import Scan
 from feas_select_ros.tools.processes import Processes
 
 PATIENCE = 120.0
@@ -199,3 +207,42 @@ def test_a_bag_with_no_zones_is_played_to_its_end(processes, observer, tmp_path)
     assert player.returncode == 0
     observer.wait(lambda: len(played) == 20, PATIENCE, "all of the odometry")
     observer.wait(lambda: "idle: waiting" in processes.log("pipeline"), PATIENCE, "a whole tick")
+
+
+def test_a_scan_a_map_and_a_live_change_are_played_recorded_and_reproduced(
+    processes, observer, tmp_path
+):
+    shared = {"guide": False, "scan_topics": ["scan x=0"], "max_acceleration": 2.0}
+    fence = fence_map(np.array([[-1.0, -1], [5, -1], [5, 1], [-1, 1]]), MapOptions(hard=True))
+    messages = [
+        before(0, "/maps", topics.INPUTS["maps"], maps_fields([fence])),
+        before(0, "/goal_pose", GOAL, {"pose": wire.pose_fields(4, 0)}),
+    ]
+    for k, speed in ((0, 1.0), (15, 0.3)):
+        fields = wire.settings_fields(AGGREGATOR, {"max_speed": speed}, START + (k - 1) * TICK + 1)
+        messages.append(before(k, "/settings", topics.OUTPUTS["settings"], fields))
+    open_floor = Scan(np.full(90, 4.0), -np.pi, np.pi / 45, 0.05, 5.0)
+    for k in range(30):
+        scan = scan_fields(open_floor, START + k * TICK, "laser")
+        messages += [before(k, "/scan", SCAN_TYPE, scan), odometry(k)]
+    bag, copy = write(tmp_path / "bag", sorted(messages, key=lambda m: m[2])), tmp_path / "copy"
+    scenes = listen(observer, "scene", topics.OUTPUTS["scene"])
+    shared, home = {**shared, "use_sim_time": True}, ["__ns:=/robot"]
+    recorder = processes.start("recorder", {"bag": str(copy)}, home)
+    processes.start("pipeline", shared, home)
+    observer.wait(lambda: observer.node.count_subscribers("/robot/scan") > 1, PATIENCE, "both")
+    player = processes.start("bag_player", {**shared, "bag": str(bag)}, home)
+    observer.wait(lambda: player.poll() is not None, PATIENCE, "the player to end")
+    recorder.send_signal(signal.SIGINT)
+    assert (player.returncode, recorder.wait(PATIENCE)) == (0, 0)
+    assert {"scans", "maps/fence"} <= set(scenes[-1].sources)
+    assert {"/robot/scan", "/robot/maps", "/robot/layers"} <= counts_in(copy).keys()
+
+    replay = Replay(copy)
+    driven = [tick for tick in replay.ticks() if tick.scene is not None]
+    assert (driven[0].scene.motion.limits.forward, driven[-1].scene.motion.limits.forward) == (
+        1,
+        0.3,
+    )
+    assert replay.agreement.commands >= len(driven) > 5
+    assert replay.agreement.other_commands == replay.agreement.other_selections == 0

@@ -18,6 +18,7 @@ from bag_makers import (
 
 from feas_select_ros.bags.layout import TRANSFORMS
 from feas_select_ros.bags.replay import Replay
+from feas_select_ros.cli.main import main
 from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE, scan_fields
 from feas_select_ros.core.values import Twist
@@ -72,6 +73,9 @@ def test_the_filter_takes_the_scan_of_somebodys_bag_and_brakes_for_its_wall(tmp_
     assert 0 < result["changed_by_zones_ticks"] == result["changed_ticks"] < 10
     assert replay_json(capsys, bag, *words, "--set", "scan_topics=[]")["changed_ticks"] == 0
     assert noted(Replay(bag).notes, "--set scan_topics=/scan")
+    assert main(["report", str(bag), *map(str, words)]) == 0
+    counts = f"{result['changed_ticks']} of {result['filtered_ticks']}"
+    assert f"the filter changed {counts} commands" in capsys.readouterr().out
 
 
 def test_a_scan_is_placed_by_the_bags_tf_or_by_the_mount_that_is_given(tmp_path):

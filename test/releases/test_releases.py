@@ -116,6 +116,17 @@ def test_its_bags_open_whole_and_are_reproduced_unless_the_law_has_changed(path,
     assert (replay.agreement.commands, replay.agreement.other_commands) == (ticks, 0)
 
 
+def test_replay_and_the_report_say_that_the_law_has_changed_and_name_no_mismatch(tmp_path, capsys):
+    words = [str(HERE / "0.1.0/bags/diff_drive"), "--set", "zone_timeout=2", "--out", str(tmp_path)]
+    for command in ("replay", "report"):
+        assert main([command, *words]) == 0
+        said = capsys.readouterr().out
+        assert "law has changed since release 0.1.0" in said and "differs" not in said
+    assert main(["replay", *words, "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["release"], result["p_matches"], result["u_matches"]) == ("0.1.0", None, None)
+
+
 @each_file("study")
 def test_its_study_is_shown_with_the_figures_that_it_had(path, tmp_path, capsys):
     assert main(["study", "--show", str(path), "--out", str(tmp_path), "--json"]) == 0
