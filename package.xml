@@ -31,6 +31,8 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>launch_xml</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <!-- So that ros2 bag plays our bags on Humble, where MCAP is not the default. -->
+  <exec_depend>rosbag2_storage_mcap</exec_depend>
   <exec_depend>turtlesim</exec_depend>
   <!-- rviz2, ros_gz_sim and ros_gz_bridge are optional, so that a robot need not carry them. -->
 
