@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import signal
 import sys
 import time
@@ -14,6 +13,7 @@ from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 
 from feas_select_ros.ros.executor import make_executor
+from feas_select_ros.ros.memory_use import load_numba_without_blas, release_start_up_memory
 
 if TYPE_CHECKING:
     from feas_select_ros.ros.node import ControlNode
@@ -71,6 +71,7 @@ def run(*makers: Callable[[], ControlNode]) -> None:
 
 
 def _start(makers: tuple[Callable[[], ControlNode], ...], nodes: list[ControlNode]) -> None:
+    load_numba_without_blas()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:  # such as a parameter file that cannot be read
@@ -85,8 +86,7 @@ def _start(makers: tuple[Callable[[], ControlNode], ...], nodes: list[ControlNod
 
 def _spin(nodes: list[ControlNode], signals: _Signals) -> None:
     executor = make_executor(nodes)
-    gc.collect()
-    gc.freeze()  # or a full collection would walk all of numba's objects in the middle of a tick
+    release_start_up_memory()
     for node in nodes:
         node.get_logger().info("ready")
     period = min(node.watch_period for node in nodes)

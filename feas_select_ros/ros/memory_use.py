@@ -1,0 +1,33 @@
+"""Keeps a node's process small."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import gc
+import importlib
+import sys
+
+_BLAS = "scipy.linalg.cython_blas"
+
+
+def load_numba_without_blas() -> None:
+    """numba would load all of scipy.linalg, only to choose how to compile np.convolve.
+
+    It asks once, as it imports this module. Anything else may still import scipy.linalg later.
+    """
+    if "numba" in sys.modules and _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        try:
+            with contextlib.suppress(ImportError):
+                importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[_BLAS]
+
+
+def release_start_up_memory() -> None:
+    """Also spares ticks a full collection, which would walk all of numba's objects."""
+    gc.collect()
+    gc.freeze()
+    with contextlib.suppress(AttributeError, OSError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
