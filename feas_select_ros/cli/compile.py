@@ -11,7 +11,12 @@ from feas_select_ros.obstacles.scans import source as scans
 from feas_select_ros.planning.guide import Guide
 
 _REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
-_ROBOTS: tuple[dict[str, object], ...] = ({}, {"preset": "paper"}, _REAL_BASE, {**_REAL_BASE, "mode": "filter"})
+_ROBOTS: tuple[dict[str, object], ...] = (
+    {},
+    {"preset": "paper"},
+    _REAL_BASE,
+    {**_REAL_BASE, "mode": "filter"},
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.topics import INPUTS
 from feas_select_ros.core.settings import AGGREGATOR, Settings
-from feas_select_ros.core.values import Constraints, StopRequired
+from feas_select_ros.core.values import Command, Constraints, Scene, StopRequired
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.controller_watch import ControllerWatch
 from feas_select_ros.ros.goal_actions import GoalActions
@@ -64,6 +64,7 @@ class AggregatorNode(ControlNode):
         services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
         self._actions = GoalActions(self, scene_builder.goals, services)
         self._next_poll = 0.0
+        self._guides, self._planning = 0, False
         self._maps = MapTopics(self, inputs.map_inputs)
         self._scans = listen_to_scans(self, scene_builder, tf)
         self._listeners: list[Listener | ZoneTopic | MapTopics] = [
@@ -75,7 +76,7 @@ class AggregatorNode(ControlNode):
             self._listen("clicked_point", inputs.clicked_point),
         ]
         self.subscribe("trajectory", inputs.trajectory, qos.NEWEST)
-        if scene_builder.motion.needs_commands:
+        if scene_builder.motion.needs_commands and not forward:
             self.subscribe("status", inputs.status)
         self.subscribe("odom", self._tick, qos.SENSOR)
         if self.options["real_robot"] and not settings.max_acceleration:
@@ -84,6 +85,11 @@ class AggregatorNode(ControlNode):
     def configure(self, settings: Settings) -> None:
         self._scene_builder.configure(settings)
         self._aggregator.configure(settings)
+
+    def on_command(self, command: Command) -> None:
+        """Stands in for `status`, where the controller is in this process."""
+        if self._scene_builder.motion.needs_commands:
+            self._scene_builder.motion.on_command(command.stamp, command.twist)
 
     def watch(self) -> None:
         now = self.now()
@@ -108,6 +114,7 @@ class AggregatorNode(ControlNode):
         for listener in self._listeners:
             listener.poll()
         self._controller.check()
+        self._guides = self.count_publishers(self.resolve_topic_name("trajectory"))
         if not self.settings.watch_streams:
             for warning in self._scene_builder.sources.silent_streams(now):
                 self.health.warn(warning)
@@ -137,13 +144,19 @@ class AggregatorNode(ControlNode):
             return
         self._send(self._aggregator.rows(scene))
         self._actions.scene = scene
-        watched = self._scene.wanted
-        if scene.motion is not None and (watched or (scene.motion.checked and self._motion.wanted)):
+        self._send_scene(scene)
+        self.health.set(OK, "running")
+
+    def _send_scene(self, scene: Scene) -> None:
+        """A guide with nothing to plan is told so once, and then costs nothing."""
+        was_planning, self._planning = self._planning, scene.goal is not None and not scene.arrived
+        idle_guides = 0 if was_planning or self._planning else self._guides
+        watched = self._scene.publisher.get_subscription_count() > idle_guides
+        if scene.motion is not None and (watched or (scene.motion.checked and not self._forward)):
             self._motion.send(motion_fields(scene.motion))
         if watched:
             self._maps.send_layers(scene)
             self._scene.send(wire.scene_fields(scene))
-        self.health.set(OK, "running")
 
     def _load(self, file: Scenario, now: int) -> None:
         """The goal waits for a selector, or its deadline would run while that one compiles."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 
 from feas_select_ros.control.assembly import TickParts
@@ -42,6 +43,9 @@ class GuideNode(ControlNode):
 
     def watch(self) -> None:
         self._controller.check()
+        if (parent := multiprocessing.parent_process()) and not parent.is_alive():
+            self.health.error("the pipeline has died, so nothing commands the base")
+            self.finished = self.failed = True
 
     def _advise(self, tick: TickParts) -> None:
         assert tick.scene is not None

@@ -22,6 +22,8 @@ _DRAWING_SHARE = 0.25  # of one core, at most
 
 
 class MarkerNode(ControlNode):
+    watch_period = 0.25
+
     def __init__(self) -> None:
         super().__init__("markers")
         self._painter = Painter()

@@ -6,6 +6,7 @@ Its timeouts run on the steady clock, so they hold while simulated time stands s
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.duration import Duration
@@ -46,6 +47,7 @@ class ControllerNode(ControlNode):
             Publisher(self, "cmd_vel", self._twist_type),
             Publisher(self, "status"),
         )
+        self.on_sent: Callable[[Command], None] | None = None  # for a stage in this process
         self._last = Command(0, "", 0, STOPPED)
         self._last_active = time.monotonic()
         self._timeout_margin = nanoseconds(
@@ -118,6 +120,8 @@ class ControllerNode(ControlNode):
             stamp = self.now() if stamped else 0
             self._cmd_vel.send(wire.cmd_vel_fields(command.twist, stamp, stamped))
         self._last = command
+        if self.on_sent:
+            self.on_sent(command)
         if self._status.wanted:
             self._status.send(wire.status_fields(command))
         self.health.set(*_diagnosis(command))
@@ -168,7 +172,7 @@ def _diagnosis(command: Command) -> tuple[bytes, str]:
         return ERROR if command.state == STOPPED else OK, f"{command.state}: {command.reason}"
     warnings = {
         command.reason: command.reason,  # such as "blocked by ..."
-        "late: the deadline cannot be met": command.late,
+        "late: the deadline cannot be met": command.late and "late" not in command.reason,
         "the goal gave way to a hard zone": command.goal_gave_way,
         "inside a zone": len(command.inside),
     }

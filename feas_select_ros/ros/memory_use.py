@@ -25,6 +25,16 @@ def load_numba_without_blas() -> None:
             del sys.modules[_BLAS]
 
 
+def prepare_to_fork() -> None:
+    """Load now what parent and child would each load for themselves, so that they share it."""
+    from numba.core.registry import cpu_target
+
+    load_numba_without_blas()
+    cpu_target.target_context.refresh()
+    importlib.import_module("feas_select_ros.msg")
+    release_start_up_memory()  # a collection in the child would copy every page
+
+
 def release_start_up_memory() -> None:
     """Also spares ticks a full collection, which would walk all of numba's objects."""
     gc.collect()

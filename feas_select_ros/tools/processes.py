@@ -48,11 +48,15 @@ class Processes:
         remaps: Sequence[str] = (),
         key: str = "",
     ) -> subprocess.Popen[bytes]:
-        """Run an executable, or a module by its full name. `key` tells apart two of the same."""
-        key = key or node
+        """Run an executable with its flags, or a module by its full name.
+
+        `key` tells apart two of the same.
+        """
+        key = key or node.split()[0]
         stem = Path(self._folder.name) / key
+        node, *flags = node.split()
         module = node if "." in node else f"feas_select_ros.nodes.{node}"
-        command = [sys.executable, "-m", module, "--ros-args"]
+        command = [sys.executable, "-m", module, *flags, "--ros-args"]
         if parameters:
             stem.with_suffix(".yaml").write_text(_parameter_file(parameters), encoding="utf-8")
             command += ["--params-file", str(stem.with_suffix(".yaml"))]

@@ -21,10 +21,10 @@
     <node pkg="feas_select_ros" exec="constraint_aggregator" output="screen" respawn="true" respawn_delay="1.0"/>
     <node pkg="feas_select_ros" exec="selector" output="screen" respawn="true" respawn_delay="1.0"/>
     <node pkg="feas_select_ros" exec="qp_controller" output="screen" respawn="true" respawn_delay="1.0"/>
+    <node pkg="feas_select_ros" exec="guide" output="screen" respawn="true" respawn_delay="1.0"/>
   </group>
   <!-- This one is not restarted: it would have forgotten zones that were sent once, and a pause. -->
-  <node if="$(var single_process)" pkg="feas_select_ros" exec="pipeline" output="screen"/>
-  <node pkg="feas_select_ros" exec="guide" output="screen" respawn="true" respawn_delay="1.0"/>
+  <node if="$(var single_process)" pkg="feas_select_ros" exec="pipeline" args="--with-guide" output="screen"/>
   <node if="$(var markers)" pkg="feas_select_ros" exec="markers" output="screen"/>
 
   <node if="$(var record)" pkg="feas_select_ros" exec="recorder" output="screen">

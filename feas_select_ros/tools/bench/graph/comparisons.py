@@ -8,7 +8,7 @@ from typing import Any
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.sim.loop import Step, simulate
 from feas_select_ros.tools.bench import Comparison, wide_world
-from feas_select_ros.tools.bench.graph.idle import SET_UPS, idle_usage
+from feas_select_ros.tools.bench.graph.idle import idle_usage
 from feas_select_ros.tools.bench.graph.latency import latencies
 from feas_select_ros.tools.bench.graph.soak import soak
 
@@ -39,7 +39,7 @@ def graph_comparisons(quick: bool) -> list[Comparison]:
 def idle_comparisons(quick: bool) -> list[Comparison]:
     lines, usage = [], idle_usage(windows=1 if quick else 20)
     for name, (ours, empty) in usage.items():
-        what, peer = f"robot.launch.xml, {name}", f"{len(SET_UPS[name])} empty rclpy nodes"
+        what, peer = f"robot.launch.xml, {name}", f"{empty.processes} empty rclpy nodes"
         lines += [
             Comparison(f"PSS of {what}", peer, [ours.memory], [empty.memory], unit="B"),
             Comparison(f"idle CPU a second of {what}", peer, ours.cpu, empty.cpu, _MAX_IDLE_CPU),

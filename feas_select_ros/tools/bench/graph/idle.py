@@ -18,17 +18,18 @@ from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import Publisher
 from feas_select_ros.scenarios.parameter_files import load_settings
 from feas_select_ros.tools.bench.graph.latency import START_UP
-from feas_select_ros.tools.bench.graph.usage import cpu_time, total_pss
+from feas_select_ros.tools.bench.graph.usage import cpu_time, total_pss, with_children
 from feas_select_ros.tools.observer import Observer
 from feas_select_ros.tools.processes import STAGES, Processes
 
-SET_UPS = {"default": (*STAGES, "guide", "markers"), "lightest": ("pipeline", "guide")}
+SET_UPS = {"default": (*STAGES, "guide", "markers"), "lightest": ("pipeline --with-guide",)}
 _EMPTY_NODE = "feas_select_ros.tools.empty_node"
 _PERIOD = 0.05  # [s]
 _WINDOW = 1.0  # [s] of each sample
 
 
 class Usage(NamedTuple):
+    processes: int
     memory: int  # [B]
     cpu: list[float]  # [s] in each second
 
@@ -40,8 +41,8 @@ def idle_usage(windows: int) -> dict[str, tuple[Usage, Usage]]:
         shared = ["odom:=/odom", "zones:=/zones"]
         groups = {
             name: [
-                processes.start(node, parameters, [f"__ns:=/{name}", *shared], f"{name}_{node}").pid
-                for node in nodes
+                processes.start(node, parameters, [f"__ns:=/{name}", *shared], f"{name}{i}").pid
+                for i, node in enumerate(nodes)
             ]
             for name, nodes in SET_UPS.items()
         }
@@ -49,11 +50,14 @@ def idle_usage(windows: int) -> dict[str, tuple[Usage, Usage]]:
             processes.start(_EMPTY_NODE, None, [f"__node:=empty{i}"], f"empty{i}").pid
             for i in range(max(map(len, groups.values())))
         ]
-        groups |= {f"empty {name}": empty[: len(nodes)] for name, nodes in SET_UPS.items()}
         observer.wait(processes.ready, START_UP, "the nodes to start")
         _stand_still(observer)
         for name in SET_UPS:
             _wait_until_idle(observer, name)
+            groups[name] = with_children(groups[name])
+            groups[f"empty {name}"] = empty[: len(groups[name])]
+        guide = "lightest.guide]: ready"
+        observer.wait(lambda: guide in processes.log("lightest0"), START_UP, "the guide to start")
         cpu: dict[str, list[float]] = {name: [] for name in groups}
         for _ in range(windows + 1):
             before, start = (
@@ -66,7 +70,9 @@ def idle_usage(windows: int) -> dict[str, tuple[Usage, Usage]]:
             for name, pids in groups.items():
                 cpu[name].append((cpu_time(pids) - before[name]) / elapsed)
         processes.check()
-        usage = {name: Usage(total_pss(pids), cpu[name][1:]) for name, pids in groups.items()}
+        usage = {
+            name: Usage(len(pids), total_pss(pids), cpu[name][1:]) for name, pids in groups.items()
+        }
     return {name: (usage[name], usage[f"empty {name}"]) for name in SET_UPS}
 
 
