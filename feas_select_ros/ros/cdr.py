@@ -23,11 +23,24 @@ from feas_select_ros.ros.messages import message_class
 Read = Callable[[bytes, int], tuple[Any, int]]  # the value at a position, and the position after
 Write = Callable[[bytearray, Any], None]
 
+TOPICS = ("odom", "scene", "motion", "constraints", "selection", "status", "cmd_vel", "trajectory")
 _HEADER = b"\0\1\0\0"
 _CODES = {"boolean": "?", "float": "f", "double": "d", "int8": "b", "uint8": "B", "int16": "h"}
 _CODES |= {"uint16": "H", "int32": "i", "uint32": "I", "int64": "q", "uint64": "Q"}
 _COUNT = struct.Struct("<I")
 _PADDING = [bytes(size) for size in range(8)]
+
+
+def subscribe(
+    node: Any, kind: Any, topic: str, callback: Callable[[Any], None], profile: Any
+) -> Any:
+    """A subscription whose messages are decoded here if they are a tick's, and else by rclpy."""
+    if topic not in TOPICS:
+        return node.create_subscription(kind, topic, callback, profile)
+    _message(kind)
+    return node.create_subscription(
+        kind, topic, lambda data: callback(decode(kind, data)), profile, raw=True
+    )
 
 
 def decode(kind: Any, data: bytes) -> Any:

@@ -12,7 +12,7 @@ from feas_select_ros.conversions.tick_topics import TICK_READERS
 from feas_select_ros.conversions.topics import OUTPUTS
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import STOPPED
-from feas_select_ros.ros import qos
+from feas_select_ros.ros import cdr, qos
 from feas_select_ros.ros.messages import message_class
 
 _WINDOW = nanoseconds(5.0)  # how long a tick may wait for a message
@@ -31,8 +31,12 @@ class Collector:
         self._node, self._topics, self._deliver = node, topics, deliver
         self._assembler = TickAssembler(_WINDOW)
         self._subscriptions = [
-            node.create_subscription(
-                message_class(OUTPUTS[topic]), topic, partial(self._on_message, topic), profile
+            cdr.subscribe(
+                node,
+                message_class(OUTPUTS[topic]),
+                topic,
+                partial(self._on_message, topic),
+                profile,
             )
             for topic in topics
         ]

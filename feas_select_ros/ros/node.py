@@ -14,7 +14,7 @@ from rclpy.qos import QoSProfile
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import INPUTS, OUTPUTS
 from feas_select_ros.core.settings import Settings, values_for
-from feas_select_ros.ros import parameters, qos
+from feas_select_ros.ros import cdr, parameters, qos
 from feas_select_ros.ros.health import Health
 from feas_select_ros.ros.live_settings import LiveSettings
 from feas_select_ros.ros.messages import fill, message_class
@@ -42,15 +42,17 @@ class Publisher:
     ) -> None:
         self._class = message_class(kind or {**INPUTS, **OUTPUTS}[topic])
         self.publisher = node.create_publisher(self._class, topic, profile)
-        self._blank = self._class()
+        self._as_bytes = topic in cdr.TOPICS
+        if self._as_bytes:
+            cdr.encode(self._class, {})  # works out its layout
 
     @property
     def wanted(self) -> bool:
         return bool(self.publisher.get_subscription_count())
 
     def send(self, fields: wire.Fields) -> None:
-        self.publisher.publish(fill(self._blank, fields))
-        self._blank = self._class()  # made now, while nobody waits for it
+        kind = self._class
+        self.publisher.publish(cdr.encode(kind, fields) if self._as_bytes else fill(kind(), fields))
 
 
 class ControlNode(Node):
@@ -106,7 +108,7 @@ class ControlNode(Node):
         kind: str = "",
     ) -> Any:
         kind = kind or {**INPUTS, **OUTPUTS}[topic]
-        return self.create_subscription(message_class(kind), topic, callback, profile)
+        return cdr.subscribe(self, message_class(kind), topic, callback, profile)
 
     def every(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer that goes on while simulated time stands still."""

@@ -36,7 +36,7 @@ class Launch:
     """One `ros2 launch`. Leaving it is a Ctrl-C, after which no process may remain."""
 
     def __init__(self, name, arguments, env, log):
-        self._log = log
+        self._log, self.expects_deaths = log, False
         command = ["ros2", "launch", "feas_select_ros", f"{name}.launch.xml"]
         command += [f"{key}:={value}" for key, value in arguments.items()]
         with log.open("w") as output:
@@ -57,7 +57,8 @@ class Launch:
     def wait(self, condition, step=lambda: time.sleep(0.05)):
         end = time.monotonic() + PATIENCE
         while not (result := condition()):
-            alive = self.process.poll() is None and "process has died" not in self.output
+            died = "process has died" in self.output and not self.expects_deaths
+            alive = self.process.poll() is None and not died
             assert alive and time.monotonic() < end, self.output
             step()
         return result
@@ -238,6 +239,24 @@ def test_the_robot_is_driven_on_the_topics_that_it_names(launch, look, tmp_path)
         robot.wait(lambda: commands and commands[-1].linear.x > 0, onlooker.spin)
         robot.wait(lambda: robot.output.count("]: ready") >= 5, onlooker.spin)
     assert max(command.linear.x for command in commands) <= 0.2 + 1e-6  # config/robot.yaml
+
+
+def test_a_killed_controller_is_restarted_and_a_missing_limit_earns_a_warning(launch, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {max_speed: 0.2}}")
+    with launch("robot", params_file="mine.yaml", markers=False) as robot:
+        robot.wait(lambda: robot.output.count("]: ready") == 4)
+        assert "max_acceleration is not set" in robot.output
+        started = re.search(r"qp_controller-\d+\]: process started with pid \[(\d+)", robot.output)
+        robot.expects_deaths = True
+        os.kill(int(started[1]), signal.SIGKILL)
+        robot.wait(lambda: robot.output.count("[qp_controller]: ready") == 2)
+
+
+def test_nodes_that_refuse_their_parameters_are_not_restarted(launch, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {max_sped: 0.2}}")
+    with launch("robot", params_file="mine.yaml") as robot:
+        robot.process.wait(PATIENCE)
+    assert robot.output.count("process started") == 5 and "'max_speed'" in robot.output
 
 
 def test_a_recorded_run_replays_with_its_settings_and_reaches_no_robot(launch, look, tmp_path):

@@ -10,7 +10,7 @@ from feas_select_ros.control.goals import Goal
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import INPUTS, OUTPUTS, twist_type
-from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.settings import DECLARATIONS, make_settings
 from feas_select_ros.core.values import Pose, Twist
 from feas_select_ros.models.robot import make_model
 from feas_select_ros.tools.processes import STAGES, Processes
@@ -30,10 +30,11 @@ class Graph:
         self.processes = stack.enter_context(Processes())
         self.observer = stack.enter_context(Observer("probe", self.namespace))
         self.node = self.observer.node
-        self.pose, self.moves, self.sends_odometry = Pose(0.0, 0.0), False, True
+        self.pose, self.moves = Pose(0.0, 0.0), False
+        self.sends_odometry = parameters.pop("sends_odometry", True)
         self.clock, self.clock_runs, self.stamp_shift = None, True, 0
         self.streams, self._publishers = {}, {}
-        known = {k: v for k, v in parameters.items() if k != "use_sim_time"}
+        known = {k: v for k, v in parameters.items() if k in DECLARATIONS}
         self._model = make_model(make_settings(known))
         self.twist_type = twist_type(parameters.get("enable_stamped_cmd_vel", False))
         self.commands = self.listen("cmd_vel", self.twist_type, wire.read_twist)

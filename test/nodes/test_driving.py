@@ -1,6 +1,7 @@
 """What the real graph does with goals, zones and references."""
 
 import math
+import os
 
 import numpy as np
 import pytest
@@ -132,3 +133,40 @@ def test_the_guide_takes_the_robot_around_and_without_it_the_robot_heads_for_the
     g.until(lambda s: len(s.u_ref) and abs(s.u_ref[1]) > 0.1, "advice to turn aside")
     g.processes.children.pop("guide").kill()
     g.until(lambda s: s.state == "active" and s.u_ref.tolist() == [1, 0], "the straight way")
+
+
+@pytest.mark.parametrize("nodes", [(*STAGES, "guide"), ("pipeline --with-guide",)])
+def test_a_base_with_inertia_and_delay_gets_round_a_hard_zone(graph, tmp_path, nodes):
+    (tmp_path / "world.yaml").write_text(
+        "start: [0, 0]\ngoal: [3, 0]\nzones: [{center: [1.5, 0.1], radius: 0.4, hard: true}]\n"
+        "settings: {model: diff_drive, robot_radius: 0.2, safety_margin: 0.1, deadline: 0,\n"
+        "  dt: 0.05, max_acceleration: 1, max_turn_acceleration: 3, command_delay: 0.1}\n"
+    )
+    g = graph(*nodes, "sim_robot", scenario=str(tmp_path / "world.yaml"), sends_odometry=False)
+    odometry = g.listen("odom", "nav_msgs/msg/Odometry", wire.read_odometry)
+    plans = g.listen("trajectory")
+    g.until(lambda s: s.state == "arrived", "arrival")
+    assert plans and math.dist(odometry[-1].pose[:2], (3, 0)) < 0.2
+    assert min(math.dist(each.pose[:2], (1.5, 0.1)) for each in odometry) > 0.6
+
+
+def test_the_stock_executor_takes_over_where_rclpy_lacks_a_private_call(
+    driving, tmp_path, monkeypatch
+):
+    (tmp_path / "later_rclpy.py").write_text(
+        "from feas_select_ros.nodes import pipeline\n"
+        "from feas_select_ros.ros import executor\n"
+        "executor.PRIVATE_CALLS['WaitSet'] += ' a_call_that_has_gone'\n"
+        "pipeline.main()\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path.parent), prepend=os.pathsep)
+    module = f"{tmp_path.name}.later_rclpy"
+    g = driving(module)
+    assert "rclpy's own, slower executor" in g.processes.log(module)
+    assert g.call("cancel").success
+    g.until(lambda s: s.state == "idle", "idle")
+
+
+def test_a_real_robot_with_no_acceleration_limit_earns_a_warning(graph):
+    g = graph("constraint_aggregator", real_robot=True)
+    assert "max_acceleration is not set" in g.processes.log("constraint_aggregator")

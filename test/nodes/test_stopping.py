@@ -1,13 +1,17 @@
 """A robot in doubt stops, says why, and goes on by itself."""
 
 import math
+import os
+import select
 import signal
+import sys
 import time
 
 import pytest
 
 from feas_select_ros.conversions import wire
 from feas_select_ros.core.values import Pose, Twist
+from feas_select_ros.tools.bench.graph.usage import with_children
 from feas_select_ros.tools.processes import Processes
 
 DISC = {"x": [5.0], "y": [5.0], "radius": [1.0]}
@@ -215,3 +219,16 @@ def test_a_node_that_is_still_compiling_says_so_and_ends_on_a_signal(ros, tmp_pa
         selector.send_signal(signal.SIGINT)
         assert selector.wait(60) in (0, -signal.SIGALRM)
         assert "]: ready" not in processes.log("selector")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_a_forked_guide_does_not_outlive_its_pipeline(graph, number):
+    g = graph("pipeline --with-guide")
+    g.wait(lambda: "guide]: ready" in g.processes.log("pipeline"), "the guide")
+    pipeline = g.processes.children["pipeline"]
+    guide = os.pidfd_open(with_children([pipeline.pid])[1])
+    pipeline.send_signal(number)
+    g.wait(lambda: select.select([guide], [], [], 0)[0], "the guide to end")
+    os.close(guide)
+    assert ("pipeline has died" in g.processes.log("pipeline")) == (number == signal.SIGKILL)
