@@ -9,6 +9,7 @@ from feas_select_ros.core.compile_notice import announce_compilation
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.obstacles.scans import source as scans
 from feas_select_ros.planning.guide import Guide
+from feas_select_ros.sim import lidar
 
 _REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
 _ROBOTS: tuple[dict[str, object], ...] = (
@@ -29,5 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
         warm_up_stages(settings := make_settings(values))
         Guide(settings).warm_up()
     scans.warm_up()
+    lidar.warm_up()
     print("everything is compiled")
     return 0

@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import json
 
-from feas_select_ros.core.settings import DECLARATIONS, PRESETS
+from feas_select_ros.core.settings import (
+    AGGREGATOR,
+    CONTROLLER,
+    DECLARATIONS,
+    GUIDE,
+    PRESETS,
+    SELECTOR,
+    SIM_ROBOT,
+)
+
+_LETTERS = {AGGREGATOR: "A", SELECTOR: "S", CONTROLLER: "C", GUIDE: "G", SIM_ROBOT: "R"}
 
 
 def settings_table() -> str:
-    lines = ["| Name | Default | `paper` | Values | Nodes | Meaning |", "|---" * 6 + "|"]
+    lines = ["| Name | Default | Values | Nodes | Meaning |", "|---" * 5 + "|"]
     for name, declared in DECLARATIONS.items():
-        paper = PRESETS["paper"].get(name)
+        plain = isinstance(declared.default, (bool, str, tuple)) and not declared.choices
         cells = (
             f"`{name}`",
             f"{_literal(declared.default)} {declared.unit}".strip(),
-            "" if paper is None else _literal(paper),
-            declared.allowed().removeprefix("a number "),
-            ", ".join(node.split("_")[-1] for node in declared.nodes),
-            declared.description + " May be changed while running." * declared.live,
+            "" if plain else declared.allowed().removeprefix("a number "),
+            "".join(_LETTERS[node] for node in _LETTERS if node in declared.nodes),
+            declared.description + " **Live.**" * declared.live,
         )
         lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines)
+    paper = ", ".join(f"`{name}` {_literal(value)}" for name, value in PRESETS["paper"].items())
+    return "\n".join([*lines, "", f"The `paper` preset sets {paper}."])
 
 
 def _literal(value: object) -> str:

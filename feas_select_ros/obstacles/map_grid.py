@@ -104,7 +104,9 @@ def _stacks(runs: Array, height: int, width: int) -> tuple[Array, Array]:
     order = np.argsort(runs[1].astype(np.uint16) if width < 2**16 else runs[1], kind="stable")
     row, left, right, grade = runs
     # One number for each run, which is greater by 1 for an equal run in the next row.
-    code = ((left.astype(np.int64) * (width + 1) + right) * (_GRADES + 1) + grade) * (height + 1) + row
+    code = ((left.astype(np.int64) * (width + 1) + right) * (_GRADES + 1) + grade) * (
+        height + 1
+    ) + row
     first = np.flatnonzero(np.diff(code[order], prepend=-2) != 1)
     if len(first) > MAX_PIECES:
         raise _too_detailed()

@@ -32,7 +32,7 @@ def test_the_filter_passes_a_safe_reference_unchanged_and_guards_the_rest(graph,
     g.stops("cmd_vel_ref refused", "nan")
     hold(Twist(0.7, 0.0, 0.0))
     g.pose = Pose(1.45, 0.0)  # 0.05 m from the zone, and gain is 5
-    g.wait(lambda: g.commands[-1].forward <= 0.25 + 1e-6, "the robot to brake")
+    g.wait(lambda: 0 < g.commands[-1].forward <= 0.25 + 1e-6, "the robot to brake")
     del g.streams["teleop"]
     quiet = g.diagnoses("cmd_vel_ref is stale", "reference_timeout")
     assert quiet.level == quiet.OK  # teleop sends nothing between key presses
