@@ -83,8 +83,7 @@ def _follow(model: RobotModel, scene: Scene, motion: Motion, plan: Trajectory) -
     time = age + motion.delay
     motion.blocked = plan.blocked
     if time >= plan.times[-1] - 1e-6:
-        motion.advice = Twist() if plan.blocked else None
-        return bool(plan.blocked)
+        return False
     ahead, aside, turned = plan.error(motion.pose, time)
     forward, left, turn = plan.twist_at(time + period * (0.99 if limits.has_inertia else 0.5))
     if limits.side:  # the plan's twist is in the plan's own body frame

@@ -152,8 +152,11 @@ class Aggregator:
         braking = reach.input_of(motion.brake, box)
         if inertia or motion.limits.side == 0:  # where it cannot get out at once, it may brake
             unmet = reach.least(near.A, box) > near.B
-            moving = scene.zones.speeds()[near.piece] > STANDING
+            speeds = scene.zones.speeds()[near.piece]
+            moving = speeds > STANDING
             _admit(near, near.standing | (hard & unmet & ~moving), braking)
+            # A row only pushes away from its zone, which is no help against a faster one.
+            unmet |= (speeds > motion.limits.forward) & (near.A @ braking > near.B)
         else:
             unmet = moving = np.zeros(len(hard), bool)
         threats = hard & unmet & moving

@@ -11,13 +11,14 @@ from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.values import REACH_ID, Constraints, Kind, Twist
 from feas_select_ros.core.zones import STANDING, Array
 
+_ROUNDING = 1e-9
 _HEAD_ON = 0.25  # the sine of the angle below which steering fades: dead ahead, it only brakes
 
 
 def share_allowed(u: Array, A: Array, B: Array) -> float:
     """The greatest share of `u`, up to 1, that those rows allow which allow standing."""
     values = A @ u
-    over = (values > B) & (B >= 0)
+    over = (values > B + _ROUNDING) & (B >= 0)
     return float(np.min(B[over] / values[over], initial=1.0))
 
 

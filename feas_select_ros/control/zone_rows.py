@@ -26,6 +26,7 @@ _ESCAPE_SHARE = 0.5  # of the robot's speed: the rest is left for the other rows
 _CREEP_SHARE = 0.1  # of that: the slowest way out of a hard zone
 _BRAKING_SHARE = 0.8  # of the limit: the rest keeps the row within reach at the next tick
 _THINNEST = 1e-4  # [m] half a wall's least thickness: on a bare line, both sides look alike
+_ROUNDING = 1e-9
 _DIRECTIONS = 8  # a hard zone of many pieces has a row for the nearest piece in each
 
 
@@ -64,6 +65,8 @@ def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
     allowed = min(settings.gain, 1.0 / scene.period) * h
     inward = gradient * -slope[:, None]
     A = inward @ g
+    if motion is not None:  # along a wall, rounding must not read as closing on it
+        A[np.abs(A) < _ROUNDING] = 0.0
     standing = zones.speeds() <= STANDING
     if motion is not None and motion.limits.acceleration < INSTANT:
         braking = _braking_speed(motion, distance - radius, gradient, standing)

@@ -14,7 +14,7 @@ from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.terrain import Way
 
-_STANDOFF = 0.2  # [m] before the barrier, on top of the body's corners
+_STANDOFF = 0.35  # [m] before the barrier, on top of the body's corners
 _THERE = 0.3  # [m] from the waiting place
 
 

@@ -146,6 +146,8 @@ def _movers_near(
 
 @inlined
 def _has_arrived(problem: Problem, node: Array) -> bool:
+    if not problem.terminal:
+        return False
     slow = max(abs(node[3]), abs(node[4])) <= problem.limits.acceleration * problem.hold
     return (
         slow

@@ -33,6 +33,7 @@ _STEP = 0.3  # [s] of each manoeuvre, rounded to whole ticks
 _SUBSTEP = (0.1, 0.12)  # [s], [m] at most, between two states
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _LONGEST_VIEW = 30.0  # [s] of the cost over time, where the movers keep to their predictions
+_STUCK = 2.5  # [s] beyond that of turning round
 _WALL_RANGE = 6.0  # [m] about the robot, within which the body's true shape is checked
 _WALL_BUFFER = 0.01  # [m] beyond the margin, so that the stop check has no cause to brake
 _NO_WALLS = DistanceField(NO_GRID, np.zeros((0, 0, 2), np.float32))
@@ -71,6 +72,8 @@ class Journey:
         self._barriers = Barriers(settings.patience, body.outer - body.inner)
         self._drift = Drift()
         self._view: _View | None = None
+        self._headway: tuple[int, Array] | None = None  # since when the robot has been about here
+        self._waits = False
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
@@ -87,6 +90,9 @@ class Journey:
         target = surroundings.terrain.clearest_near(goal, 0.75 * settings.goal_tolerance, wanted)
         tolerance = 0.8 * (settings.goal_tolerance - math.dist(target, goal))
         way = surroundings.way(scene.stamp, robot, target)
+        if self._is_stuck(scene, robot):
+            surroundings.avoid(scene.stamp, robot, way)
+            way = surroundings.way(scene.stamp, robot, target)
         terrain = surroundings.terrain
 
         allowed = time_allowed(scene) - final_turn_time(scene, motion, motion.pose.heading)
@@ -99,6 +105,7 @@ class Journey:
             soft = ~zones.hard & (zones.speeds() <= STANDING)
             inside = way.barrier is not None and (gaps(body, scene.pose, zones)[soft] < 0).any()
             wait = self._barriers.wait(scene, way, surroundings.standing, spare, bool(inside))
+        self._waits = wait is not None
         if wait is not None:
             target, tolerance, allowed = wait.place, 0.1 + terrain.rate.cell, math.inf
         elif spare > 0 and not len(moving):
@@ -137,13 +144,19 @@ class Journey:
             T("mspeed", 1.0),
             T("mhead", 0.3),
             T("mturn", 2.0),
-            T("lostw", 1.0),
+            T("delta", 0.0),
+            T("cap", 1.0),
+            T("greed", 1.15) if len(moving) else T("sgreed", 3.0),
+            wait is None,
         )
         if late:  # a robot that is late already loses no more time than it must
             problem = problem._replace(
                 allowed=max(allowed, begin + _time_to_go(problem, start) + 0.1)
             )
-        changes, found = self._search(scene, problem, begin, start, way.length)
+        stays = wait is not None and not len(moving) and math.dist(robot, target) <= 2 * tolerance
+        if stays:
+            problem = problem._replace(tolerance=math.inf, straight=True)
+        changes, found = self._search(scene, problem, begin, start, stays)
         onward = (
             target[None]
             if found.arrives or problem.straight
@@ -173,6 +186,19 @@ class Journey:
             np.array(now),
             motion.delay + lead,
             np.array(advance(now, (forward, left, turn), motion.limits, lead)),
+        )
+
+    def _is_stuck(self, scene: Scene, robot: Array) -> bool:
+        """Whether the robot has long made no headway, though it waits for nothing."""
+        limits, waits = self._limits, self._waits or len(self._surroundings.moving)
+        stamp, place = self._headway or (scene.stamp, robot)
+        stuck = seconds(scene.stamp - stamp) > _STUCK + self._turning_time(math.pi)
+        moved = math.dist(robot, place) > min(0.4, limits.forward)
+        self._headway = None if stuck or waits or moved else (stamp, place)
+        return (
+            stuck
+            and not (waits or moved)
+            and math.dist(robot, self._surroundings.terrain.goal) > 0.5
         )
 
     def _turning_time(self, angle: float) -> float:
@@ -259,7 +285,7 @@ class Journey:
         return self._view.field
 
     def _search(
-        self, scene: Scene, problem: Problem, begin: float, start: Array, length: float
+        self, scene: Scene, problem: Problem, begin: float, start: Array, stays: bool
     ) -> tuple[Array, Found]:
         dt, last = self._settings.dt, _NO_MANOEUVRES
         step = dt * max(round(T("step", _STEP) / dt), 1)
@@ -283,7 +309,7 @@ class Journey:
             found = search(problem, start, times, 1, _NO_MANOEUVRES, substep)
             whole = found.arrives or len(found.manoeuvres) == len(times) - 1
             free = found.cost <= (1.0 + problem.haste) * (found.times[-1] - begin) * 1.001
-            if whole and free and (found.arrives or not problem.space_time.values.size):
+            if stays or (whole and free and (found.arrives or not problem.space_time.values.size)):
                 return times, found
         return times, search(problem, start, times, width, last, substep)
 

@@ -53,7 +53,10 @@ class Problem(NamedTuple):
     mspeed: float
     mhead: float
     mturn: float
-    lostw: float
+    delta: float
+    cap: float
+    greed: float
+    terminal: bool  # the plan ends on arrival
 
 
 @inlined
@@ -98,6 +101,8 @@ def roll(
             to_go = math.hypot(problem.target_x - x, problem.target_y - y)
             slack = 0.4 * problem.tolerance / max(to_go, 1.0) if problem.straight else 0.0
             wanted = drive_toward(ahead, aside, to_go, slack, limits, max(h, problem.hold))
+            if to_go < problem.tolerance and not problem.terminal:
+                wanted = (0.0, 0.0, 0.0)
             if manoeuvre[0] != FEEDBACK:
                 wanted = (manoeuvre[0], manoeuvre[1], wanted[2])
         forward, ahead = ramp(forward, wanted[0], limits.acceleration, h)
@@ -190,7 +195,7 @@ def heuristic(
     x, y, field = state[0], state[1], problem.space_time
     standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
     if not field.values.size:
-        return standing + lost
+        return problem.greed * standing + lost
     # What lies where its momentum takes it cannot be avoided any more.
     (cos, sin), forward, left = facing, state[3], state[4]
     coasting = (
@@ -203,6 +208,11 @@ def heuristic(
             y + coasting * (sin * forward + cos * left),
         )
         value = max(value, value_at(field, x, y, time + coasting))
+    if problem.delta:
+        value += 0.5 * min(
+            max(value_at(field, state[0], state[1], time + problem.delta) - value, 0.0),
+            problem.cap * 2000,
+        )
     if problem.walls.normal.size:
         value = max(value, standing)
-    return value + problem.lostw * lost + _PROGRESS * needed
+    return problem.greed * value + lost + _PROGRESS * needed

@@ -17,6 +17,8 @@ from feas_select_ros.planning.terrain import Terrain, Way
 _SAME_PLACE = 0.02  # [m] a zone or a goal in another frame trembles with its transform
 _NODES_PER_SECOND = 250_000  # the pace at which a terrain is made again while zones keep changing
 _BORDER = 1.0  # [m] a robot this near to a terrain's edge gets a new one
+_TIGHT_SPOT = 0.4  # [m] ahead of a robot that is stuck
+_MOST_AVOIDED = 20
 _FAR_TRIP = 8.0  # [m] driven, likewise, where the goal lies beyond the terrain
 
 
@@ -33,6 +35,7 @@ class Surroundings:
         self._robot = body, margin, speed
         self._made: int | None = None
         self._wide = False
+        self._avoided: list[Array] = []
 
     def update(self, scene: Scene, robot: Array, goal: Array, urgent: bool) -> None:
         """Unless it is `urgent`, a large terrain may lag a little behind zones that change."""
@@ -65,6 +68,12 @@ class Surroundings:
             return self.terrain.way(robot, target)
         return way
 
+    def avoid(self, stamp: int, robot: Array, way: Way) -> None:
+        """Make the next stretch of `way` dear: the point can take it, but the body could not."""
+        ahead = way.points[min(int(_TIGHT_SPOT / self.terrain.rate.cell), len(way.points) - 1)]
+        self._avoided = [*self._avoided[-_MOST_AVOIDED:], ahead]
+        self._make(stamp, robot, self.terrain.goal)
+
     def _serves(self, robot: Array, goal: Array) -> bool:
         terrain = self.terrain
         if math.dist(goal, terrain.goal) > _SAME_PLACE:
@@ -75,7 +84,9 @@ class Surroundings:
         return near and terrain.rate.holds(robot, _BORDER)
 
     def _make(self, stamp: int, robot: Array, goal: Array) -> None:
-        self.terrain = Terrain(self.standing, self._price, *self._robot, (robot, goal), self._wide)
+        self.terrain = Terrain(
+            self.standing, self._price, *self._robot, (robot, goal), self._wide, self._avoided
+        )
         self._made = stamp
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ FINE_CELL = 0.05  # [m] among hard zones, where a door may be barely wider than 
 MOST_NODES = 1_000_000
 _SOFT_CELL = 0.1  # [m]
 _DETOUR = 8.0  # [m] of room round the straight way
+_TIGHT = 0.04  # [m] to spare: the body may not manage a gap that leaves less
+_SQUEEZE = 40.0  # the cost of each second there, and where the robot has been stuck
+_AVOIDED = 0.25  # [m] about such a place
 _PAST_ZONES = 1.5  # [m] of room beyond the outermost zone, on top of the body
 _NEARBY = 25.0  # [m] from the robot: the most that is covered at first, where there is no map
 _FARTHEST = 500.0  # [m] from the robot: the most that is ever covered
@@ -45,6 +49,7 @@ class Terrain:
         speed: float,
         ends: tuple[Array, Array],
         wide: bool,
+        avoided: Sequence[Array],
     ) -> None:
         self.zones, self.wide, self._speed = zones, wide, speed
         self.robot, self.goal = ends
@@ -57,6 +62,7 @@ class Terrain:
         self.rate = rate = self._cover(body.outer + margin).like(1.0)
         inner, outer = body.inner + margin, body.outer + margin
         self._inside = self._blocked = np.zeros(rate.values.shape, bool)
+        squeeze: Array | float = 0.0
         if self.has_soft:
             soft = ~zones.hard
             self._inside = paint_soft(rate, zones.take(soft), price[soft], inner, outer)
@@ -67,7 +73,12 @@ class Terrain:
             rate.values[:] += NEAR * np.clip(1 - (self._distance - inner) / fringe, 0, 1) ** 2
             # Any step across a wall, however thin, has a node within half a cell of it.
             self._blocked = self._distance < max(inner, 0.75 * rate.cell)
-        self._passing = rate._replace(values=np.where(self._blocked, BLOCKED, rate.values))
+            squeeze = _SQUEEZE * np.clip(1 - (self._distance - inner) / _TIGHT, 0, 1)
+        passing = np.where(self._blocked, BLOCKED, rate.values + squeeze)
+        x, y = rate.coordinates()
+        for spot in avoided:
+            passing += _SQUEEZE * (np.hypot(x - spot[0], y - spot[1]) < _AVOIDED + rate.cell)
+        self._passing = rate._replace(values=passing)
 
     def _cover(self, size: float) -> Grid:
         zones, (robot, goal) = self.zones, (self.robot, self.goal)
