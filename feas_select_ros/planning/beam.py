@@ -25,6 +25,7 @@ from feas_select_ros.planning.rollout import (
     time_to_go,
     zone_cost,
 )
+from feas_select_ros.planning.space_time import value_at
 
 MOST_SUBSTEPS = 10
 _MANOEUVRES = 14  # the first is feedback alone, and the last is the last plan's
@@ -34,7 +35,7 @@ _HYSTERESIS = 0.02  # of its cost: by so much must another plan beat the last on
 _CHECKS = 6  # times the width: the most results that are checked for collisions in a step
 
 # The columns of a node, after those of the state.
-_COST, _PROMISE, _PARENT, _KEPT, _MANOEUVRE, _COLUMNS = 6, 7, 8, 9, 10, 13
+_COST, _PROMISE, _PARENT, _KEPT, _CAUTIOUS, _MANOEUVRE, _COLUMNS = 6, 7, 8, 9, 10, 11, 14
 
 
 class Found(NamedTuple):
@@ -54,11 +55,11 @@ def search(
     the cost to go.
     """
     nodes = np.empty((len(times), width + 2, _COLUMNS))
-    nodes[0, 0] = (*start, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
+    nodes[0, 0] = (*start, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
     counts = np.clip(np.ceil(np.diff(times) / substep - 1e-6), 1, MOST_SUBSTEPS).astype(np.int64)
     room = max((width + 2) * _MANOEUVRES, len(times))
     table = np.empty(1 << (4 * room).bit_length(), np.int64)
-    scratch = np.empty((room, _COLUMNS)), np.empty(room), np.empty(room, np.int64), table
+    scratch = np.empty((room, _COLUMNS)), np.empty(2 * room), np.empty(2 * room, np.int64), table
     near = np.empty(len(problem.movers.cost), np.int64)
     states, manoeuvres = np.empty((counts.sum() + MOST_SUBSTEPS + 1, 6)), np.empty((len(counts), 3))
     steps, cost, arrives = _search(
@@ -223,6 +224,19 @@ def _expand(
         node[_PROMISE] = node[_COST] + problem.late * lateness * needed
         if not _has_arrived(problem, node):
             node[_PROMISE] += heuristic(problem, node, ending, start + duration, needed, lost)
+        if problem.delta2 and problem.space_time.values.size:
+            node[_CAUTIOUS] = (
+                node[_COST]
+                + problem.late * lateness * needed
+                + value_at(
+                    problem.space_time,
+                    node[0],
+                    node[1],
+                    start + duration + problem.delta2 * min(needed / 5.0, 1.0),
+                )
+                + 0.3 * needed
+                + lost
+            )
         node[_PARENT], node[_KEPT] = index, kept and step < len(last)
         node[_MANOEUVRE], node[_MANOEUVRE + 1], node[_MANOEUVRE + 2] = manoeuvre
         made += 1
@@ -272,11 +286,19 @@ def _search(
             waiting = push(
                 keys, items, waiting, -1.0 if results[i, _KEPT] else results[i, _PROMISE], i
             )
+        keys2, items2, waiting2 = keys[len(results) :], items[len(results) :], 0
+        if problem.delta2 and problem.space_time.values.size:
+            for i in range(made):
+                waiting2 = push(keys2, items2, waiting2, results[i, _CAUTIOUS], i)
         table[:] = 0
         checks, usual = 0, times[-1] - times[-2]
         while waiting and kept < width and checks < _CHECKS * width:
-            node = results[items[0]]
-            waiting = pop(keys, items, waiting)
+            if waiting2 and kept % 3 == 2:
+                node = results[items2[0]]
+                waiting2 = pop(keys2, items2, waiting2)
+            else:
+                node = results[items[0]]
+                waiting = pop(keys, items, waiting)
             arrives = _has_arrived(problem, node)
             if not (arrives or _is_new(problem, node, usual, table, False)):
                 continue

@@ -144,7 +144,8 @@ class Journey:
             T("mspeed", 1.0),
             T("mhead", 0.3),
             T("mturn", 2.0),
-            T("delta", 0.0),
+            T("delta2", 1.5),
+            T("delta", 0.5),
             T("cap", 1.0),
             T("greed", 1.15) if len(moving) else T("sgreed", 3.0),
             wait is None,
@@ -302,7 +303,7 @@ class Journey:
         if problem.late and problem.space_time.values.size and self._drift.value < STEADY:
             # A plan that can be kept to its end is worth a search to its end.
             horizon = min(max(problem.allowed - begin + 1.0, horizon), _LONGEST_VIEW)
-            width = T("lwidth", 300)
+            width = T("lwidth", 150)
         times = np.append(begin, begin + first + step * np.arange(math.ceil(horizon / step)))
         substep = min(_SUBSTEP[0], _SUBSTEP[1] / self._limits.forward)
         if problem.straight:

@@ -53,6 +53,7 @@ class Problem(NamedTuple):
     mspeed: float
     mhead: float
     mturn: float
+    delta2: float
     delta: float
     cap: float
     greed: float
