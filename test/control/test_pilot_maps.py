@@ -206,3 +206,18 @@ def test_a_bad_map_in_a_scenario_is_named_with_its_line(tmp_path, text, cause):
     write_map(tmp_path, "#")
     with pytest.raises(ValueError, match=cause):
         scenario_of(tmp_path, text)
+
+
+@pytest.mark.parametrize("urgency", [{"deadline": 25}, {"deadline": 0, "patience": 1}])
+@pytest.mark.parametrize("lighter", ["thinner", "greyer"])
+def test_a_keepout_across_the_only_way_is_crossed_once_where_it_is_lightest(lighter, urgency):
+    band = np.zeros((80, 120), int)  # 12 m by 8 m; the light stretch is from y = 5 to 7
+    band[:, 50:70] = 100
+    band[50:70, 50:70] = 20 if lighter == "greyer" else [100] * 3 + [0] * 17
+    pilot = Pilot(robot_radius=0.2, fence=[[0, 0], [12, 0], [12, 8], [0, 8]], **urgency)
+    pilot.set_map(band, resolution=0.1, name="band")
+    statuses, path = drive(pilot, (1, 1.5), (11, 1.5))
+    inside = [bool(status.inside) for status in statuses]
+    assert statuses[-1].state == "arrived" and np.count_nonzero(np.diff(inside)) == 2
+    assert 5 < path.intersection(shapely.LineString([(5.15, 0), (5.15, 8)])).y < 7
+    assert len({zone for status in statuses for zone in status.disregarded}) == 1
