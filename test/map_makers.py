@@ -1,5 +1,7 @@
 """Small maps for tests, drawn as text."""
 
+from dataclasses import replace
+
 import numpy as np
 from PIL import Image
 
@@ -48,13 +50,13 @@ settings: {footprint: [[0.4, 0.2], [-0.4, 0.2], [-0.4, -0.2], [0.4, -0.2]]}
 
 
 def run_among_pieces(folder):
-    """The settings and the ticks of a run in that world."""
+    """The settings and the ticks of a run in that world, with no plans to draw over it."""
     write_map(folder, WALLS, "walls")
     write_map(folder, " ".join(RING.split()[::-1]), "mask")
     (folder / "pieces.yaml").write_text(PIECES)
     scenario = load_scenario(folder / "pieces.yaml")
     settings = scenario.settings()
-    return settings, [step.tick for step in simulate(scenario, settings)]
+    return settings, [replace(step.tick, plan=None) for step in simulate(scenario, settings)]
 
 
 def crossing(ticks):
