@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 from rclpy.serialization import deserialize_message
 
-from feas_select_ros.conversions.wire import Fields
-from feas_select_ros.ros.messages import message_class
+from feas_select_ros.ros.messages import Fields, message_class
 
 Read = Callable[[bytes, int], tuple[Any, int]]  # the value at a position, and the position after
 Write = Callable[[bytearray, Any], None]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from feas_select_ros.conversions.wire import Fields
+Fields = dict[str, Any]
 
 
 @cache

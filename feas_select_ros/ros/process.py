@@ -6,17 +6,14 @@ import signal
 import sys
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import rclpy
 from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 
+from feas_select_ros.ros.base_node import BaseNode
 from feas_select_ros.ros.executor import make_executor
 from feas_select_ros.ros.memory_use import load_numba_without_blas, release_start_up_memory
-
-if TYPE_CHECKING:
-    from feas_select_ros.ros.node import ControlNode
 
 BAD_INPUT = 2
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -50,10 +47,10 @@ class _Signals:
                 sys.exit(0)
 
 
-def run(*makers: Callable[[], ControlNode]) -> None:
+def run(*makers: Callable[[], BaseNode]) -> None:
     """Spin nodes until SIGINT, SIGTERM or SIGHUP, or until one has finished."""
     signals = _Signals()
-    nodes: list[ControlNode] = []
+    nodes: list[BaseNode] = []
     try:
         _start(makers, nodes)
         signals.starting = False
@@ -70,7 +67,7 @@ def run(*makers: Callable[[], ControlNode]) -> None:
         sys.exit(1)
 
 
-def _start(makers: tuple[Callable[[], ControlNode], ...], nodes: list[ControlNode]) -> None:
+def _start(makers: tuple[Callable[[], BaseNode], ...], nodes: list[BaseNode]) -> None:
     load_numba_without_blas()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -84,7 +81,7 @@ def _start(makers: tuple[Callable[[], ControlNode], ...], nodes: list[ControlNod
         sys.exit(BAD_INPUT)
 
 
-def _spin(nodes: list[ControlNode], signals: _Signals) -> None:
+def _spin(nodes: list[BaseNode], signals: _Signals) -> None:
     executor = make_executor(nodes)
     release_start_up_memory()
     for node in nodes:

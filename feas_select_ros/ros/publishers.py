@@ -234,7 +234,7 @@ class UnnamedPublishers:
                     other.owners -= owners
 
     def _unclaimed(self) -> frozenset[bytes]:
-        claimed = (s.owners for s in self._streams if len(s.owners) == 1)
+        claimed = (s.owners for s in self._streams if s.name is not None and len(s.owners) == 1)
         return self._publishers.difference(*claimed)
 
     def _count_unnamed(self, publishers: frozenset[bytes]) -> int:

@@ -254,9 +254,9 @@ def test_a_killed_controller_is_restarted_and_a_missing_limit_earns_a_warning(la
 
 def test_nodes_that_refuse_their_parameters_are_not_restarted(launch, tmp_path):
     (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {max_sped: 0.2}}")
-    with launch("robot", params_file="mine.yaml") as robot:
+    with launch("robot", params_file="mine.yaml", markers=False) as robot:
         robot.process.wait(PATIENCE)
-    assert robot.output.count("process started") == 5 and "'max_speed'" in robot.output
+    assert robot.output.count("process started") == 4 and "'max_speed'" in robot.output
 
 
 def test_a_recorded_run_replays_with_its_settings_and_reaches_no_robot(launch, look, tmp_path):

@@ -25,3 +25,9 @@ def test_the_solvers_are_imported_only_when_the_library_is_used():
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=SOURCES.parent, capture_output=True)
     assert done.stdout.split() == [b"False", b"select", b"True", b"False"], done.stderr
+
+
+def test_the_marker_node_loads_no_solver_until_somebody_looks(ros):
+    code = "import sys, feas_select_ros.nodes.markers; print('numba' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == ["False"], done.stderr

@@ -150,6 +150,16 @@ def test_a_slow_map_keeps_its_name_beside_a_publisher_that_was_always_silent():
     assert (topic.seen, topic.stopped) == (["door"], set())
 
 
+def test_a_publisher_that_names_itself_ends_the_doubt_that_its_arrival_caused():
+    topic = Topic("sequence")
+    topic.send("tracker", "person")
+    topic.join("map")
+    topic.send("tracker", "moved person")
+    topic.unnamed.on_named("map", topic.now)
+    topic.wait(2)
+    assert (topic.seen, topic.stopped) == (["moved person"], set())
+
+
 def test_a_stream_may_lose_messages():
     topic = Topic("sequence")
     topic.join("silent")
