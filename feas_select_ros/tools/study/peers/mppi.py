@@ -26,18 +26,18 @@ _NO_DEADLINE = 1e6  # [s]
 
 
 class Tuning(NamedTuple):
-    step: float = 0.17  # [s] of a rollout
-    linear_noise: float = 0.85  # share of the speed limit
-    turn_noise: float = 0.32  # share of the turn rate's limit
+    step: float = 0.15  # [s] of a rollout
+    linear_noise: float = 0.97  # share of the speed limit
+    turn_noise: float = 0.48  # share of the turn rate's limit
     correlation: float = 1.2  # [s] of the noise
-    temperature: float = 0.03
-    margin: float = 0.33  # [m] round each zone, over which its cost fades
-    margin_cost: float = 0.18  # at the rim, where inside costs 1 more
-    discount: float = 0.04  # [1/s] of the cost of zones, whose future is less sure
-    progress: float = 0.07  # for each second of driving that is left at the horizon
-    lateness: float = 1.5  # for each second spent a second behind time
+    temperature: float = 0.015
+    margin: float = 0.3  # [m] round each zone, over which its cost fades
+    margin_cost: float = 0.15  # at the rim, where inside costs 1 more
+    discount: float = 0.06  # [1/s] of the cost of zones, whose future is less sure
+    progress: float = 0.03  # for each second of driving that is left at the horizon
+    lateness: float = 1.3  # for each second spent a second behind time
     pace: float = 0.86  # share of the speed limit that it counts on
-    reserve: float = 0.65  # [s] by which it means to be early
+    reserve: float = 0.5  # [s] by which it means to be early
 
 
 TUNED = Tuning()

@@ -22,14 +22,14 @@ _THINNEST = 0.01  # [m] RVO2 needs polygons with an area
 
 
 class Tuning(NamedTuple):
-    horizon: float = 2.0  # [s]
-    margin: float = 0.2  # [m] added to the radius, for the error in following a velocity
-    neighbours: int = 8  # the nearest zones
+    horizon: float = 3.2  # [s]
+    margin: float = 0.35  # [m] added to the radius, for the error in following a velocity
+    neighbours: int = 14  # the nearest zones
     passes: int = 2  # ORCA takes half of each evasion, and each further pass half of the rest
-    escape: float = 0.5  # [s] in which it asks to be out of a zone that it overlaps
-    turn_gain: float = 3.0  # [1/s]
-    backing: float = 2.0  # [rad] it reverses where the velocity is further than this from ahead
-    reserve: float = 1.5  # [s] with less than this to spare, it ignores soft zones
+    escape: float = 0.75  # [s] in which it asks to be out of a zone that it overlaps
+    turn_gain: float = 4.0  # [1/s]
+    backing: float = 2.3  # [rad] it reverses where the velocity is further than this from ahead
+    reserve: float = 3.5  # [s] with less than this to spare, it ignores soft zones
 
 
 TUNED = Tuning()
