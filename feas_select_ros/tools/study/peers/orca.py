@@ -28,7 +28,7 @@ class Tuning(NamedTuple):
     passes: int = 2  # ORCA takes half of each evasion, and each further pass half of the rest
     escape: float = 0.75  # [s] in which it asks to be out of a zone that it overlaps
     turn_gain: float = 4.0  # [1/s]
-    backing: float = 2.3  # [rad] it reverses where the velocity is further than this from ahead
+    backing: float = 2.3  # [rad] from ahead, past which it backs along, if that is as quick
     reserve: float = 3.5  # [s] with less than this to spare, it ignores soft zones
 
 
@@ -83,7 +83,7 @@ class Orca:
         if settings.model == "holonomic":
             return Twist(forward, velocity.imag)
         angle = math.atan2(velocity.imag, velocity.real)
-        if abs(angle) > tuning.backing and reverse_speed(settings):
+        if abs(angle) > tuning.backing and reverse_speed(settings) == settings.max_speed:
             angle -= math.copysign(math.pi, angle)
         # No faster than it can stop turning once it faces that way.
         braking = math.sqrt(2 * abs(angle) * (settings.max_turn_acceleration or 1e6))
