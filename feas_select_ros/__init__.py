@@ -3,7 +3,18 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["Pilot", "Selector", "check", "explain", "margin", "select", "solve_qp", "warm_up"]
+__all__ = [
+    "Pilot",
+    "Selector",
+    "check",
+    "explain",
+    "margin",
+    "select",
+    "solve",
+    "solve_batch",
+    "solve_qp",
+    "warm_up",
+]
 
 if TYPE_CHECKING:
     from feas_select_ros.control.pilot import Pilot
@@ -13,6 +24,8 @@ if TYPE_CHECKING:
         explain,
         margin,
         select,
+        solve,
+        solve_batch,
         solve_qp,
         warm_up,
     )

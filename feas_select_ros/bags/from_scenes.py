@@ -23,7 +23,7 @@ from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS
 from feas_select_ros.core.values import STOPPED, Command, Constraints, Pose, TickSelection
-from feas_select_ros.selection import METHODS, Status
+from feas_select_ros.selection import AUTO, METHODS, Status
 
 _NOTES = {
     "late": "{} took P from the bag: the live selector ran out of time",
@@ -148,7 +148,7 @@ class FromScenes:
 
     def _use_method(self, method: str, depth: int) -> bool:
         """Switch to a method and depth, if they may be used."""
-        if method not in (*METHODS, self._asked.get("method")) or not 1 <= depth <= 1000:
+        if method not in (*METHODS, AUTO, self._asked.get("method")) or not 1 <= depth <= 1000:
             return False
         if (method, depth) != self._choice:
             self._choice = (method, depth)

@@ -23,7 +23,7 @@ from feas_select_ros.core.settings import (
     make_settings,
 )
 from feas_select_ros.core.stamps import read_time
-from feas_select_ros.selection import METHODS
+from feas_select_ros.selection import AUTO, METHODS
 
 _PRECEDENCE = (GUIDE, CONTROLLER, SELECTOR, AGGREGATOR)  # where nodes disagree, later ones win
 _IMPORTED = ("model", "method")
@@ -115,7 +115,7 @@ class RecordedSettings:
         values = {}
         for name, value in given.items():
             try:
-                if name == "method" and value not in METHODS and ":" not in str(value):
+                if name == "method" and value not in (*METHODS, AUTO) and ":" not in str(value):
                     raise ValueError("no such method")
                 values[name] = check_setting(name, value)
             except ValueError:

@@ -9,6 +9,7 @@ from feas_select_ros.core.compile_notice import announce_compilation
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.obstacles.scans import source as scans
 from feas_select_ros.planning.guide import Guide
+from feas_select_ros.selection import warm_up
 from feas_select_ros.sim import lidar
 
 _REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
@@ -26,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     announce_compilation(lambda: print("compiling, which takes a few minutes", flush=True))
+    warm_up()
     for values in _ROBOTS:
         warm_up_stages(settings := make_settings(values))
         Guide(settings).warm_up()

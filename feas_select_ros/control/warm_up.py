@@ -16,7 +16,7 @@ from feas_select_ros.core.values import Constraints, Pose, Twist
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.planning.plan import Trajectory
-from feas_select_ros.selection import warm_up
+from feas_select_ros.selection.warm import warm_up_for
 
 _AHEAD = Twist(1.0, 0.0, 0.1)
 _NOW = 10**9
@@ -52,8 +52,9 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
 
 def warm_up_stages(settings: Settings) -> None:
     """Run whole ticks through throw-away stages, so that no real tick compiles or imports."""
-    warm_up()
+    ticks = warm_up_rows(settings)
+    warm_up_for(settings.method, settings.solver, ticks[0].A.shape[1], settings.soften)
     selection_stage, controller = SelectionStage(settings), Controller(settings)
     controller.on_reference(_AHEAD, _NOW)
-    for rows in warm_up_rows(settings):
+    for rows in ticks:
         controller.command(rows, selection_stage.select(rows), _NOW)

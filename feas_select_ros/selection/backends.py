@@ -22,9 +22,9 @@ from . import solvers
 from .inputs import refuse_values
 from .kernels import plane, rows
 from .results import Floats, Indices, Mask, Point
-from .tolerances import GIVE, PARALLEL, SWEEP_GIVE, TOLERANCE
+from .tolerances import PARALLEL, RELAXATION, SEARCH_RELAXATION
 
-_ROWS_WORTH_AN_LP = 200  # below this, rows cost less to keep than to screen with more LPs
+_LAST_LP = 0.2  # of the budget
 
 
 class Backend(ABC):
@@ -37,7 +37,7 @@ class Backend(ABC):
 
     def __init__(self, A: Floats, B: Floats, hard: Mask, stop_time: float | None = None) -> None:
         self.A, self.B, self.hard, self.stop_time = A, B, hard, stop_time
-        self.out_of_time = False
+        self.out_of_time, self._began = False, perf_counter()
         c, m = A.shape
         a, b, index = np.empty((c, max(m, 2))), np.empty(c), np.empty(c, np.int64)
         self.n_hard, n = self._screen(a, b, index)
@@ -71,7 +71,7 @@ class Backend(ABC):
 
     @cached_property
     def _floor(self) -> Floats:
-        return self.lengths * -SWEEP_GIVE
+        return self.lengths * -SEARCH_RELAXATION
 
     def met(self, nu: Floats) -> Mask:
         """Return the paper's `nu >= 0`, to the tolerance."""
@@ -93,9 +93,27 @@ class Backend(ABC):
             self.out_of_time = True
         return self.out_of_time
 
-    def time_left(self) -> float | None:
-        """Return the seconds until the budget runs out, if there is one."""
-        return None if self.stop_time is None else max(self.stop_time - perf_counter(), 0.0)
+    def allow_last_lp(self) -> None:
+        """Put off the stop a little, since a set is of no use without its point."""
+        if self.stop_time is not None:
+            self.stop_time += _LAST_LP * (self.stop_time - self._began)
+
+    def along_ray(self, P: Mask, point: Point) -> Point:
+        """Follow an unbounded LP until every row that it mends holds, if more rows then hold."""
+        m, gradient = len(point.u), (P - 0.5) @ self.A
+        a = np.ascontiguousarray(self.a[P[self.index], :m])
+        ray = solvers.nearest(
+            a, np.zeros(len(a)), gradient / np.abs(gradient).max(), self.stop_time
+        )
+        if ray is None:
+            return point
+        rates = self.A @ ray
+        mended = rates < -1e-6 * np.abs(ray).sum() * self.lengths
+        far = self.point_at(
+            point.u + (point.nu[mended] / rates[mended]).max(initial=0.0) * ray, True
+        )
+        met = self.met(far.nu)
+        return far if met[P].all() and met.sum() > self.met(point.nu).sum() else point
 
     def irreducible(self, conflict: Sequence[int]) -> Indices:
         """Shrink a conflict until every row in it is needed.
@@ -104,9 +122,13 @@ class Backend(ABC):
         """
         P = np.zeros(len(self.B), np.bool_)
         P[list(conflict)] = True
-        for row in sorted(set(conflict)):
-            P[row] = False
-            P[row] = not self.conflict(P)
+        for _ in conflict:  # one pass is enough, but for rounding
+            size = np.count_nonzero(P)
+            for row in P.nonzero()[0].tolist():
+                P[row] = False
+                P[row] = not self.conflict(P)
+            if np.count_nonzero(P) == size:
+                break
         return np.flatnonzero(P)
 
 
@@ -127,47 +149,28 @@ class PlaneBackend(Backend):
         return found if found[0] >= 0 else ()
 
 
-class DaqpBackend(Backend):
-    """Three inputs or more. DAQP solves the LP; a compiled projection names the conflicts."""
+class SpaceBackend(Backend):
+    """Three inputs or more. A projection gives the verdicts, and the simplex method gives nu."""
 
     def _screen(self, a: Floats, b: Floats, index: Indices) -> tuple[int, int]:
-        h = rows.unit_rows(self.A, self.B, self.hard, a, b, index)
-        if h == rows.BAD_VALUE:
-            return h, h
-        box = np.empty((a.shape[1], 2))
-        rows.axis_bounds(self.A, self.B, self.hard, box)
-        if h > 0 and len(b) - h > _ROWS_WORTH_AN_LP and (np.abs(box) == rows.OPEN).any():
-            self._close_box(a[:h], b[:h] + TOLERANCE, box)
-        return h, rows.contested_rows(self.A, self.B, self.hard, box, a, b, index, h)
-
-    def _close_box(self, a: Floats, b: Floats, box: Floats) -> None:
-        """Find by LP the bounds that no single hard row gives."""
-        if solvers.project(a, b, np.zeros(len(box)))[0] is None:
-            return
-        for k, side in np.argwhere(np.abs(box) == rows.OPEN):
-            sign = 2.0 * side - 1.0
-            u = (
-                None
-                if self.timed_out()
-                else solvers.maximise(sign * solvers.identity(len(box))[k], a, b)
-            )
-            if u is None:
-                return
-            box[k, side] = u[k] + sign * 1e-6 * (1 + abs(u[k]))
+        return rows.screen(self.A, self.B, self.hard, a, b, index)
 
     def _project(self, on: Mask) -> tuple[Floats | None, Floats]:
-        return solvers.project(self.a, self.b, np.zeros(self.a.shape[1]), GIVE, on)
+        origin = np.zeros(self.a.shape[1])
+        return solvers.project(self.a, self.b, origin, RELAXATION, on, self.stop_time)
 
     def solve(self, P: Mask) -> Point | None:
         on = P[self.index]
-        if self._project(on)[0] is None:
+        inside = self._project(on)[0]
+        if inside is None:
             return None
         a, b = self.a.compress(on, 0), self.b[on]
-        g = (P - 0.5) @ self.A
-        level = np.abs(g).max() <= PARALLEL * self._size
-        top = None if level else solvers.maximise(g, a, b)
-        u = solvers.nearest(a, b, np.zeros(len(g))) if top is None else top
-        return None if u is None else self.point_at(u, unbounded=top is None and not level)
+        sharper = solvers.nearest(a, b, np.zeros(len(inside)), self.stop_time)
+        start, gradient = inside if sharper is None else sharper, (0.5 - P) @ self.A
+        if np.abs(gradient).max() <= PARALLEL * self._size:
+            return self.point_at(start)
+        u = solvers.minimise(gradient, a, b, start, stop_time=self.stop_time)
+        return self.point_at(start if u is None else u, unbounded=u is None)
 
     @cached_property
     def _size(self) -> float:
@@ -180,4 +183,4 @@ class DaqpBackend(Backend):
 
 def tuned_backend(A: Floats, B: Floats, hard: Mask, stop_time: float | None = None) -> Backend:
     """Return the fastest back end for these rows."""
-    return (PlaneBackend if A.shape[1] <= 2 else DaqpBackend)(A, B, hard, stop_time)
+    return (PlaneBackend if A.shape[1] <= 2 else SpaceBackend)(A, B, hard, stop_time)

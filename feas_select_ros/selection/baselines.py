@@ -9,15 +9,12 @@ import numpy as np
 
 from . import solvers
 from .backends import Backend
-from .highs import run_highs
 from .kernels.rows import violation
 from .kernels.slacks import elastic_plane
 from .merit import Merit
 from .penalty import solve_slack_qp
 from .results import Floats, Mask, Point
-from .tolerances import GIVE, SWEEP_GIVE, TOLERANCE
-
-_DENSE_SLACKS = 60  # past this, an LP with a variable for each slack goes to a sparse solver
+from .tolerances import RELAXATION, SEARCH_RELAXATION, TOLERANCE
 
 
 def _feasible(lp: Backend, P: Mask, by_qp: bool) -> bool:
@@ -25,11 +22,11 @@ def _feasible(lp: Backend, P: Mask, by_qp: bool) -> bool:
     if not by_qp:
         return not lp.conflict(P)
     use, m = P[lp.index], lp.a.shape[1]
-    a, b = lp.a.compress(use, 0), lp.b[use] + SWEEP_GIVE
+    a, b = lp.a.compress(use, 0), lp.b[use] + SEARCH_RELAXATION
     if not len(b):
         return True
-    u, solved, _ = solvers.run_daqp(solvers.identity(m), np.zeros(m), a, b)
-    return solved and violation(a, b, u) <= GIVE - SWEEP_GIVE
+    u, solved = solvers.run_daqp(solvers.identity(m), np.zeros(m), a, b, lp.stop_time)
+    return solved and violation(a, b, u) <= RELAXATION - SEARCH_RELAXATION
 
 
 def _hard_point(lp: Backend, target: Floats) -> Floats:
@@ -78,26 +75,9 @@ def _elastic(lp: Backend, cost: Floats, start: Floats) -> tuple[float, Floats]:
     if len(start) == 2:
         u = start.copy()
         return elastic_plane(lp.a, lp.b, lp.n_hard, cost, u), u
-    h, m, soft = lp.n_hard, len(start), np.flatnonzero(cost)
-    k = len(soft)
-    if k == 0:
-        return 0.0, start
-    a, b = np.vstack([lp.a[:h], lp.a[soft]]), np.concatenate([lp.b[:h] + GIVE, lp.b[soft]])
-    objective = np.concatenate([np.zeros(m), cost[soft]])
-    if k <= _DENSE_SLACKS:
-        rows = np.block([[a, -np.eye(h + k, k, -h)], [np.zeros((k, m)), -np.eye(k)]])
-        x = solvers.maximise(-objective, rows, np.concatenate([b, np.zeros(k)]))
-    else:
-        from scipy import sparse
-
-        x = run_highs(
-            objective,
-            lp.time_left(),
-            A_ub=sparse.hstack([a, -sparse.eye(h + k, k, -h)]),
-            b_ub=b,
-            bounds=[(None, None)] * m + [(0, None)] * k,
-        ).x
-    u = start if x is None else x[:m]
+    cost_or_hard = np.where(np.arange(len(cost)) < lp.n_hard, np.inf, cost)
+    found = solvers.minimise(np.zeros(len(start)), lp.a, lp.b, start, cost_or_hard, lp.stop_time)
+    u = start if found is None else found
     return float(cost @ np.maximum(lp.a @ u - lp.b, 0.0)), u
 
 
@@ -127,7 +107,7 @@ def qp_multipliers(lp: Backend, P: Mask, u_ref: Floats) -> Floats:
     """Return each row's multiplier in the controller's QP: zero where it is disregarded."""
     use = P[lp.index]
     a, rows = np.ascontiguousarray(lp.a[use, : len(u_ref)]), lp.index[use]
-    u, found = solvers.project(a, lp.b[use], u_ref, GIVE)
+    u, found = solvers.project(a, lp.b[use], u_ref, RELAXATION, stop_time=lp.stop_time)
     multipliers = np.zeros(len(P))
     if u is not None:
         multipliers[rows] = found / lp.lengths[rows]

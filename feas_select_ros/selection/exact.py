@@ -1,57 +1,16 @@
-"""The feasible subset of greatest merit: a sweep in the plane, and a search for more inputs."""
+"""The feasible subset of greatest merit, in plain Python. kernels/branching.py is its twin."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from time import perf_counter
 
 import numpy as np
 
 from .backends import Backend
-from .inputs import refuse_values
-from .kernels import plane, rows
-from .kernels.sweep import FINISHED, sweep
 from .merit import Merit
-from .results import NO_ROWS, Floats, Mask, Selection, Status, pack
+from .results import Mask
 
-_NOTHING_BEFORE: Mask = np.empty(0, np.bool_)
-_ENDS = (Status.RELAXED, Status.FEASIBLE)
-_WORK_BETWEEN_CLOCKS = 10_000  # crossings; a tick of the paper's scenario has a few hundred
-_WORK_BETWEEN_SIGNALS = 20_000_000  # with no budget, Ctrl-C is still heard
-_SORT_COST = 5.0  # the most that sweeping one line adds to screening and solving, as a factor
 _REMEMBERED_CONFLICTS = 2_000
-
-
-def sweep_plane(
-    A: Floats,
-    B: Floats,
-    hard: Mask,
-    weights: Floats,
-    priorities: Floats,
-    before: Mask | None,
-    stop_time: float | None,
-) -> Selection | None:
-    """Select exactly for one or two inputs. Return None if the hard rows conflict."""
-    c, m = A.shape
-    P, u, nu = np.empty(c, np.bool_), np.empty(m), np.empty(c)
-    work = _WORK_BETWEEN_SIGNALS if stop_time is None else _WORK_BETWEEN_CLOCKS
-    before = _NOTHING_BEFORE if before is None else before
-    line, began = 0, 0.0 if stop_time is None else perf_counter()
-    while line != FINISHED:
-        verdict, line, whole = sweep(A, B, hard, weights, priorities, before, line, work, P, u, nu)
-        if verdict == rows.BAD_VALUE:
-            refuse_values(A, B, weights, priorities)
-        if verdict == plane.INFEASIBLE:
-            return None
-        if line != FINISHED and stop_time is not None:
-            now = perf_counter()
-            longer = _WORK_BETWEEN_CLOCKS + c  # at least one line, however many rows there are
-            if now + (now - began) * min(longer / work, _SORT_COST) >= stop_time:
-                return Selection(P, nu, u, Status.OUT_OF_TIME, False, verdict == plane.UNBOUNDED)
-            began, work = now, longer
-    return pack(
-        Selection, (P, nu, u, _ENDS[whole], True, verdict == plane.UNBOUNDED, NO_ROWS, None)
-    )
 
 
 def _bits(members: int) -> Iterator[int]:

@@ -51,7 +51,6 @@ def second_start(lp: Backend, merit: Merit, P: Mask, depth: int) -> Mask:
     """Search again from where the rows are broken least, if that is already better than P.
 
     From the hard rows alone, the LP's first point is a corner, which may be far from the best.
-    This also gives a search that ran out of time a fair answer.
     """
     seed, point = baselines.slack(lp, merit.weights, np.zeros(lp.A.shape[1]))
     if merit.of(seed) <= merit.of(P):

@@ -45,7 +45,10 @@ def check(
 
 def conflict_in(lp: Backend, P: Mask) -> Indices:
     """Return an irreducible conflict among the rows of an infeasible P."""
-    return lp.irreducible(lp.conflict(P) or np.flatnonzero(P).tolist())
+    named = np.zeros(len(P), np.bool_)
+    named[list(lp.conflict(P))] = True
+    # On rows that are all but parallel, those named may turn out to agree when they are alone.
+    return lp.irreducible((named if lp.conflict(named) else P).nonzero()[0].tolist())
 
 
 def explain(A: ArrayLike, B: ArrayLike, P: ArrayLike) -> list[Explanation]:
@@ -64,9 +67,9 @@ def explain(A: ArrayLike, B: ArrayLike, P: ArrayLike) -> list[Explanation]:
     explanations = []
     for row in np.flatnonzero(~P).tolist():
         P[row] = True
-        conflict = lp.conflict(P)
+        rows = conflict_in(lp, P) if lp.conflict(P) else NO_ROWS
         P[row] = False
-        rows = lp.irreducible(conflict) if row in conflict else NO_ROWS
+        rows = rows if row in rows else NO_ROWS
         explanations.append(Explanation(row, rows, _farkas(lp, rows)))
     return explanations
 

@@ -9,18 +9,58 @@ from __future__ import annotations
 import difflib
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .results import Floats, Mask
+from .results import Floats, Mask, Status, pack
 from .tolerances import HUGE, MAX_INPUTS, MAX_ROWS
 
 _FLOAT = np.dtype(np.float64)
 _ARRAY = np.ndarray
+_HARD_INFEASIBLE = Status.HARD_INFEASIBLE  # read at every tick, and an enum is slow to look into
 
 ABSENT: Floats = np.empty(0)
 """Stands for weights or priorities that were not given."""
+
+
+class Problem(NamedTuple):
+    """One tick's rows, and what is known of the last tick."""
+
+    A: Floats
+    B: Floats
+    hard: Mask
+    weights: Floats
+    priorities: Floats
+    before: Mask | None  # the rows that were enforced
+    nu: Floats | None  # their slacks then
+
+
+def as_problem(
+    A: Any, B: Any, hard: Any, weights: Any, priorities: Any, previous: Any, u_ref: Any
+) -> Problem:
+    """Convert what `select` and `solve` are given."""
+    A, B = as_rows(A, B, u_ref)
+    c, before, nu = len(B), None, None
+    hard = as_mask(hard, c, "hard")
+    weights = ABSENT if weights is None else as_vector(weights, c, "weights")
+    priorities = ABSENT if priorities is None else as_vector(priorities, c, "priorities")
+    if previous is not None and getattr(previous, "status", None) is not _HARD_INFEASIBLE:
+        if not hasattr(previous, "P"):
+            raise ValueError(f"previous must be a result of select or solve, got {previous!r:.80}")
+        try:
+            before = as_mask(previous.P, c, "previous.P")
+        except ValueError as error:
+            raise ValueError(f"{error}; use a Selector where rows come and go") from None
+        nu = getattr(previous, "nu", None)
+        nu = None if nu is None else as_vector(nu, c, "previous.nu")
+    return pack(Problem, (A, B, hard, weights, priorities, before, nu))
+
+
+def recall(previous: Any, field: str, c: int) -> Floats | None:
+    """Return one number for each row from the last tick's result, if it has that field."""
+    value = getattr(previous, field, None)
+    return None if value is None else as_vector(value, c, "previous." + field)
 
 
 def _numbers(value: Any, name: str) -> np.ndarray:
@@ -102,7 +142,7 @@ def as_enforced(P: Any, c: int) -> Mask:
 
 def as_vector(value: Any, size: int, name: str) -> Floats:
     """Return `size` floats."""
-    if type(value) is _ARRAY and value.dtype is _FLOAT and value.shape == (size,):
+    if type(value) is _ARRAY and value.dtype == _FLOAT and value.shape == (size,):
         return value if value.flags.carray else value.copy()
     if type(value) is not _ARRAY or value.dtype.kind not in "iuf":
         value = _numbers(value, name)
@@ -111,12 +151,33 @@ def as_vector(value: Any, size: int, name: str) -> Floats:
     return _floats(value)
 
 
+def as_matrix(value: Any, m: int, name: str) -> Floats:
+    """Return m by m floats."""
+    array = _numbers(value, name)
+    if array.shape != (m, m):
+        raise ValueError(f"{name} must have shape ({m}, {m}), got {array.shape}")
+    return _floats(array)
+
+
+def as_stack(value: Any, n: int | None, shape: tuple[int, ...], name: str) -> np.ndarray:
+    """Return an array of this shape for each of n problems. Without n, it is their A."""
+    array = _numbers(value, name)
+    if n is None:
+        if array.ndim != 3:
+            raise ValueError(f"{name} must have shape (n, c, m), got {array.shape}")
+        _check_shapes(array.shape[1:], array.shape[1:2])
+        return array
+    if array.shape not in (shape, (n, *shape)):
+        raise ValueError(f"{name} must have shape {(n, *shape)} or {shape}, got {array.shape}")
+    return array if array.ndim > len(shape) else np.broadcast_to(array, (n, *shape))
+
+
 def as_reference(u_ref: Any, m: int) -> Floats:
     """Return a finite reference input; None stands for zero."""
     if u_ref is None:
         return np.zeros(m)
     vector = as_vector(u_ref, m, "u_ref")
-    if not np.abs(vector).max() <= HUGE:
+    if not all(abs(x) <= HUGE for x in vector.tolist()):
         raise ValueError(f"u_ref must be finite and at most {HUGE:g}, got {vector.tolist()}")
     return vector
 
@@ -128,9 +189,9 @@ def check_depth(depth: Any) -> int:
     return int(depth)
 
 
-def check_budget(budget: Any) -> float | None:
-    """Return a time budget in seconds, or None for no limit."""
-    if budget is None or (type(budget) is float and budget >= 0.0):
+def check_budget(budget: Any) -> float:
+    """Return a time budget in seconds."""
+    if type(budget) is float and budget >= 0.0:
         return budget
     if isinstance(budget, bool) or not isinstance(budget, Real) or not float(budget) >= 0:
         raise ValueError(f"budget must be None or at least 0 seconds, got {budget!r}")

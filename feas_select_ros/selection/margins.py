@@ -16,10 +16,10 @@ from numpy.typing import ArrayLike
 from . import cone, solvers
 from .feasibility import check
 from .inputs import as_enforced, as_rows, refuse_values
-from .kernels import plane, rows
+from .kernels import disc, rows
 from .nullspace import nullspace_basis
 from .results import Floats, Mask
-from .tolerances import GIVE, HAIR
+from .tolerances import EPSILON, RELAXATION
 
 _CLOSE_CALL = 1e-5  # nearer to zero than this, the sign is that of the feasibility check
 
@@ -82,18 +82,18 @@ def margin(A: ArrayLike, B: ArrayLike, P: ArrayLike | None = None) -> Margin:
     """
     A, B = as_rows(A, B)
     P = as_enforced(P, len(B))
-    radius = plane.largest_disc(A, B, P) if A.shape[1] <= 2 else _largest_ball(A, B, P)
+    radius = disc.largest_disc(A, B, P) if A.shape[1] <= 2 else _largest_ball(A, B, P)
     if math.isnan(radius):
         refuse_values(A, B)
     if abs(radius) < _CLOSE_CALL:
-        radius = max(0.0, radius) if check(A, B, P).feasible else min(radius, -GIVE)
+        radius = max(0.0, radius) if check(A, B, P).feasible else min(radius, -RELAXATION)
     result = Margin(radius)
     result._rows = A.copy(), B.copy(), P.copy()
     return result
 
 
 def _largest_ball(A: Floats, B: Floats, P: Mask) -> float:
-    """Do as `plane.largest_disc` does, in any number of inputs."""
+    """Do as `disc.largest_disc` does, in any number of inputs."""
     a, b = np.empty(A.shape), np.empty(len(B))
     n = rows.unit_rows(A, B, P, a, b, np.empty(len(B), np.int64))
     if n == rows.BAD_VALUE:
@@ -110,5 +110,5 @@ def _largest_ball(A: Floats, B: Floats, P: Mask) -> float:
         if not smaller < radius:
             break
         radius = smaller
-        trial = b - (radius - 10 * HAIR * (1 + abs(radius)))
+        trial = b - (radius - 10 * EPSILON * (1 + abs(radius)))
     return radius

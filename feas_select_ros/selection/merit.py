@@ -1,4 +1,4 @@
-"""What a set of rows is worth: priority first, then weight."""
+"""The merit of a set of rows: priority first, then weight."""
 
 from __future__ import annotations
 
@@ -8,8 +8,18 @@ import numpy as np
 
 from .backends import Backend
 from .inputs import refuse_values
-from .kernels import rows
+from .kernels import rows, scores
 from .results import Floats, Indices, Mask
+
+
+def outweighs(one: Mask, other: Mask, weights: Floats, priorities: Floats) -> bool:
+    """Tell whether one set keeps more weight than another, at the highest priority that differs."""
+    rows = (one != other).nonzero()[0]
+    gains = np.where(one[rows], 1.0, -1.0) * (weights[rows] if len(weights) else 1.0)
+    if len(priorities):
+        gains = np.bincount(np.unique(-priorities[rows], return_inverse=True)[1], gains)
+        gains = gains[gains != 0.0][:1]
+    return bool(gains.sum() > 0.0)
 
 
 class Merit:
@@ -17,7 +27,7 @@ class Merit:
 
     def __init__(self, lp: Backend, weights: Floats, priorities: Floats) -> None:
         self._lp, self.weights, self._priorities = lp, weights, priorities
-        self.uniform = True  # every contested row is worth the same
+        self.uniform = True  # every contested row has the same merit
         if len(weights) or len(priorities):
             levels, _, weight = self._ranks
             self.uniform = levels <= 1 and len(set(weight.tolist())) <= 1
@@ -25,11 +35,11 @@ class Merit:
     @cached_property
     def _ranks(self) -> tuple[int, Indices, Indices]:
         lp, contested = self._lp, self._lp.contested
-        level, weight = np.empty(len(contested), np.int64), np.empty(len(contested), np.int64)
-        levels = rows.rank(self.weights, self._priorities, contested, level, weight)
+        value, keys = np.empty((3, len(contested)), np.int64), np.empty(len(contested))
+        levels = scores.rank(self.weights, self._priorities, contested, value, keys)
         if levels == rows.BAD_VALUE:
             refuse_values(lp.A, lp.B, self.weights, self._priorities)
-        return levels, level, weight
+        return levels, value[scores.LEVEL], value[scores.WEIGHT]
 
     @cached_property
     def level(self) -> Indices:

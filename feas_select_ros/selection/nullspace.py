@@ -16,7 +16,7 @@ import numpy as np
 from .backends import Backend, tuned_backend
 from .highs import run_highs
 from .results import Floats, Indices, Mask, Point
-from .tolerances import GIVE, MAX_NULLSPACE_ROWS
+from .tolerances import MAX_NULLSPACE_ROWS, RELAXATION
 
 _INFEASIBLE = 2
 
@@ -64,7 +64,7 @@ class NullspaceBackend(Backend):
             pull = (P - 0.5)[~self._finite] @ self.A[~self._finite]
             cost += np.linalg.lstsq(self._a.T, pull, rcond=None)[0]
         cost /= np.abs(cost).max() or 1.0
-        for relaxation in (0.0, GIVE):
+        for relaxation in (0.0, RELAXATION):
             found = self._linprog(cost, enforced, relaxation)
             unbounded = found.status not in (0, _INFEASIBLE)
             if unbounded:

@@ -1,8 +1,8 @@
 """Algorithms 1 to 3 of Rousseas, Lee, Dimarogonas and Panagou (arXiv 2505.05502), as printed.
 
 `lp` holds A, B and the hard rows. A comment that opens with a number names a line of the paper's
-listing. Only the checks of the time budget are ours; docs/method.md says where the text needed a
-decision. What we add to the algorithms is in extensions.py.
+listing. Only the time budget and the unbounded LP are ours; docs/method.md says where the text
+needed a decision. What we add to the algorithms is in extensions.py.
 """
 
 from __future__ import annotations
@@ -32,11 +32,12 @@ def ica(lp: Backend, P: Mask, point: Point | None) -> tuple[Mask, Point | None]:
         if point is None:  # the paper assumes that the hard rows agree
             return P, None
     for _ in range(len(P)):
-        wider = P | lp.met(point.nu)  # 9: enforce the rows with nu >= 0
+        top = lp.along_ray(P, point) if point.unbounded else point
+        wider = P | lp.met(top.nu)  # 9: enforce the rows with nu >= 0
         if wider.tobytes() == P.tobytes():  # 8: no disregarded row has nu >= 0
             break
         if lp.timed_out():
-            return wider, point
+            return wider, top
         solution = fc(lp, wider)  # 10
         if solution is None:  # by rounding alone: Corollary 1 says that these rows agree
             break

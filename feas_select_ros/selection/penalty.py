@@ -48,7 +48,7 @@ def solve_slack_qp(
 def _newton_step(H: Floats, f: Floats, a: Floats, room: Floats) -> Floats | None:
     """Minimise `d H d / 2 + f d` subject to `a @ d <= room`."""
     if len(room):
-        d, solved, _ = solvers.run_daqp(H / H.trace(), f / H.trace(), a, room)
+        d, solved = solvers.run_daqp(H / H.trace(), f / H.trace(), a, room)
         if solved and violation(a, room, d) <= 10 * SOLVER_TOLERANCE:
             return d
     # In the coordinates where H is the identity, the step is a projection.

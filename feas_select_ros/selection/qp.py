@@ -1,6 +1,6 @@
 """The controller's program:
 
-    minimise |u - u_ref|^2, or any convex k(u),   subject to   A_i u <= B_i  for the enforced rows.
+    minimise (u - u_ref)' H (u - u_ref), or any convex k(u),   subject to   A_i u <= B_i  where P_i
 
 Whichever solver runs, its answer is checked against the rows before it is returned.
 """
@@ -8,14 +8,13 @@ Whichever solver runs, its answer is checked against the rows before it is retur
 from __future__ import annotations
 
 import importlib
-import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import solvers
+from .equalities import as_equalities, paired
 from .inputs import (
     ABSENT,
     as_mask,
@@ -26,13 +25,14 @@ from .inputs import (
     refuse_values,
 )
 from .kernels.rows import BAD_VALUE, qp_rows, unit_rows, violation
+from .other_solvers import Cost, minimise_cost, nearest_by_cvxpy, nearest_by_osqp
 from .penalty import solve_slack_qp
+from .quadratic import Metric, as_metric, nearest_in
 from .results import Floats, Mask, QPSolution, QPStatus, pack
-from .tolerances import GIVE, HUGE, QP_GIVE, SOLVER_TOLERANCE, TOLERANCE
+from .tolerances import HUGE, RELAXATION, TOLERANCE
 
 SOLVERS = ("daqp", "osqp", "cvxpy")
 
-_NEARLY = 1e-5  # an answer to a user's cost that is this near the rows is moved onto them
 _SOLVED = QPStatus.SOLVED
 
 
@@ -43,9 +43,11 @@ def solve_qp(
     P: ArrayLike | None = None,
     solver: str = "daqp",
     *,
-    cost: Callable[[Any], Any] | None = None,
+    cost: Cost | None = None,
     soften: bool = False,
     weights: ArrayLike | None = None,
+    H: ArrayLike | None = None,
+    equal: ArrayLike | None = None,
 ) -> QPSolution:
     """Return the input nearest to `u_ref` that meets the enforced rows of `A @ u <= B`.
 
@@ -58,6 +60,8 @@ def solve_qp(
         cost: a convex function of a cvxpy variable, minimised in place of the distance.
         soften: first break the disregarded rows as little as the enforced ones allow.
         weights: (c,) how much breaking each row counts under `soften`, 1 by default.
+        H: (m, m), positive definite. The cost is then (u - u_ref)' H (u - u_ref).
+        equal: (c,) booleans, true where a row is an equality.
     """
     A, B = as_rows(A, B, u_ref)
     c, m = A.shape
@@ -69,25 +73,28 @@ def solve_qp(
         importlib.import_module(solver)  # in the first call, even if that one needs no solver
     if cost is not None and (solver != "cvxpy" or not callable(cost)):
         raise ValueError(f"cost must be a function, with solver='cvxpy'; got solver={solver!r}")
+    if cost is not None and H is not None:
+        raise ValueError("give either cost or H, not both")
+    metric = None if H is None else as_metric(H, m)
+    weights = _as_weights(weights, A, B) if soften else ABSENT
+    if equal is not None:
+        rows = as_equalities(equal, B)
+        A, B, P = paired(A, rows, -1), paired(B, rows, -1), paired(P, rows)
+        weights, c = paired(weights, rows), len(B)
     a, b, f = np.empty((c, m)), np.empty(c), np.empty(m)
-    n, broken = qp_rows(A, B, P, u_ref, a, b, f)
+    n, broken = qp_rows(A, B, P, u_ref, a, b, np.empty(c, np.int64), f)
     if n == BAD_VALUE:
         refuse_values(A, B)
     if broken > HUGE:
         as_reference(u_ref, m)
     a, b = a[:n], b[:n]
-    if soften:
-        weights = _as_weights(weights, A, B)
-        if np.count_nonzero(P) < c:
-            return _softened(A, B, P, weights, a, b, u_ref, solver, cost)
-    if broken <= GIVE and cost is None:
+    if soften and np.count_nonzero(P) < c:
+        return _softened(A, B, P, weights, a, b, u_ref, solver, cost, metric)
+    if broken <= RELAXATION and cost is None:
         return QPSolution(u_ref.copy(), _SOLVED, solver)
-    if solver == "daqp":
-        u, solved, _ = solvers.run_daqp(solvers.identity(m), f, a, b)
-        if solved and violation(a, b, u) <= GIVE:
-            return pack(QPSolution, (u, _SOLVED, solver))
-        return _rescue(a, b, u_ref)
-    return _solve_elsewhere(a, b, u_ref, solver, cost)
+    if solver != "daqp":
+        return _solve_elsewhere(a, b, u_ref, solver, cost, metric)
+    return _solve_by_daqp(a, b, u_ref, f, metric)
 
 
 def _as_weights(weights: Any, A: Floats, B: Floats) -> Floats:
@@ -99,12 +106,27 @@ def _as_weights(weights: Any, A: Floats, B: Floats) -> Floats:
     return vector
 
 
-def _rescue(a: Floats, b: Floats, u_ref: Floats) -> QPSolution:
-    """Settle what DAQP could not, with the same solver that gives the selector its verdicts."""
+def _hessian(metric: Metric | None, m: int) -> Floats:
+    """Return H, scaled as solvers like it."""
+    return solvers.identity(m) if metric is None else metric.H * (m / metric.H.trace())
+
+
+def _solve_by_daqp(
+    a: Floats, b: Floats, u_ref: Floats, minus_u_ref: Floats, metric: Metric | None
+) -> QPSolution:
+    """Ask DAQP. What it cannot settle goes to the solver that gives the selector its verdicts."""
+    if not len(b):
+        return QPSolution(u_ref.copy(), _SOLVED, "daqp")
+    H = _hessian(metric, len(u_ref))
+    found, solved = solvers.run_daqp(H, minus_u_ref if metric is None else H @ minus_u_ref, a, b)
+    if solved and violation(a, b, found) <= RELAXATION:
+        return pack(QPSolution, (found, _SOLVED, "daqp"))
     u = solvers.nearest(a, b, u_ref)
     if u is None:
         return QPSolution(None, QPStatus.INFEASIBLE, "daqp")
-    if violation(a, b, u) > TOLERANCE:
+    if metric is not None:
+        u = nearest_in(metric, a, b, u_ref)[0]
+    if u is None or violation(a, b, u) > TOLERANCE:
         return QPSolution(None, QPStatus.INACCURATE, "rescue")
     return QPSolution(u, _SOLVED, "rescue")
 
@@ -118,7 +140,8 @@ def _softened(
     b: Floats,
     u_ref: Floats,
     solver: str,
-    cost: Callable[[Any], Any] | None,
+    cost: Cost | None,
+    metric: Metric | None,
 ) -> QPSolution:
     """Find the least slacks, then let the solver choose among the inputs that need no more."""
     start = solvers.nearest(a, b, u_ref)
@@ -131,90 +154,26 @@ def _softened(
     u = solve_slack_qp((a, b), (soft_a, soft_b), soft_weights, u_ref, start)
     if violation(a, b, u) > TOLERANCE:
         return QPSolution(None, QPStatus.INACCURATE, solver)
-    if solver == "daqp":
+    if solver == "daqp" and metric is None:
         return QPSolution(u, _SOLVED, solver)
     counts = (soft_weights > 0.0) & soft_a.any(axis=1)
-    eased = np.maximum(soft_b, soft_a @ u)[counts]
-    return _solve_elsewhere(
-        np.vstack([a, soft_a[counts]]), np.append(b, eased), u_ref, solver, cost
-    )
+    a, b = np.vstack([a, soft_a[counts]]), np.append(b, np.maximum(soft_b, soft_a @ u)[counts])
+    if solver == "daqp":
+        return _solve_by_daqp(a, b, u_ref, -u_ref, metric)
+    return _solve_elsewhere(a, b, u_ref, solver, cost, metric)
 
 
 def _solve_elsewhere(
-    a: Floats, b: Floats, u_ref: Floats, solver: str, cost: Callable[[Any], Any] | None
+    a: Floats, b: Floats, u_ref: Floats, solver: str, cost: Cost | None, metric: Metric | None
 ) -> QPSolution:
     """Ask OSQP or cvxpy. Neither is asked about infeasible rows: the verdict is the selector's."""
-    if solvers.nearest(a, b, u_ref) is None:
+    inside = solvers.nearest(a, b, u_ref)
+    if inside is None:
         return QPSolution(None, QPStatus.INFEASIBLE, solver)
     if cost is not None:
-        return _minimise_cost(a, b, cost)
-    u = _osqp(a, b, u_ref) if solver == "osqp" else _cvxpy_nearest(a, b, u_ref)
+        return minimise_cost(a, b, cost, inside)
+    ask = nearest_by_osqp if solver == "osqp" else nearest_by_cvxpy
+    u = ask(a, b, u_ref, _hessian(metric, len(u_ref)))
     if u is not None and violation(a, b, u) <= TOLERANCE:
         return QPSolution(u, _SOLVED, solver)
-    return solve_qp(a, b, u_ref)
-
-
-def _cvxpy_nearest(a: Floats, b: Floats, u_ref: Floats) -> Floats | None:
-    import cvxpy
-
-    return _cvxpy(a, b, lambda u: cvxpy.sum_squares(u - u_ref))[0]
-
-
-def _minimise_cost(a: Floats, b: Floats, cost: Callable[[Any], Any]) -> QPSolution:
-    """Minimise a user's cost. An interior-point method needs an interior, so relax on failure."""
-    for relaxation in (0.0, QP_GIVE):
-        u, status = _cvxpy(a, b + relaxation, cost)
-        if u is not None and TOLERANCE < violation(a, b, u) <= _NEARLY:
-            u = solvers.nearest(a, b, u)
-        if u is not None and violation(a, b, u) <= TOLERANCE:
-            return QPSolution(u, _SOLVED, "cvxpy")
-    return QPSolution(None, QPStatus.INACCURATE if status is _SOLVED else status, "cvxpy")
-
-
-def _osqp(a: Floats, b: Floats, u_ref: Floats) -> Floats | None:
-    import osqp
-    from scipy import sparse
-
-    if not len(b):
-        return u_ref.copy()
-    program = osqp.OSQP()
-    program.setup(
-        sparse.identity(len(u_ref), format="csc"),
-        -u_ref,
-        sparse.csc_matrix(a),
-        np.full(len(b), -np.inf),
-        b,
-        eps_abs=10 * SOLVER_TOLERANCE,
-        eps_rel=10 * SOLVER_TOLERANCE,
-        adaptive_rho_interval=50,  # by count, not by the clock, so that answers repeat
-        max_iter=10_000,
-        verbose=False,
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the status is read below
-        found = program.solve()
-    return np.array(found.x, np.float64) if found.info.status == "solved" else None
-
-
-def _cvxpy(a: Floats, b: Floats, cost: Callable[[Any], Any]) -> tuple[Floats | None, QPStatus]:
-    import cvxpy
-
-    u = cvxpy.Variable(a.shape[1])
-    try:
-        objective = cvxpy.Minimize(cost(u))
-    except Exception as error:  # the user's code may raise anything
-        raise ValueError(f"cost must map a cvxpy variable to a scalar: {error}") from error
-    if not objective.is_dcp():
-        raise ValueError(f"cost must be convex by cvxpy's rules, got {objective.expr!s:.80}")
-    problem = cvxpy.Problem(objective, [a @ u <= b] if len(b) else [0 * u == 0])
-    tight = dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), SOLVER_TOLERANCE)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status is read below
-            problem.solve(solver=cvxpy.CLARABEL, **tight)
-    except cvxpy.SolverError:
-        return None, QPStatus.FAILED
-    if problem.status in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE):
-        return np.array(u.value, np.float64), _SOLVED
-    unbounded = problem.status in (cvxpy.UNBOUNDED, cvxpy.UNBOUNDED_INACCURATE)
-    return None, QPStatus.UNBOUNDED if unbounded else QPStatus.FAILED
+    return _solve_by_daqp(a, b, u_ref, -u_ref, metric)

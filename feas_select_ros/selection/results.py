@@ -77,6 +77,31 @@ class Selection(NamedTuple):
     multipliers: Floats | None = None  # (c,) those of this tick's QP, from `lagrange` only
 
 
+class Solution(NamedTuple):
+    """The answer of `solve`. With HARD_INFEASIBLE, u, nu and the multipliers are None."""
+
+    u: Floats | None  # (m,) the command
+    P: Mask  # (c,) true where a row is enforced
+    nu: Floats | None  # (c,) the slacks B - A @ u
+    status: Status
+    optimal: bool  # no feasible set is better, and that is proven
+    gap: float  # no feasible set keeps more weight than P does and this
+    multipliers: Floats | None  # (c,) H @ (u - u_ref) + multipliers @ A == 0
+    conflict: Indices = NO_ROWS  # with HARD_INFEASIBLE, an irreducible set of hard rows
+
+
+class Solutions(NamedTuple):
+    """The answers of `solve_batch`, each field with a first axis of n. NaN stands for None."""
+
+    u: Floats
+    P: Mask
+    nu: Floats
+    status: NDArray[np.object_]
+    optimal: Mask
+    gap: Floats
+    multipliers: Floats
+
+
 class QPSolution(NamedTuple):
     """The answer of `solve_qp`, already checked against the enforced rows."""
 

@@ -1,16 +1,19 @@
-"""`Selector`: `select` with a memory that follows rows by id."""
+"""`Selector`: `select` and `solve` with a memory that follows rows by id."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .inputs import as_mask, as_rows, as_vector, check_budget, check_depth
-from .methods import Method, check_method, select
-from .results import Indices, Selection, Status, WarmStart
+from .inputs import as_mask, as_problem, as_rows, as_vector, check_budget, check_depth
+from .methods import AUTO, DEPTH, Method, check_method, run_method
+from .results import Indices, Selection, Solution, WarmStart, pack
+from .solution import solve_problem
 
 Ids = Iterable[Hashable] | np.ndarray
 _Keys = np.ndarray | list[Hashable]
@@ -21,11 +24,15 @@ class Selector:
     """Select at every tick, starting from the last tick's choice.
 
     Rows may come, go and change places if each has an id. `method`, `depth` and `budget` are those
-    of `select`, and may be set between ticks.
+    of `select`, and may be set between ticks. With no method given, `select` and `solve` each have
+    their own default.
     """
 
-    def __init__(self, method: Method = "lcs", depth: int = 5, budget: float | None = None) -> None:
-        self.method, self.depth, self.budget = method, depth, budget
+    def __init__(
+        self, method: Method | None = None, depth: int = DEPTH, budget: float | None = None
+    ) -> None:
+        self.method, self.depth, self.budget = "lcs" if method is None else method, depth, budget
+        self._solve_method: Method = AUTO if method is None else method
         self._ids: _Keys = []
         self._warm_start: WarmStart | None = None
 
@@ -37,7 +44,7 @@ class Selector:
     @method.setter
     def method(self, method: Method) -> None:
         check_method(method)
-        self._method = method
+        self._method = self._solve_method = method
 
     @property
     def depth(self) -> int:
@@ -55,7 +62,7 @@ class Selector:
 
     @budget.setter
     def budget(self, budget: float | None) -> None:
-        self._budget = check_budget(budget)
+        self._budget = None if budget is None else check_budget(budget)
 
     def reset(self) -> None:
         """Forget the last tick."""
@@ -92,32 +99,51 @@ class Selector:
 
         A call that raises, or whose hard rows conflict, leaves the memory as it was.
         """
+        stop_time = None if self._budget is None else perf_counter() + self._budget
         A, B = as_rows(A, B, u_ref)
-        keys = _as_keys(ids, len(B))
-        if _same(keys, self._ids):
-            keys, previous = self._ids, self._warm_start
-        else:
-            keys = _distinct(keys)
-            previous = self._carry_over(keys)
-        result = select(
-            A,
-            B,
-            hard,
-            self._method,
-            previous,
-            self._depth,
-            weights,
-            priorities,
-            budget=self._budget,
-            u_ref=u_ref,
-        )
-        if result.status is not Status.HARD_INFEASIBLE and result.nu is not None:
-            multipliers = None if result.multipliers is None else result.multipliers.copy()
-            self._ids, self._warm_start = (
-                keys,
-                WarmStart(result.P.copy(), result.nu.copy(), multipliers),
-            )
+        keys, previous = self._recall(ids, len(B))
+        problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
+        method, depth = self._method, self._depth
+        result = run_method(problem, method, depth, previous, stop_time, u_ref, "auto", True)[0]
+        self._remember(keys, result)
         return result
+
+    def solve(
+        self,
+        A: ArrayLike,
+        B: ArrayLike,
+        hard: ArrayLike,
+        u_ref: ArrayLike,
+        ids: Ids | None = None,
+        *,
+        weights: ArrayLike | None = None,
+        priorities: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        equal: ArrayLike | None = None,
+    ) -> Solution:
+        """Select among this tick's rows, and find the command. `ids` is as for `select`."""
+        stop_time = None if self._budget is None else perf_counter() + self._budget
+        A, B = as_rows(A, B, u_ref)
+        keys, previous = self._recall(ids, len(B))
+        problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
+        method, depth = self._solve_method, self._depth
+        result = solve_problem(problem, u_ref, method, depth, previous, stop_time, H, equal)
+        self._remember(keys, result)
+        return result
+
+    def _recall(self, ids: Ids | None, c: int) -> tuple[_Keys, WarmStart | None]:
+        """Return this tick's ids, and the last tick in their order."""
+        keys = _as_keys(ids, c)
+        if keys is self._ids or _same(keys, self._ids):
+            return self._ids, self._warm_start
+        keys = keys if ids is None else _distinct(keys)
+        return keys, self._carry_over(keys)
+
+    def _remember(self, keys: _Keys, result: Selection | Solution) -> None:
+        if result.nu is not None:
+            multipliers = None if result.multipliers is None else result.multipliers.copy()
+            self._warm_start = pack(WarmStart, (result.P.copy(), result.nu.copy(), multipliers))
+            self._ids = keys
 
     def _carry_over(self, keys: _Keys) -> WarmStart | None:
         """Put the memory in the order of `keys`.
@@ -137,9 +163,14 @@ class Selector:
         )
 
 
+@lru_cache(maxsize=4)
+def _positions(c: int) -> Indices:
+    return np.arange(c, dtype=np.int64)
+
+
 def _as_keys(ids: Any, c: int) -> _Keys:
     if ids is None:
-        return np.arange(c, dtype=np.int64)
+        return _positions(c)
     if isinstance(ids, np.ndarray) and ids.dtype == _INT and ids.ndim == 1:
         keys: _Keys = ids
     elif (

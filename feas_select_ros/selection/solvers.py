@@ -1,24 +1,28 @@
-"""Two small programs over unit rows `a @ u <= b`: a projection and a linear program.
+"""Small programs over unit rows `a @ u <= b`: DAQP's QP, a projection and a linear program.
 
-DAQP is not believed without a proof. Where it has none, the compiled projection takes over.
+Those that take a `stop_time` raise OutOfTime when it comes.
 """
 
 from __future__ import annotations
 
+import math
 from functools import cache, lru_cache
 
 import daqp
 import numpy as np
 
-from .kernels import plane, space
-from .kernels.rows import proves_maximum
+from .kernels import plane, primal, space
+from .kernels.clock import EXPIRED
+from .kernels.rows import violation
 from .results import Floats, Mask
-from .tolerances import GIVE, HAIR, MAX_ROWS, SOLVER_TOLERANCE
+from .timing import OutOfTime, clock_for, seconds_until
+from .tolerances import EPSILON, MAX_ROWS, QP_RELAXATION, RELAXATION, SOLVER_TOLERANCE
 
 _EVERY_ROW: Mask = np.empty(0, np.bool_)
-_NO_BOUNDS = np.full(MAX_ROWS + 100, -1e30)  # an elastic LP has a few more rows than A
-_INEQUALITIES = np.zeros(MAX_ROWS + 100, np.intc)
-_REACHES = 14  # each is ten times as long as the last
+_NO_BOUNDS = np.full(2 * MAX_ROWS, -1e30)  # an equality is two rows
+_INEQUALITIES = np.zeros(2 * MAX_ROWS, np.intc)
+_DAQP_ITERATION_LIMIT = -4
+_DAQP_SECONDS_AN_ENTRY = 2e-9  # an iteration's time for each entry of the rows, at most
 
 
 @cache
@@ -33,69 +37,75 @@ def _defaults(n: int) -> tuple[Floats, np.ndarray]:
     return _NO_BOUNDS[:n], _INEQUALITIES[:n]
 
 
-def run_daqp(H: Floats | None, f: Floats, a: Floats, b: Floats) -> tuple[Floats, bool, Floats]:
-    """Minimise `u H u / 2 + f u` over one row or more.
-
-    Return u, whether DAQP claims success, and the multipliers. Without success they mean nothing.
-    """
+def run_daqp(
+    H: Floats, f: Floats, a: Floats, b: Floats, stop_time: float | None = None
+) -> tuple[Floats, bool]:
+    """Minimise `u H u / 2 + f u` over one row or more. Return u, and whether DAQP says solved."""
     lower, sense = _defaults(len(b))
-    u, _, flag, info = daqp.solve(H, f, a, b, lower, sense, primal_tol=SOLVER_TOLERANCE)
-    return u, flag > 0, info["lam"]
+    if stop_time is None:
+        u, _, flag, _ = daqp.solve(H, f, a, b, lower, sense, primal_tol=SOLVER_TOLERANCE)
+        return u, flag > 0
+    limit = int(min(seconds_until(stop_time) / (_DAQP_SECONDS_AN_ENTRY * a.size), 10_000)) + 1
+    u, _, flag, _ = daqp.solve(
+        H, f, a, b, lower, sense, primal_tol=SOLVER_TOLERANCE, iter_limit=limit
+    )
+    if flag == _DAQP_ITERATION_LIMIT and limit <= 10_000:
+        raise OutOfTime
+    return u, flag > 0
 
 
 def project(
-    a: Floats, b: Floats, target: Floats, relaxation: float = 0.0, on: Mask = _EVERY_ROW
+    a: Floats,
+    b: Floats,
+    target: Floats,
+    relaxation: float = 0.0,
+    on: Mask = _EVERY_ROW,
+    stop_time: float | None = None,
 ) -> tuple[Floats | None, Floats]:
     """Return the point of the rows nearest to `target`, and its multipliers.
 
     If there is no such point, return None and multipliers that are positive on a conflict.
     """
-    u, multipliers = target.copy(), np.empty(len(b))
-    return (u if space.project(a, b, on, relaxation, u, multipliers) else None), multipliers
+    u, multipliers, clock = target.copy(), np.empty(len(b)), clock_for(seconds_until(stop_time))
+    end = space.project(clock, a, b, on, relaxation, u, multipliers)
+    if end == space.TIMED_OUT:
+        raise OutOfTime
+    return (u if end == space.INSIDE else None), multipliers
 
 
-def _sharpest(a: Floats, b: Floats, target: Floats) -> tuple[Floats | None, float]:
-    """Project with the least relaxation that the rows need, and return that too."""
-    for relaxation in (0.0, 10 * HAIR, GIVE):
-        u = project(a, b, target, relaxation)[0]
-        if u is not None:
-            return u, relaxation
-    return project(a, b, np.zeros(len(target)), GIVE)[0], GIVE  # just as the check does
-
-
-def nearest(a: Floats, b: Floats, target: Floats) -> Floats | None:
-    """Project onto the rows. None means that the check refuses them too."""
+def nearest(a: Floats, b: Floats, target: Floats, stop_time: float | None = None) -> Floats | None:
+    """Project with the least relaxation that the rows need. None means the check refuses them."""
     m = len(target)
-    if m > 2:
-        return _sharpest(a, b, target)[0]
-    wide = a if m == 2 else np.column_stack([a, np.zeros(len(b))])
-    verdict, x, y, *_ = plane.nearest(wide, b, target[0], target[1] if m == 2 else 0.0)
-    return None if verdict == plane.INFEASIBLE else np.array([x, y][:m])
+    if m <= 2:
+        wide = a if m == 2 else np.column_stack([a, np.zeros(len(b))])
+        verdict, x, y, *_ = plane.nearest(wide, b, target[0], target[1] if m == 2 else 0.0)
+        return None if verdict == plane.INFEASIBLE else np.array([x, y][:m])
+    for relaxation in (0.0, 10 * EPSILON, RELAXATION):
+        u = project(a, b, target, relaxation, stop_time=stop_time)[0]
+        if u is not None:
+            return u
+    return project(a, b, np.zeros(m), RELAXATION, stop_time=stop_time)[0]  # as the check does
 
 
-def maximise(g: Floats, a: Floats, b: Floats) -> Floats | None:
-    """Return a point that maximises `g @ u` over feasible rows, or None if that is unbounded."""
-    if not len(b):
+def minimise(
+    gradient: Floats,
+    a: Floats,
+    b: Floats,
+    start: Floats,
+    cost: Floats | None = None,
+    stop_time: float | None = None,
+) -> Floats | None:
+    """Minimise `gradient @ u + cost @ max(a @ u - b, 0)`, or return None if that is unbounded.
+
+    Rows of infinite cost, which by default all have, are enforced. `start` is a point of them.
+    """
+    gradient = gradient / (np.abs(gradient).max() or 1.0) if cost is None else gradient
+    cost = np.full(len(b), math.inf) if cost is None else cost
+    (n, m), u, clock = a.shape, start.copy(), clock_for(seconds_until(stop_time))
+    end = primal.descend(clock, a, b, cost, gradient, u, np.empty((n + m + 8) * (m + 3)))
+    if clock[EXPIRED]:
+        raise OutOfTime
+    if end == primal.UNBOUNDED:
         return None
-    g = g / np.abs(g).max()
-    u, solved, multipliers = run_daqp(None, -g, a, b)
-    if solved and proves_maximum(g, a, b, u, multipliers):
-        return u
-    ray = project(a, np.zeros(len(b)), g)[0]
-    if ray is not None and np.abs(ray).max() > SOLVER_TOLERANCE:
-        return None
-    return _climb(g, a, b)
-
-
-def _climb(g: Floats, a: Floats, b: Floats) -> Floats | None:
-    """Step along g and project back, ever further. Only a maximum stays where it is."""
-    u, relaxation = _sharpest(a, b, np.zeros(len(g)))
-    if u is None:
-        return None
-    reach = 1.0 + float(np.abs(u).max())
-    for _ in range(_REACHES):
-        higher = project(a, b, u + reach * g, relaxation)[0]
-        if higher is None or np.abs(higher - u).max() <= HAIR * reach:
-            break
-        u, reach = higher, 10.0 * reach
-    return u
+    enforced = np.where(cost == math.inf, b, math.inf)
+    return u if violation(a, enforced, u) <= QP_RELAXATION else start

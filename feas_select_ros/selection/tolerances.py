@@ -6,21 +6,21 @@ Distances are measured along a row's unit normal, so scaling a row changes no ve
 TOLERANCE = 1e-7
 """The promise: no answer breaks an enforced row by more than this."""
 
-GIVE = 0.8 * TOLERANCE
+RELAXATION = 0.8 * TOLERANCE
 """Rows are feasible when they share a point after each has moved outward by this much. That
 gives a line or a point an interior, which rounding cannot destroy."""
 
-SWEEP_GIVE = 0.999 * GIVE
-"""Rows are chosen with a little less give than the check allows, so the check accepts them."""
+SEARCH_RELAXATION = 0.999 * RELAXATION
+"""Rows are chosen with a little less than the check allows, so the check accepts them."""
 
-QP_GIVE = 0.9 * TOLERANCE
-"""cvxpy's last attempt has a little more give than the check, so it solves what that accepts."""
+QP_RELAXATION = 0.9 * TOLERANCE
+"""cvxpy's last attempt relaxes a little more than the check, so it solves what that accepts."""
 
-HAIR = 1e-12
-"""The give tried first on a set with no interior, so that its answer is still sharp."""
+EPSILON = 1e-12
+"""The relaxation tried first on a set with no interior, so that its answer is still sharp."""
 
 SOLVER_TOLERANCE = 1e-10
-"""What other solvers are asked for: small beside the steps between the gives above."""
+"""What other solvers are asked for: small beside the steps between the relaxations above."""
 
 PARALLEL = 4e-15
 """Unit normals whose cross product is below this differ only by rounding."""
@@ -31,6 +31,18 @@ ROUNDING = 1e-14
 DEPENDENT = 1e-14
 """For m > 2, a unit normal this near the span of some others is a combination of them."""
 
+FAR_STEP = 1e8
+"""One that is ten times nearer still counts as new, if a step this long along it mends its row."""
+
+LEAST_PIVOT = 1e-9
+"""The simplex method takes no row into its basis at a smaller angle than this to the others."""
+
+FAR = 1e6
+"""Beyond this size of u, rounding nears the tolerance, and the simplex method gives no verdict."""
+
+HORIZON = 1e10
+"""Where the hard rows bound no input, a conflict must be proven for inputs up to this size."""
+
 HUGE = 1e150
 """The largest entry of A, u_ref or weights: squares must not overflow."""
 
@@ -40,7 +52,7 @@ MAX_ROWS of them fits in 64 bits."""
 
 PENALTY = 1e8
 """The cost of a squared slack beside that of a squared distance from u_ref: stiff enough that a
-row which can hold is bent by less than the tolerance."""
+row which can hold is broken by less than the tolerance."""
 
 MAX_ROWS = 200_000
 MAX_INPUTS = 64

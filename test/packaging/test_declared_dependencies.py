@@ -12,7 +12,7 @@ ROOT = share_path()
 DISTRIBUTIONS = {"yaml": "pyyaml", "distributed": "dask", "PIL": "pillow"}
 WITHOUT_ROSDEP_KEY = {"daqp", "osqp", "dask", "distributed", "pyrvo"}
 # rosbags requires lz4 and backports.zstd, which stands in for a later Python's compression.
-PROVIDED = {"backports", "compression", "lz4"}
+PROVIDED = {"backports", "compression", "lz4", "llvmlite"}  # numba brings llvmlite
 
 
 def imported():

@@ -95,3 +95,24 @@ def test_a_row_that_could_be_enforced_has_an_empty_explanation():
 def test_explain_refuses_a_configuration_that_is_not_feasible():
     with pytest.raises(ValueError, match=r"rows \[0, 1\] conflict"):
         explain([[1.0], [-1.0]], [0, -1], [True, True])
+
+
+def test_a_named_conflict_is_one_on_its_own_even_among_rows_that_are_all_but_parallel():
+    conflicts = 0
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        A = rng.normal(size=(3, 6))[np.arange(12) % 3] * rng.choice([-1, 1], (12, 1))
+        A += 10.0 ** rng.uniform(-14, -11) * rng.normal(size=A.shape)
+        B = A @ rng.uniform(-1, 1, 6) + 1e-6 * rng.normal(size=12)
+        rows = check(A, B).conflict
+        assert not len(rows) or not check(A[rows], B[rows])
+        conflicts += len(rows) > 0
+    assert conflicts > 5
+
+
+def test_the_lp_is_solved_on_columns_of_very_different_scales():
+    for seed in range(10):
+        A, B, hard = problem("lattice", 6, 10, seed)
+        scaled, P = A * 2.0 ** np.array([-8, -9, 7, -2, -3, 10]), select(A, B, hard).P
+        value = (P - 0.5) @ check(A, B, P, backend="nullspace").nu
+        assert (P - 0.5) @ check(scaled, B, P).nu == pytest.approx(value, abs=1e-5)

@@ -16,7 +16,12 @@ def test_every_method_status_and_field_is_described():
     words = [*selection.METHODS, *selection.SOLVERS]
     for status in (selection.Status, selection.CheckStatus, selection.QPStatus):
         words += map(str, status)
-    for result in (selection.Feasibility, selection.Selection, selection.QPSolution):
+    for result in (
+        selection.Feasibility,
+        selection.Selection,
+        selection.Solution,
+        selection.QPSolution,
+    ):
         words += result._fields
     assert [word for word in words if f"`{word}`" not in PAGE] == []
     assert f"{selection.MAX_ROWS:,} rows" in PAGE and f"{selection.MAX_INPUTS} inputs" in PAGE

@@ -18,6 +18,7 @@ from feas_select_ros.selection import (
     import_object,
     margin,
     select,
+    solve,
     solve_qp,
     warm_up,
 )
@@ -28,6 +29,7 @@ CALLS = {
     "nullspace": lambda A, B, P: check(A, B, P, backend="nullspace"),
     "lcs": lambda A, B, P: select(A, B, P),
     "exact": lambda A, B, P: select(A, B, P, "exact"),
+    "solve": lambda A, B, P: solve(A, B, P, np.zeros(np.shape(A)[-1])),
     "solve_qp": lambda A, B, P: solve_qp(A, B, np.zeros(np.shape(A)[-1]), P),
     "margin": margin,
     "explain": explain,
@@ -161,6 +163,7 @@ def test_any_array_type_gives_the_same_answer_and_compiles_nothing_after_warm_up
         for method in METHODS:
             P = select(A, B, hard, method, None, 5, weights, priorities, u_ref=u_ref).P
             yield P.tolist(), solve_qp(A, B, u_ref, P, soften=True, weights=weights).u.tolist()
+        yield solve(A, B, hard, u_ref, weights=weights, priorities=priorities).u.tolist()
         yield margin(A, B, hard), check(A, B).conflict.tolist(), len(explain(A, B, hard))
 
     expected = list(answers(*given))

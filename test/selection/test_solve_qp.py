@@ -2,7 +2,7 @@ import cvxpy as cp
 import daqp
 import numpy as np
 import pytest
-from scipy.optimize import nnls
+from scipy.optimize import linprog, nnls
 from selection_problems import KINDS, boxed, problem, unit, worst
 
 from feas_select_ros.selection import SOLVERS, TOLERANCE, QPStatus, check, margin, select, solve_qp
@@ -78,7 +78,6 @@ def test_the_other_solvers_return_an_input_on_slivers_too(solver):
 @pytest.mark.parametrize("m", [2, 3])
 def test_a_solvers_wrong_answer_is_never_used(monkeypatch, m, lie):
     A, B, _ = boxed(np.ones((1, m)), [0.0])
-    value = check(A, B).nu.sum()
 
     def liar(H, f, a, b, *more, **settings):
         return np.full(m, lie), 0.0, 1, {"lam": np.zeros(len(b))}
@@ -86,7 +85,8 @@ def test_a_solvers_wrong_answer_is_never_used(monkeypatch, m, lie):
     monkeypatch.setattr(daqp, "solve", liar)
     found = solve_qp(A, B, np.ones(m))
     assert found.solver == "rescue" and found.u == pytest.approx(np.zeros(m))
-    assert check(A, B).nu.sum() == pytest.approx(value)
+    found = solve_qp(A, B, np.ones(m) / 4, H=np.diag([1.0] + [1e9] * (m - 1)))
+    assert found.solver == "rescue" and found.u[0] == pytest.approx((1 - m) / 4)
 
 
 def test_cvxpy_minimises_any_convex_cost():
@@ -135,3 +135,39 @@ def test_soften_reaches_the_least_sum_of_squares(kind, m):
     least = cp.Problem(cp.Minimize(squares), [a[P] @ u <= b[P]]).solve(cp.CLARABEL)
     u.value = solve_qp(A, B, np.ones(m), P, soften=True).u
     assert worst(A, B, u.value, P) <= TOLERANCE and squares.value == pytest.approx(least, abs=1e-5)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("m", [1, 2, 5])
+def test_a_cost_matrix_and_equalities_give_what_cvxpy_gives(solver, m):
+    rng = np.random.default_rng(m)
+    A, B, _ = boxed(rng.normal(size=(8, m)), rng.uniform(0, 1, 8))
+    B[0], equal, u_ref = 0.0, np.arange(len(B)) < (m > 1), 3 * rng.normal(size=m)
+    root, u = rng.normal(size=(m, m)) + 3 * np.eye(m), cp.Variable(m)
+    rows = [A @ u <= B, -A[0] @ u <= (0 if m > 1 else 9)]
+    cp.Problem(cp.Minimize(cp.sum_squares(root @ (u - u_ref))), rows).solve(cp.CLARABEL)
+    found = solve_qp(A, B, u_ref, None, solver, H=root.T @ root, equal=equal)
+    assert found.u == pytest.approx(u.value, abs=1e-5)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_under_soften_the_cost_matrix_decides_what_is_left(solver):
+    A, B, hard = boxed([[1, 0]], [2.0])  # x = 2 is out of reach, so x = 1
+    found = solve_qp(A, B, [0, 0], hard, solver, soften=True, H=[[2, 1], [1, 2]], equal=~hard)
+    assert found.u == pytest.approx([1, -0.5], abs=1e-6)
+
+
+def test_a_users_cost_is_minimised_at_a_large_scale():
+    A, B = [[-1.2], [0.64], [1], [-1]], [1.5e5, 1.2e6, 2**21, 2**21]
+    found = solve_qp(A, B, None, None, "cvxpy", cost=lambda u: cp.sum_squares(u + 9e7))
+    assert found.u == pytest.approx([-1.25e5], rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_users_cost_is_minimised_on_rows_with_no_interior(seed):
+    rng = np.random.default_rng(seed)
+    E, point = rng.normal(size=(8, 30)) * (rng.random((8, 30)) < 0.3), 300 * rng.random(30)
+    A = np.vstack([E, -E, -np.eye(30), np.ones(30)])
+    B, q = np.concatenate([E @ point, -E @ point, np.zeros(30), [1e4]]), rng.normal(size=30)
+    found = solve_qp(A, B, None, None, "cvxpy", cost=lambda u: q @ u)
+    assert q @ found.u == pytest.approx(linprog(q, A, B).fun, rel=1e-6)

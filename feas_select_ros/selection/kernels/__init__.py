@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+
+from .linking import link_into_kernels
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,27 +22,35 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 KERNELS: list[Any] = []
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
+def _compiled(function: Function, **options: Any) -> Function:
     # Numba notices a change only to a kernel's own file. With every source in the name of the
     # cache file, a change to a step or a tolerance in another file cannot leave stale code.
     function.__qualname__ += f"_{_DIGEST:08x}"
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **options, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written to, so each process compiles for itself
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**options, **_OPTIONS)(function)
     KERNELS.append(compiled)
     return cast(Function, compiled)
 
 
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the code on disk. It releases the GIL."""
+    return _compiled(function, nogil=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a kernel that makes no array. Without reference counts, it is cheaper to call."""
+    return _compiled(function, nogil=True, _nrt=False)
+
+
 def step(function: Function) -> Function:
-    """Mark a function that only kernels call, and that makes no array.
-
-    It is compiled without reference counts, which would cost more than its arithmetic.
-    """
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    """Mark a small function that only kernels call, and that makes no array. It is inlined."""
+    link_into_kernels(function, inline=True)
+    return function
 
 
-def stage(function: Function) -> Function:
-    """Mark a function that only kernels call, and that is too large to inline or makes arrays."""
-    return cast(Function, register_jitable(_nrt=True, **_OPTIONS)(function))
+def routine(function: Function) -> Function:
+    """Mark a function that only kernels call, that makes no array, and need not be inlined."""
+    link_into_kernels(function, inline=False)
+    return function

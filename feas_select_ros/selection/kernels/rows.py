@@ -1,18 +1,19 @@
-"""Rows in any number of inputs: check them, scale them to unit normals, screen and rank them."""
+"""Rows in any number of inputs: check them, scale them to unit normals, and screen them."""
 
 import math
 
 import numpy as np
 
 from ..results import Floats, Indices, Mask
-from ..tolerances import GIVE, HUGE, ROUNDING, SOLVER_TOLERANCE, TOLERANCE, WEIGHT_DIGITS
-from . import kernel, stage, step
+from ..tolerances import HUGE, RELAXATION, ROUNDING, TOLERANCE
+from . import kernel, lean_kernel, routine, step
+from .vectors import dot
 
 BAD_VALUE = -1
 OPEN = 1e300  # a side of a box that is not there; unlike infinity, it can be multiplied by zero
 
 
-@stage
+@routine
 def rows_are_valid(A: Floats, B: Floats) -> bool:
     """Tell whether A is finite and B is above minus infinity. NaN fails every comparison."""
     entries, valid = A.reshape(A.size), True
@@ -24,22 +25,9 @@ def rows_are_valid(A: Floats, B: Floats) -> bool:
 
 
 @step
-def preferences_are_valid(weights: Floats, priorities: Floats) -> bool:
-    """Tell whether weights are finite and not negative, and priorities are whole."""
-    valid = True
-    for i in range(len(weights)):
-        valid &= (weights[i] >= 0.0) & (weights[i] <= HUGE)
-    for i in range(len(priorities)):
-        valid &= (abs(priorities[i]) < 2.0**53) & (priorities[i] == np.floor(priorities[i]))
-    return valid
-
-
-@step
 def length(A: Floats, i: int) -> float:
     """Return the length of row i, even where its squares underflow."""
-    total = 0.0
-    for k in range(A.shape[1]):
-        total += A[i, k] * A[i, k]
+    total = dot(A[i], A[i])
     if total > 1e-280:
         return math.sqrt(total)
     total = 0.0
@@ -48,14 +36,14 @@ def length(A: Floats, i: int) -> float:
     return math.sqrt(total) * 1e-170
 
 
-@step
+@routine
 def put_unit_row(A: Floats, B: Floats, i: int, a: Floats, b: Floats, n: int) -> bool:
     """Write row i, scaled, as unit row n. Return false if it holds everywhere.
 
     A row that holds nowhere becomes `0 <= -1`. If `a` is wider than A, the rest is zero.
     """
     size = length(A, i)
-    offset = B[i] / size if size > 0.0 else (np.inf if B[i] >= -GIVE else -np.inf)
+    offset = B[i] / size if size > 0.0 else (np.inf if B[i] >= -RELAXATION else -np.inf)
     void = offset < -HUGE
     for k in range(a.shape[1]):
         a[n, k] = A[i, k] / size if k < A.shape[1] and not void else 0.0
@@ -101,11 +89,15 @@ def put_axis_bounds(A: Floats, B: Floats, P: Mask, box: Floats) -> None:
     for k in range(A.shape[1]):
         box[k, 0], box[k, 1] = -OPEN, OPEN
     for i in range(len(B)):
+        if not P[i]:
+            continue
         used = axis = 0
         for k in range(A.shape[1]):
             if A[i, k] != 0.0:
                 used, axis = used + 1, k
-        if used == 1 and P[i]:
+                if used > 1:
+                    break
+        if used == 1:
             bound = B[i] / A[i, axis]
             beyond = TOLERANCE + ROUNDING * min(abs(bound), OPEN)
             if A[i, axis] > 0.0:
@@ -118,88 +110,25 @@ def put_axis_bounds(A: Floats, B: Floats, P: Mask, box: Floats) -> None:
 def put_slacks(A: Floats, B: Floats, u: Floats, nu: Floats) -> None:
     """Write nu = B - A u."""
     for i in range(len(B)):
-        total = B[i]
-        for k in range(A.shape[1]):
-            total -= A[i, k] * u[k]
-        nu[i] = total
+        nu[i] = B[i] - dot(A[i], u)
 
 
-@step
-def sort_pairs(keys: Floats, items: Indices, n: int) -> None:
-    """Sort the first n keys upward, and their items with them (Shell's method)."""
-    gap = 1
-    while gap < n // 9:
-        gap = 3 * gap + 1
-    while gap > 0:
-        for i in range(gap, n):
-            key, item = keys[i], items[i]
-            j = i
-            while j >= gap and keys[j - gap] > key:
-                keys[j], items[j] = keys[j - gap], items[j - gap]
-                j -= gap
-            keys[j], items[j] = key, item
-        gap //= 3
-
-
-@stage
-def put_worth(
-    weights: Floats, priorities: Floats, rows: Indices, level: Indices, worth: Indices
-) -> int:
-    """Give each of `rows` a level, 0 for the highest priority, and an integer weight.
-
-    Empty weights or priorities are all alike, and a weight of zero is the least there is.
-    Return the number of levels.
-    """
-    n = len(rows)
-    if len(weights) == 0 and len(priorities) == 0:
-        for j in range(n):
-            level[j], worth[j] = 0, 1
-        return min(n, 1)
-    keys, order = np.empty(n), np.empty(n, np.int64)
-    for j in range(n):
-        keys[j], order[j] = -priorities[rows[j]] if len(priorities) else 0.0, j
-    sort_pairs(keys, order, n)
-    levels = start = 0
-    while start < n:
-        stop, heaviest = start, 1e-280
-        while stop < n and keys[stop] == keys[start]:
-            heaviest = max(heaviest, weights[rows[order[stop]]] if len(weights) else 1.0)
-            stop += 1
-        scale = 10.0 ** (WEIGHT_DIGITS - np.ceil(math.log10(heaviest))) if len(weights) else 1.0
-        for s in range(start, stop):
-            weight = weights[rows[order[s]]] if len(weights) else 1.0
-            level[order[s]] = levels
-            worth[order[s]] = max(int(weight * scale + 0.5), 1)
-        levels, start = levels + 1, stop
-    return levels
-
-
-@kernel
-def rank(weights: Floats, priorities: Floats, rows: Indices, level: Indices, worth: Indices) -> int:
-    """Check the preferences, and return `put_worth` or BAD_VALUE."""
-    if not preferences_are_valid(weights, priorities):
-        return BAD_VALUE
-    return put_worth(weights, priorities, rows, level, worth)
-
-
-@kernel
+@lean_kernel
 def unit_rows(A: Floats, B: Floats, P: Mask, a: Floats, b: Floats, index: Indices) -> int:
     """Check all the rows, and return `put_rows` or BAD_VALUE."""
     return put_rows(A, B, P, a, b, index) if rows_are_valid(A, B) else BAD_VALUE
 
 
 @kernel
-def contested_rows(
-    A: Floats, B: Floats, hard: Mask, box: Floats, a: Floats, b: Floats, index: Indices, n: int
-) -> int:
-    """Return `put_contested`."""
-    return put_contested(A, B, hard, box, a, b, index, n)
-
-
-@kernel
-def axis_bounds(A: Floats, B: Floats, P: Mask, box: Floats) -> None:
-    """Do `put_axis_bounds`."""
-    put_axis_bounds(A, B, P, box)
+def screen(
+    A: Floats, B: Floats, hard: Mask, a: Floats, b: Floats, index: Indices
+) -> tuple[int, int]:
+    """Write the hard unit rows, then the contested ones. Return how many are hard, and of all."""
+    if not rows_are_valid(A, B):
+        return BAD_VALUE, BAD_VALUE
+    box, h = np.empty((A.shape[1], 2)), put_rows(A, B, hard, a, b, index)
+    put_axis_bounds(A, B, hard, box)
+    return h, put_contested(A, B, hard, box, a, b, index, h)
 
 
 @step
@@ -211,58 +140,47 @@ def excess(a: Floats, b: Floats, n: int, u: Floats) -> float:
             return np.inf
         size += abs(u[k])
     for i in range(n):
-        over = -b[i]
-        for k in range(len(u)):
-            over += a[i, k] * u[k]
-        worst = max(worst, over)
+        worst = max(worst, dot(a[i][: len(u)], u) - b[i])
     return worst - 2.0 * ROUNDING * size
 
 
-@kernel
+@lean_kernel
 def violation(a: Floats, b: Floats, u: Floats) -> float:
     """Return `excess` over all the unit rows."""
     return excess(a, b, len(b), u)
 
 
+@step
+def put_qp_rows(
+    A: Floats, B: Floats, P: Mask, box: Floats, a: Floats, b: Floats, index: Indices
+) -> int:
+    """Write the unit rows of P that cut the box of its own bounds, and return their number."""
+    n = 0
+    put_axis_bounds(A, B, P, box)
+    for i in range(len(B)):
+        if P[i] and not holds_over(A, B, i, box) and put_unit_row(A, B, i, a, b, n):
+            index[n] = i
+            n += 1
+    return n
+
+
 @kernel
 def qp_rows(
-    A: Floats, B: Floats, P: Mask, u_ref: Floats, a: Floats, b: Floats, f: Floats
+    A: Floats, B: Floats, P: Mask, u_ref: Floats, a: Floats, b: Floats, index: Indices, f: Floats
 ) -> tuple[int, float]:
-    """Set up the QP: write f = -u_ref, and the unit rows of P that cut the box of its own bounds.
+    """Set up the QP: do `put_qp_rows`, and write f = -u_ref.
 
     Return the number of rows or BAD_VALUE, and by how much u_ref breaks them.
     """
     if not rows_are_valid(A, B):
         return BAD_VALUE, 0.0
-    box, n = np.empty((len(f), 2)), 0
-    put_axis_bounds(A, B, P, box)
-    for i in range(len(B)):
-        if not holds_over(A, B, i, box) and P[i] and put_unit_row(A, B, i, a, b, n):
-            n += 1
+    n = put_qp_rows(A, B, P, np.empty((len(f), 2)), a, b, index)
     for k in range(len(f)):
         f[k] = -u_ref[k]
     return n, excess(a, b, n, u_ref)
 
 
-@kernel
-def proves_maximum(g: Floats, a: Floats, b: Floats, u: Floats, multipliers: Floats) -> bool:
-    """Tell whether u meets the rows, and the multipliers add rows that are tight at u up to g."""
-    error = excess(a, b, len(b), u)
-    for k in range(len(u)):
-        leftover = g[k]
-        for i in range(len(b)):
-            leftover -= max(multipliers[i], 0.0) * a[i, k]
-        error = max(error, abs(leftover))
-    for i in range(len(b)):
-        if multipliers[i] > 0.0:
-            room = b[i]
-            for k in range(len(u)):
-                room -= a[i, k] * u[k]
-            error = max(error, multipliers[i] * room)
-    return error <= 10.0 * SOLVER_TOLERANCE
-
-
-@kernel
+@lean_kernel
 def row_lengths(A: Floats, lengths: Floats) -> None:
     """Write the length of each row. A zero row counts as 1, so that it has a tolerance too."""
     for i in range(len(lengths)):

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..results import Floats, Indices
-from ..tolerances import GIVE, PARALLEL, TOLERANCE
-from . import kernel, step
-from .plane import first_places, meet, span
-from .rows import sort_pairs
+from ..tolerances import PARALLEL, RELAXATION, TOLERANCE
+from . import kernel, lean_kernel, step
+from .plane import Line, meet, put_first_places, span
+from .scores import sort_pairs
 
 
-@kernel
+@lean_kernel
 def squared_model(
     a: Floats, b: Floats, cost: Floats, u_ref: Floats, u: Floats, H: Floats, f: Floats
 ) -> None:
@@ -26,8 +26,9 @@ def squared_model(
         if slack > 0.0:
             for k in range(m):
                 f[k] += cost[i] * slack * a[i, k]
+                scale = cost[i] * a[i, k]
                 for n in range(m):
-                    H[k, n] += cost[i] * a[i, k] * a[i, n]
+                    H[k, n] += scale * a[i, n]
 
 
 @kernel
@@ -79,7 +80,7 @@ def least_on_line(
     a: Floats,
     b: Floats,
     cost: Floats,
-    line: tuple[float, float, float, float],
+    line: Line,
     times: Floats,
     events: Indices,
 ) -> float:
@@ -107,7 +108,8 @@ def elastic_plane(a: Floats, b: Floats, h: int, cost: Floats, u: Floats) -> floa
     any line through it, nor along the axes. Return the sum.
     """
     n, x, y = len(b), u[0], u[1]
-    hard, times, events = first_places(h), np.empty(n), np.empty(n, np.int64)
+    hard, times, events = np.empty(h, np.int64), np.empty(n), np.empty(n, np.int64)
+    put_first_places(hard, h)
     total = slack_sum(a, b, cost, x, y)
     for _ in range(4 * n + 16):
         before = total
@@ -117,7 +119,7 @@ def elastic_plane(a: Floats, b: Floats, h: int, cost: Floats, u: Floats) -> floa
                 continue
             if j < n and abs(a[j, 0] * x + a[j, 1] * y - b[j]) > TOLERANCE:
                 continue
-            low, high, _, _ = span(a, b, hard, h, (x, y, dx, dy), GIVE)
+            low, high, _, _ = span(a, b, hard, h, (x, y, dx, dy), RELAXATION)
             t = min(max(least_on_line(a, b, cost, (x, y, dx, dy), times, events), low), high)
             moved = slack_sum(a, b, cost, x + t * dx, y + t * dy) if low <= high else total
             if moved < total * (1.0 - 1e-12):

@@ -10,17 +10,13 @@ import math
 import numpy as np
 
 from ..results import Floats, Indices, Mask
-from ..tolerances import DEPENDENT, HAIR, ROUNDING
+from ..tolerances import DEPENDENT, EPSILON, FAR_STEP, QP_RELAXATION, RELAXATION, ROUNDING
 from . import kernel, step
+from .clock import BEGAN, now, timed_out
+from .rows import excess, length, put_qp_rows, put_slacks
+from .vectors import add_multiple, dot
 
-
-@step
-def dot(X: Floats, i: int, y: Floats) -> float:
-    """Return row i of X times y."""
-    total = 0.0
-    for k in range(len(y)):
-        total += X[i, k] * y[k]
-    return total
+INSIDE, NO_POINT, TIMED_OUT = 0, 1, 2
 
 
 @step
@@ -33,11 +29,10 @@ def factor(a: Floats, row: int, Q: Floats, R: Floats, k: int) -> float:
         R[j, k] = 0.0
     for _ in range(2):  # the second pass removes the rounding of the first
         for j in range(k):
-            along = dot(Q, j, rest)
+            along = dot(Q[j], rest)
             R[j, k] += along
-            for n in range(len(rest)):
-                rest[n] -= along * Q[j, n]
-    R[k, k] = math.sqrt(dot(Q, k, rest))
+            add_multiple(rest, -along, Q[j])
+    R[k, k] = math.sqrt(dot(Q[k], rest))
     for n in range(len(rest)):
         rest[n] /= max(R[k, k], 1e-300)
     return float(R[k, k])
@@ -58,51 +53,86 @@ def put_shares(R: Floats, k: int, shares: Floats) -> float:
 
 @step
 def settle(
-    a: Floats, b: Floats, give: float, touched: Indices, Q: Floats, R: Floats, k: int, u: Floats
+    a: Floats,
+    b: Floats,
+    relaxation: float,
+    touched: Indices,
+    Q: Floats,
+    R: Floats,
+    k: int,
+    u: Floats,
 ) -> None:
     """Put u back on the touched rows, which a long step leaves by rounding."""
     for j in range(k):
-        move = (b[touched[j]] + give - dot(a, touched[j], u)) / R[j, j]
-        for n in range(len(u)):
-            u[n] += move * Q[j, n]
+        move = (b[touched[j]] + relaxation - dot(a[touched[j]], u)) / R[j, j]
+        add_multiple(u, move, Q[j])
 
 
 @step
-def deepest(a: Floats, b: Floats, on: Mask, give: float, u: Floats) -> int:
+def deepest(a: Floats, b: Floats, on: Mask, relaxation: float, u: Floats) -> int:
     """Return the row that u breaks most, or -1. An empty `on` stands for every row."""
-    depth, row = HAIR, -1
+    depth, row = EPSILON, -1
     for n in range(len(u)):
         depth += ROUNDING * abs(u[n])
     for i in range(len(b)):
         if len(on) == 0 or on[i]:
-            over = dot(a, i, u) - b[i] - give
+            over = dot(a[i], u) - b[i] - relaxation
             if over > depth:
                 depth, row = over, i
     return row
 
 
-@kernel
-def project(a: Floats, b: Floats, on: Mask, give: float, u: Floats, force: Floats) -> bool:
-    """Move u to the nearest point of the rows that are `on`, each moved outward by `give`.
+@step
+def release(touched: Indices, Q: Floats, R: Floats, k: int, freed: int) -> None:
+    """Take one of the k touched rows out of the factor, by Givens rotations."""
+    for j in range(freed, k - 1):
+        touched[j] = touched[j + 1]
+        size = math.hypot(R[j, j + 1], R[j + 1, j + 1])
+        cos, sin = R[j, j + 1] / size, R[j + 1, j + 1] / size
+        for n in range(j + 1, k):
+            R[j, n], R[j + 1, n] = (
+                cos * R[j, n] + sin * R[j + 1, n],
+                cos * R[j + 1, n] - sin * R[j, n],
+            )
+        for n in range(Q.shape[1]):
+            Q[j, n], Q[j + 1, n] = (
+                cos * Q[j, n] + sin * Q[j + 1, n],
+                cos * Q[j + 1, n] - sin * Q[j, n],
+            )
+        for n in range(j + 1):
+            R[n, j] = R[n, j + 1]
 
-    `force` gets the multipliers. If there is no such point, return false: `force` is then positive
+
+@kernel
+def project(
+    clock: Floats, a: Floats, b: Floats, on: Mask, relaxation: float, u: Floats, force: Floats
+) -> int:
+    """Move u to the nearest point of the rows that are `on`, each moved outward by `relaxation`.
+
+    `force` gets the multipliers. If there is NO_POINT, `force` is positive
     on a conflict, whose rows it adds up to zero.
     """
-    m = len(u)
+    clock[BEGAN], m = now(), len(u)
     Q, R, shares = np.empty((m + 1, m)), np.empty((m + 1, m + 1)), np.empty(m)
     touched, k, row = np.empty(m, np.int64), 0, -1
     for i in range(len(b)):
         force[i] = 0.0
     for _ in range(500 * m):
         if row < 0:
-            settle(a, b, give, touched, Q, R, k, u)
-            row = deepest(a, b, on, give, u)
+            settle(a, b, relaxation, touched, Q, R, k, u)
+            row = deepest(a, b, on, relaxation, u)
             if row < 0:
-                return True
+                return INSIDE
+            if timed_out(clock):
+                return TIMED_OUT
         new = factor(a, row, Q, R, k)
         tiny = DEPENDENT * (1.0 + put_shares(R, k, shares))
-        free = k < m and new > tiny
-        push, freed = max(dot(a, row, u) - b[row] - give, 0.0) / new**2 if free else np.inf, -1
+        over = max(dot(a[row], u) - b[row] - relaxation, 0.0)
+        free = k < m and (new > tiny or (new > 0.1 * tiny and over < FAR_STEP * new))
+        push, freed = (
+            over / new**2 if free else np.inf,
+            -1,
+        )
         for j in range(k):
             if shares[j] > tiny and force[touched[j]] / shares[j] < push:
                 push, freed = force[touched[j]] / shares[j], j
@@ -110,17 +140,50 @@ def project(a: Floats, b: Floats, on: Mask, give: float, u: Floats, force: Float
             for j in range(k):
                 force[touched[j]] = -shares[j] if shares[j] < -tiny else 0.0
             force[row] = 1.0
-            return False
-        for n in range(m if free else 0):
-            u[n] -= push * new * Q[k, n]
+            return NO_POINT
+        if free:
+            add_multiple(u, -push * new, Q[k])
         for j in range(k):
             force[touched[j]] = max(force[touched[j]] - push * shares[j], 0.0)
         force[row] += push
         if freed < 0:
             touched[k], k, row = row, k + 1, -1
             continue
-        force[touched[freed]], k = 0.0, k - 1
-        for j in range(freed, k):
-            touched[j] = touched[j + 1]
-            factor(a, touched[j], Q, R, j)
-    return False  # only rounding can make it cycle, and then no point has been shown to exist
+        force[touched[freed]] = 0.0
+        release(touched, Q, R, k, freed)
+        k -= 1
+    return NO_POINT  # only rounding can make it cycle, and then no point has been shown to exist
+
+
+@kernel
+def nearest_input(
+    clock: Floats,
+    A: Floats,
+    B: Floats,
+    P: Mask,
+    u_ref: Floats,
+    u: Floats,
+    nu: Floats,
+    multipliers: Floats,
+) -> int:
+    """Project `u_ref` onto the rows of P, relaxed no more than they need, and say how that ended.
+
+    A `u_ref` that meets them is left as it is.
+    """
+    c, m = A.shape
+    a, b, index, force = np.empty((c, m)), np.empty(c), np.empty(c, np.int64), np.empty(c)
+    n, end = put_qp_rows(A, B, P, np.empty((m, 2)), a, b, index), INSIDE
+    inside = excess(a, b, n, u_ref) <= RELAXATION
+    for relaxation in (0.0, 10 * EPSILON, RELAXATION, QP_RELAXATION):
+        for k in range(m):
+            u[k] = u_ref[k]
+        end = INSIDE if inside else project(clock, a[:n], b[:n], P[:0], relaxation, u, force)
+        if end != NO_POINT:
+            break
+    for i in range(c):
+        multipliers[i] = 0.0
+    for j in range(n if end == INSIDE and not inside else 0):
+        if force[j] > 0.0:
+            multipliers[index[j]] = force[j] / length(A, index[j])
+    put_slacks(A, B, u, nu)
+    return end

@@ -2,66 +2,64 @@
 
 If the best set has a soft row that cuts the hard set, then a best point lies on the line of such
 a row. So walk along each line, inside the hard set, and keep count as other rows begin and cease
-to hold. A score has one integer for each priority level, and a last one that breaks ties.
+to hold.
 """
 
 import numpy as np
 
 from ..results import Floats, Indices, Mask
-from ..tolerances import PARALLEL, SWEEP_GIVE
-from . import kernel, stage, step
+from ..tolerances import PARALLEL, SEARCH_RELAXATION
+from . import step
+from .clock import now
 from .plane import (
     ANYWHERE,
     INFEASIBLE,
-    first_places,
+    Line,
     line_of,
     meet,
     noise,
     optimum,
-    put_screened,
-    put_solution,
+    put_first_places,
     sharpest,
-    span,
 )
-from .rows import BAD_VALUE, preferences_are_valid, put_worth, rows_are_valid, sort_pairs
+from .scores import TIE, assign, beats, cheaper, credit, put_ranks, sort_pairs
 
-FINISHED = -1
 FEW = 32  # rows
-LEVEL, WORTH, TIE = 0, 1, 2
+ALL_AGREE, SOME_CONFLICT, HARD_CONFLICT = 0, 1, 2
 
 
 @step
-def beats(score: Indices, best: Indices) -> bool:
-    """Compare two scores, highest level first."""
-    for k in range(len(score)):
-        if score[k] != best[k]:
-            return score[k] > best[k]
-    return False
+def stretch(a: Floats, b: Floats, j: int, line: Line) -> tuple[float, float]:
+    """Return the interval of a line on which row j holds: from infinity down, if it is empty."""
+    rate, room = meet(a, b, j, line, SEARCH_RELAXATION)
+    t = room / rate
+    begin, end = t if rate < -PARALLEL else -np.inf, t if rate > PARALLEL else np.inf
+    nowhere = (abs(rate) <= PARALLEL) & (room < -noise(line[0], line[1]))
+    return np.inf if nowhere else begin, -np.inf if nowhere else end
 
 
 @step
-def assign(target: Indices, source: Indices) -> None:
-    """Copy a score."""
-    for k in range(len(target)):
-        target[k] = source[k]
+def crossing(a: Floats, b: Floats, h: int, j: int) -> tuple[float, float]:
+    """Return the interval of row j's line that is inside the hard set."""
+    line, low, high = line_of(a, b, j, SEARCH_RELAXATION), -np.inf, np.inf
+    for i in range(h):
+        begin, end = stretch(a, b, i, line)
+        low, high = begin if begin > low else low, end if end < high else high
+    return low, high
 
 
 @step
-def credit(score: Indices, value: Indices, j: int, times: int) -> None:
-    """Add row j's value to a score, `times` times."""
-    score[value[LEVEL, j]] += times * value[WORTH, j]
-    score[len(score) - 1] += times * value[TIE, j]
-
-
-@step
-def stretch(
-    a: Floats, b: Floats, j: int, line: tuple[float, float, float, float]
-) -> tuple[float, float]:
-    """Return the interval of a line on which row j holds; NaN, which compares false, if none."""
-    rate, room = meet(a, b, j, line, SWEEP_GIVE)
-    if abs(rate) <= PARALLEL:
-        return (-np.inf, np.inf) if room >= -noise(line[0], line[1]) else (np.nan, np.nan)
-    return (-np.inf, room / rate) if rate > 0.0 else (room / rate, np.inf)
+def may_lose_only_one(a: Floats, b: Floats, i: int, ends: tuple[float, float]) -> bool:
+    """Tell, with no sort, whether all rows but one may hold on row i's line, between the ends."""
+    line = line_of(a, b, i, SEARCH_RELAXATION)
+    last, next_to_last, first, second = ends[0], ends[0], ends[1], ends[1]
+    for j in range(len(b)):
+        begin, end = stretch(a, b, j, line)
+        earlier, later = begin if begin < last else last, end if end > first else first
+        last, first = begin if begin > last else last, end if end < first else first
+        next_to_last = earlier if earlier > next_to_last else next_to_last
+        second = later if later < second else second
+    return (next_to_last <= first) | (last <= second) | (last == np.inf)
 
 
 @step
@@ -71,22 +69,22 @@ def best_on_line(
     value: Indices,
     i: int,
     ends: tuple[float, float],
-    scores: Indices,
+    scores: tuple[Indices, Indices, Indices],
     times: Floats,
     events: Indices,
 ) -> float:
     """Return where on row i's line the best score is beaten, and raise it; or return NaN.
 
-    `scores` holds the best so far and two lines to work in. An event is j where row j begins to
+    `scores` holds the best so far and two more to work in. An event is j where row j begins to
     hold and ~j where it ceases.
     """
-    best, score, hope = scores[0], scores[1], scores[2]
+    best, score, hope = scores
     for k in range(len(best)):
         score[k] = hope[k] = 0
-    line, (low, high), count = line_of(a, b, i, SWEEP_GIVE), ends, 0
+    line, (low, high), count = line_of(a, b, i, SEARCH_RELAXATION), ends, 0
     for j in range(len(b)):
         begin, end = stretch(a, b, j, line)
-        if begin <= high and end >= low:
+        if begin <= high and end >= low and begin <= end:
             credit(hope, value, j, 1)
             if begin > low:
                 times[count], events[count] = begin, j
@@ -113,24 +111,15 @@ def best_on_line(
 
 
 @step
-def crossing(a: Floats, b: Floats, hard_rows: Indices, j: int) -> tuple[float, float]:
-    """Return the interval of row j's line that is inside the hard set."""
-    low, high, _, _ = span(
-        a, b, hard_rows, len(hard_rows), line_of(a, b, j, SWEEP_GIVE), SWEEP_GIVE
-    )
-    return low, high
-
-
-@step
-def keep_crossing(a: Floats, b: Floats, index: Indices, hard_rows: Indices) -> int:
+def keep_crossing(a: Floats, b: Floats, index: Indices, h: int) -> int:
     """Move the soft rows whose lines cross the hard set to the front, and return where they end.
 
     Each of the others holds on all of the hard set or on none of it. Among many hard rows, finding
     that out would take long, so every row that has a line is kept.
     """
-    to = len(hard_rows)
+    to = h
     for j in range(to, len(b)):
-        low, high = crossing(a, b, hard_rows, j) if len(hard_rows) <= FEW else (0.0, 0.0)
+        low, high = crossing(a, b, h, j) if h <= FEW else (0.0, 0.0)
         if low <= high and (a[j, 0] != 0.0 or a[j, 1] != 0.0):
             a[j, 0], a[to, 0] = a[to, 0], a[j, 0]
             a[j, 1], a[to, 1] = a[to, 1], a[j, 1]
@@ -140,103 +129,93 @@ def keep_crossing(a: Floats, b: Floats, index: Indices, hard_rows: Indices) -> i
     return to
 
 
-@stage
+@step
 def sweep_lines(
     a: Floats,
     b: Floats,
     index: Indices,
-    hard_rows: Indices,
-    weights: Floats,
-    priorities: Floats,
-    before: Mask,
-    start: int,
-    stop: int,
+    h: int,
+    preferences: tuple[Floats, Floats, Mask],
+    time: tuple[float, Floats],
     P: Mask,
-) -> None:
-    """Improve P with the soft lines from `start` to `stop`. Ties go to the rows in `before`."""
-    h = len(hard_rows)
-    soft_a, soft_b, rows, k = a[h:], b[h:], index[h:], len(b) - h
-    value = np.empty((3, k), np.int64)
-    levels = put_worth(weights, priorities, rows, value[LEVEL], value[WORTH])
-    scores = np.empty((3, levels + 1), np.int64)
-    for level in range(levels + 1):
-        scores[0, level] = 0
-    for j in range(k):
+    times: Floats,
+    work: Indices,
+) -> bool:
+    """Improve P, of rows that conflict, along the soft lines. Tell whether there was time for all.
+
+    `preferences` are the weights, the priorities and the rows enforced before, which win ties.
+    `time` is when the call began, and the seconds that it is allowed.
+    """
+    (weights, priorities, before), (began, allowed) = preferences, time
+    value, events, end = work[:3], work[3], keep_crossing(a, b, index, h)
+    soft_a, soft_b, rows = a[h:end], b[h:end], index[h:end]
+    size = put_ranks(weights, priorities, rows, value, times, events) + 1
+    scores = (work[4, :size], work[5, :size], work[6, :size])
+    best, guess, ceiling, cheapest = scores[0], work[7, :size], work[8, :size], 0
+    for level in range(size):
+        guess[level] = ceiling[level] = 0
+    for j in range(len(rows)):
         value[TIE, j] = 1 if len(before) and before[rows[j]] else 0
-        if P[rows[j]]:
-            credit(scores[0], value, j, 1)
-    times, events = np.empty(k), np.empty(k, np.int64)
-    winner, where = -1, 0.0
-    for i in range(start, stop):
-        ends = crossing(a, b, hard_rows, h + i)
-        if ends[0] <= ends[1]:
-            t = best_on_line(soft_a, soft_b, value, i, ends, scores, times, events)
-            winner, where = (winner, where) if np.isnan(t) else (i, t)
-    for j in range(k if winner >= 0 else 0):
-        begin, end = stretch(soft_a, soft_b, j, line_of(soft_a, soft_b, winner, SWEEP_GIVE))
-        P[rows[j]] = begin <= where <= end
+        credit(guess, value, j, int(P[rows[j]]))
+        credit(ceiling, value, j, 1)
+        cheapest = j if cheaper(value, j, cheapest) else cheapest
+    one_must_go = len(rows) > 0
+    for j in range(end, len(b)):
+        one_must_go &= P[index[j]]
+    if one_must_go:
+        credit(ceiling, value, cheapest, -1)
+    # Most often it is enough that one row goes, so first try only the lines on which that can be.
+    winner, where, finished = -1, 0.0, True
+    for every_line in range(0 if 0 < len(rows) <= FEW else 1, 2):
+        assign(best, guess)
+        winner = -1
+        for i in range(len(rows)):
+            if not beats(ceiling, best):
+                break
+            if len(b) > FEW and now() - began >= allowed[0]:
+                finished = False
+                break
+            ends = crossing(a, b, h, h + i)
+            if ends[0] <= ends[1] and (every_line or may_lose_only_one(soft_a, soft_b, i, ends)):
+                t = best_on_line(soft_a, soft_b, value, i, ends, scores, times, events)
+                winner, where = (winner, where) if np.isnan(t) else (i, t)
+        if every_line:
+            break
+        assign(scores[1], ceiling)
+        credit(
+            scores[1], value, cheapest, -1 if one_must_go else -2
+        )  # no set that loses two rows has more
+        if beats(best, scores[1]):
+            break
+    for j in range(len(rows) if winner >= 0 else 0):
+        low, high = stretch(soft_a, soft_b, j, line_of(soft_a, soft_b, winner, SEARCH_RELAXATION))
+        P[rows[j]] = (low <= where) & (where <= high)
+    return finished
 
 
-@stage
-def put_first_guess(a: Floats, b: Floats, index: Indices, h: int, before: Mask, P: Mask) -> int:
-    """Enforce all rows if they agree, else those met at one point of the hard set.
+@step
+def put_first_guess(
+    a: Floats, b: Floats, index: Indices, h: int, before: Mask, P: Mask, use: Indices
+) -> int:
+    """Enforce all rows if they agree, else those met at one point of the hard set. Say which.
 
     A long sweep may run out of time, so it starts at a point of the rows enforced `before`, if they
-    still have one. Return 0 if all rows agree, 1 if not, and -1 if the hard rows conflict.
+    still have one.
     """
     for i in range(len(P)):
         P[i] = True
-    if optimum(a, b, first_places(len(b)), len(b), ANYWHERE, SWEEP_GIVE)[0] != INFEASIBLE:
-        return 0
-    use, n = first_places(len(b)), h
+    put_first_places(use, len(b))
+    if optimum(a, b, use, len(b), ANYWHERE, SEARCH_RELAXATION)[0] != INFEASIBLE:
+        return ALL_AGREE
+    put_first_places(use, h)
+    n = h
     for j in range(h, len(b) if len(before) and len(b) > FEW else h):
         use[n] = j
         n += before[index[j]]
     verdict, x, y, _, _, _ = sharpest(a, b, use, n, ANYWHERE)
     if verdict == INFEASIBLE:
-        verdict, x, y, _, _, _ = sharpest(a, b, first_places(h), h, ANYWHERE)
+        put_first_places(use, h)
+        verdict, x, y, _, _, _ = sharpest(a, b, use, h, ANYWHERE)
     for j in range(h, len(b)):
-        P[index[j]] = a[j, 0] * x + a[j, 1] * y <= b[j] + SWEEP_GIVE
-    return -1 if verdict == INFEASIBLE else 1
-
-
-@kernel
-def sweep(
-    A: Floats,
-    B: Floats,
-    hard: Mask,
-    weights: Floats,
-    priorities: Floats,
-    before: Mask,
-    start: int,
-    work: int,
-    P: Mask,
-    u: Floats,
-    nu: Floats,
-) -> tuple[int, int, bool]:
-    """Sweep from line `start` for about `work` crossings, and write the best P with its u and nu.
-
-    Return the LP's verdict or BAD_VALUE, the next line or FINISHED, and whether P has every row.
-    To go on, call again with that line and the same P.
-    """
-    if not (rows_are_valid(A, B) and preferences_are_valid(weights, priorities)):
-        return BAD_VALUE, FINISHED, False
-    a, b, index = np.empty((len(B), 2)), np.empty(len(B)), np.empty(len(B), np.int64)
-    h, n = put_screened(A, B, hard, a, b, index)
-    a, b, index = a[:n], b[:n], index[:n]
-    trouble = put_first_guess(a, b, index, h, before, P) if start == 0 else 1
-    if trouble < 0:
-        return INFEASIBLE, FINISHED, False
-    stop = FINISHED
-    if trouble:
-        hard_rows = first_places(h)
-        end = keep_crossing(a, b, index, hard_rows)
-        stop = min(end - h, start + work // (end + 1))
-        if stop > start:
-            lines = a[:end], b[:end], index[:end]
-            sweep_lines(*lines, hard_rows, weights, priorities, before, start, stop, P)
-        stop = FINISHED if stop == end - h else stop
-    whole = True
-    for j in range(n):
-        whole &= P[index[j]]
-    return put_solution(A, B, a, b, index, P, u, nu), stop, whole
+        P[index[j]] = a[j, 0] * x + a[j, 1] * y <= b[j] + SEARCH_RELAXATION
+    return HARD_CONFLICT if verdict == INFEASIBLE else SOME_CONFLICT
