@@ -12,6 +12,7 @@ _PERCENTILES = {"median": 50, "p99": 99, "max": 100}
 _PREFIXES = {
     "s": ((1.0, "s"), (1e-3, "ms"), (1e-6, "us")),
     "B": ((1e6, "MB"), (1e3, "kB"), (1.0, "B")),
+    "": ((1.0, ""),),
 }
 
 
@@ -23,9 +24,10 @@ class Comparison:
     peer: str
     ours: Sequence[float]
     theirs: Sequence[float]
-    target: float | None = None  # the most that ours / theirs may be, in the median
-    unit: str = "s"  # or "B", for bytes
+    target: float | None = None  # the most that ours / theirs may be
+    unit: str = "s"  # "B" for bytes, or "" for a count
     disagreements: int | None = None  # where the answers are compared, how many differed
+    judged_at: str = "median"  # or "max": which ratio the target is for
 
     def __post_init__(self) -> None:
         if not len(self.ours) or not len(self.theirs):
@@ -42,7 +44,7 @@ class Comparison:
         """Whether the target holds and the answers agree. None for a line shown only for scale."""
         if self.disagreements:
             return False
-        return None if self.target is None else self.ratios["median"] <= self.target
+        return None if self.target is None else self.ratios[self.judged_at] <= self.target
 
     def as_dict(self) -> dict[str, Any]:
         """The line, ready for JSON."""
@@ -54,6 +56,7 @@ class Comparison:
             "theirs": {"samples": len(self.theirs), **_spread(self.theirs)},
             "ratio": self.ratios,
             "target": self.target,
+            "judged_at": self.judged_at,
             "disagreements": self.disagreements,
             "met": self.met,
         }
@@ -95,7 +98,8 @@ def _ratio(ratio: float) -> str:
 def _verdict(line: Comparison) -> str:
     parts = []
     if line.target is not None:
-        parts.append(f"at most {_ratio(line.target)}: {'met' if line.met else 'MISSED'}")
+        where = "" if line.judged_at == "median" else " at the maximum"
+        parts.append(f"at most {_ratio(line.target)}{where}: {'met' if line.met else 'MISSED'}")
     if line.disagreements is not None:
         parts.append(f"{line.disagreements} optima DIFFER" if line.disagreements else "same optima")
     return "; ".join(parts)

@@ -37,7 +37,7 @@ def silenced() -> Iterator[None]:
         os.close(saved)
 
 
-def highs_milp(problem: Problem) -> Call:
+def highs_milp(problem: Problem) -> Callable[..., Any]:
     """The fewest rows to drop: a binary for each soft row that cuts the input box.
 
     The call returns scipy's result, whose `fun` is that number.
@@ -46,12 +46,17 @@ def highs_milp(problem: Problem) -> Call:
 
     lengths = np.linalg.norm(problem.A, axis=1)
     a, b = problem.A / lengths[:, None], problem.B / lengths
-    reach = np.abs(a).sum(axis=1) - b  # the most that the row can be broken by, inside the box
-    cuts = reach > 0
+    bound = problem.hard & (np.count_nonzero(a, axis=1) == 1)
+    high, low = (
+        np.where(a[bound] * side > 0, b[bound, None], np.inf).min(axis=0) * side for side in (1, -1)
+    )
+    reach = np.maximum(a * low, a * high).sum(axis=1) - b  # the most that a row can be broken by
+    cuts = (reach > 0) & ~bound
     relief = np.diag(reach)[np.ix_(cuts, cuts & ~problem.hard)]
     binary = np.append(np.zeros(a.shape[1]), np.ones(relief.shape[1]))
+    bounds = Bounds(np.append(low, 0 * binary[len(low) :]), np.append(high, binary[len(low) :]))
     rows = LinearConstraint(np.hstack([a[cuts], -relief]), -np.inf, b[cuts])
-    return partial(milp, binary, integrality=binary, bounds=Bounds(binary - 1, 1), constraints=rows)
+    return partial(milp, binary, integrality=binary, bounds=bounds, constraints=rows)
 
 
 def daqp_soft(problem: Problem) -> Call:

@@ -11,7 +11,7 @@ import numpy as np
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.zones import Array, make_zones
 from feas_select_ros.scenarios.scenario import Scenario
-from feas_select_ros.selection import Selection, Status, margin, select
+from feas_select_ros.selection import Selection, Status, select
 from feas_select_ros.sim.loop import simulate
 from feas_select_ros.sim.worlds import HALF_WIDTH, RADIUS, ZONE_SPEED, paper_world
 
@@ -19,11 +19,10 @@ PAPER_ZONES = 100
 _SEED = 2505
 _TICKS_PER_WORLD = 20
 _MOST_WORLDS = 200
-_OVERLAP = 0.1  # how deep a conflict in more inputs is made: the margin is below minus this
 
 
 class Problem(NamedTuple):
-    """Rows that conflict. Their hard ones keep each input within 1."""
+    """One tick's rows. The hard ones include a bound on each side of each input."""
 
     A: Array
     B: Array
@@ -71,33 +70,30 @@ def _conflicts(world: Scenario) -> Iterator[Problem]:
         previous = found
 
 
-def _in_box(a: Array, b: Array, u_ref: Array) -> Problem:
+def in_box(a: Array, b: Array, u_ref: Array) -> Problem:
     m = a.shape[1]
     A, B = np.vstack([a, np.eye(m), -np.eye(m)]), np.append(b, np.ones(2 * m))
     return Problem(A, B, np.arange(len(B)) >= len(b), u_ref)
 
 
-def _directions(rng: np.random.Generator, count: int, m: int) -> Array:
-    directions = rng.normal(size=(count, m))
-    return np.asarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+def directions(rng: np.random.Generator, count: int, m: int) -> Array:
+    vectors = rng.normal(size=(count, m))
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
 
-def with_more_inputs(ticks: list[Problem], m: int) -> list[Problem]:
-    """Each tick's zone rows, turned at random in m inputs and moved inward until they conflict."""
-    rng, problems = np.random.default_rng([_SEED, m]), []
-    for A, B, hard, *_ in ticks:
-        offsets = B[~hard] / np.linalg.norm(A[~hard], axis=1)
-        problem = _in_box(_directions(rng, len(offsets), m), offsets, rng.uniform(-1, 1, m))
-        while margin(problem.A, problem.B) > -_OVERLAP:
-            problem.B[~problem.hard] -= _OVERLAP / 2
-        problems.append(problem)
-    return problems
+def crowded(rows: int, m: int, count: int) -> list[Problem]:
+    """Random rows, limits included, of which from a half to a tenth must go."""
+    rng, soft = np.random.default_rng([_SEED, rows, m]), rows - 2 * m
+    return [
+        in_box(directions(rng, soft, m), rng.normal(mean, 1.0, soft) / m**0.5, rng.normal(size=m))
+        for mean in np.linspace(-0.5, 1.5, count)
+    ]
 
 
 def all_conflicting(rows: int, count: int) -> list[Problem]:
     """Rows that all face away from a small disc, so that none is screened and most must go."""
     rng = np.random.default_rng([_SEED, rows])
     return [
-        _in_box(_directions(rng, rows, 2), np.full(rows, -0.1), rng.uniform(-1, 1, 2))
+        in_box(directions(rng, rows, 2), np.full(rows, -0.1), rng.uniform(-1, 1, 2))
         for _ in range(count)
     ]
