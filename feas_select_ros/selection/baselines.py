@@ -54,7 +54,10 @@ def chinneck(lp: Backend, weights: Floats, by_qp: bool) -> Mask:
     void = lp.index[~lp.a.any(axis=1)]
     P[void] = False  # a row that holds nowhere needs no LP
     cost *= P[lp.index]
-    u = _elastic(lp, cost, _hard_point(lp, np.zeros(lp.a.shape[1])))[1]
+    u = _hard_point(lp, np.zeros(lp.a.shape[1]))
+    if lp.timed_out():
+        return _met_at(lp, u)
+    u = _elastic(lp, cost, u)[1]
     while cost.any() and not _feasible(lp, P, by_qp):
         slacks = np.where(cost > 0.0, lp.a @ u - lp.b, -np.inf)
         trials = []

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from .merit import outweighs
 from .plugins import UserMethod
 from .reference import hard_rows_alone, run_in_python
 from .results import Selection, Solution, Status, WarmStart
-from .timing import OutOfTime, seconds_until
+from .timing import OutOfTime, seconds_until, stop_time_for
 
 METHODS = (
     "ica",
@@ -78,7 +77,7 @@ def select(
         u_ref: (m,) the reference input, zero by default. Only `lagrange` and `slack` use it.
         backend: "auto", or "nullspace" for the paper's LP as printed.
     """
-    stop_time = None if budget is None else perf_counter() + check_budget(budget)
+    stop_time = None if budget is None else stop_time_for(check_budget(budget))
     problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
     if type(depth) is not int or depth < 1:
         depth = check_depth(depth)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from functools import lru_cache
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .inputs import as_mask, as_problem, as_rows, as_vector, check_budget, check
 from .methods import AUTO, DEPTH, Method, check_method, run_method
 from .results import Indices, Selection, Solution, WarmStart, pack
 from .solution import solve_problem
+from .timing import stop_time_for
 
 Ids = Iterable[Hashable] | np.ndarray
 _Keys = np.ndarray | list[Hashable]
@@ -99,7 +99,7 @@ class Selector:
 
         A call that raises, or whose hard rows conflict, leaves the memory as it was.
         """
-        stop_time = None if self._budget is None else perf_counter() + self._budget
+        stop_time = None if self._budget is None else stop_time_for(self._budget)
         A, B = as_rows(A, B, u_ref)
         keys, previous = self._recall(ids, len(B))
         problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
@@ -122,7 +122,7 @@ class Selector:
         equal: ArrayLike | None = None,
     ) -> Solution:
         """Select among this tick's rows, and find the command. `ids` is as for `select`."""
-        stop_time = None if self._budget is None else perf_counter() + self._budget
+        stop_time = None if self._budget is None else stop_time_for(self._budget)
         A, B = as_rows(A, B, u_ref)
         keys, previous = self._recall(ids, len(B))
         problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from .kernels.planar_pass import ALL_KEPT, BEST_KEPT, WORK_LINES, planar_pass
 from .methods import DEPTH, Method, run_method
 from .quadratic import as_metric, command
 from .results import NO_ROWS, Floats, Indices, Selection, Solution, Status, WarmStart, pack
+from .timing import seconds_until, stop_time_for
 
 
 def solve(
@@ -48,7 +48,7 @@ def solve(
         H: (m, m), positive definite. The cost is then (u - u_ref)' H (u - u_ref).
         equal: (c,) booleans, true where a row is an equality.
     """
-    stop_time = None if budget is None else perf_counter() + check_budget(budget)
+    stop_time = None if budget is None else stop_time_for(check_budget(budget))
     problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
     return solve_problem(problem, u_ref, method, DEPTH, previous, stop_time, H, equal)
 
@@ -80,6 +80,8 @@ def solve_problem(
 
     as_reference(u_ref, m)
     metric = None if H is None else as_metric(H, m)
+    if metric is not None and stop_time is not None:  # this QP takes longer
+        stop_time = stop_time_for(seconds_until(stop_time))
     equalities = NO_ROWS if equal is None else as_equalities(equal, problem.B)
     c, rows = len(problem.B), problem
     if len(equalities):

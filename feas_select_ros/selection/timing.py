@@ -16,10 +16,16 @@ Result = TypeVar("Result")
 
 LONGEST_DEAF = 1.0  # [s] a kernel hears no Ctrl-C, so a longer call runs in a thread
 FIRST_TRY = 0.05  # [s] a call that may be long is first tried for this time, without a thread
+_FINISHING = 2e-4  # [s] for the step under way and the last LP, at a thousand rows
 
 
 class OutOfTime(Exception):
     """The budget ran out in the middle of an LP."""
+
+
+def stop_time_for(seconds: float) -> float:
+    """Return the reading of `perf_counter` at which to stop searching, to be done in so long."""
+    return perf_counter() + max(0.8 * seconds, seconds - _FINISHING)
 
 
 def seconds_until(stop_time: float | None) -> float:

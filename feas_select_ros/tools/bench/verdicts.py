@@ -16,7 +16,6 @@ import numpy as np
 
 from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import TOLERANCE, check, explain, solve, solve_qp
-from feas_select_ros.selection.tolerances import HORIZON
 
 KINDS = ("random", "lattice", "pencil", "flat", "sliver")
 INPUTS = (1, 2, 2, 3, 3, 4, 6, 10)
@@ -84,11 +83,6 @@ class Judge:
         adds_up = np.abs(y @ self.a[rows]).max() <= _DEPENDENT * y.sum() and y @ self.b[rows] < 0.0
         return bool(adds_up and y.min() >= 0.0 and not check(self.A[rows], self.B[rows]))
 
-    def only_beyond_horizon(self, P: Array) -> bool:
-        """Whether the points of P are all further away than the compiled search looks."""
-        u = solve_qp(self.A, self.B, np.zeros(self.A.shape[1]), P).u
-        return u is not None and bool(np.linalg.norm(u) > HORIZON)
-
     def is_nearest(self, u: Array, u_ref: Array, P: Array, multipliers: Array) -> bool:
         """Whether the multipliers show that no point of P is nearer to u_ref."""
         y, size = multipliers * self.lengths, np.abs(u).sum() + np.abs(u_ref).sum()
@@ -115,14 +109,17 @@ def verdicts(seed: int) -> Iterator[tuple[str, bool]]:
     if method != "ica" and not found.P.all():
         try:
             for row, rows, multipliers in explain(A, B, found.P):
-                if not len(rows) and judge.only_beyond_horizon(
-                    found.P | (np.arange(len(B)) == row)
-                ):
-                    yield f"row can join, but only where |u| > {HORIZON:g}", True
-                    continue
                 yield "row cannot join", row in rows and judge.conflicts(rows, multipliers)
         except ValueError:  # it says that P is infeasible
             yield "row cannot join", False
+
+
+def distance(seed: int) -> float:
+    """How far from the origin a problem's chosen set lies, or that set with a row that can join."""
+    A, B, hard, u_ref = problem(seed)
+    P = solve(A, B, hard, u_ref, method=METHODS[seed % len(METHODS)]).P
+    points = (solve_qp(A, B, 0 * u_ref, P | row).u for row in np.eye(len(B), dtype=bool))
+    return max((float(np.linalg.norm(u)) for u in points if u is not None), default=0.0)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -137,11 +134,13 @@ def main(argv: list[str] | None = None) -> int:
             made[claim] += 1
             if not holds:
                 failed.setdefault(claim, []).append(seed)
+    print("| Verdict | Checked | Unproven | Their least distance | Some of their seeds |")
+    print("|---|---|---|---|---|")
     for claim, count in sorted(made.items()):
         seeds = failed.get(claim, [])
-        print(
-            f"{claim}: {count:,} verdicts, {len(seeds)} unproven", *list(dict.fromkeys(seeds))[:20]
-        )
+        nearest = sorted((distance(seed), seed) for seed in set(seeds))[:5]
+        least, some = f"{nearest[0][0]:.1e}" if seeds else "", " ".join(str(s) for _, s in nearest)
+        print(f"| {claim} | {count:,} | {len(seeds)} | {least} | {some} |")
     return 1 if failed else 0
 
 

@@ -125,7 +125,7 @@ def test_an_instance_is_read_and_contested(tmp_path, capsys):
 
 def test_every_verdict_on_degenerate_and_rescaled_rows_is_proven(capsys):
     assert verdicts.main(["--count", "1500"]) == 0
-    assert capsys.readouterr().out.count(" 0 unproven") >= 6
+    assert capsys.readouterr().out.count(" | 0 | ") == 6
 
 
 def test_the_judge_refuses_false_proofs():
