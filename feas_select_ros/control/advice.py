@@ -10,7 +10,8 @@ from feas_select_ros.control.goals import HEADING_TOLERANCE
 from feas_select_ros.core.body import core_gaps, gaps, least_gaps
 from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.stamps import seconds
-from feas_select_ros.core.values import Scene, Twist
+from feas_select_ros.core.values import TOUCHING, Scene, Twist
+from feas_select_ros.core.zones import STANDING
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.models.steering import drive_toward, turn_toward
 from feas_select_ros.planning.deadline import funnel_share, time_needed
@@ -19,29 +20,71 @@ from feas_select_ros.planning.plan import Trajectory
 _PULL = 2.0  # [1/s] how quickly the robot is drawn back onto the plan
 _NOISE = (0.05, 0.02)  # [m], [rad] of error are left to the next plan, so that noise does not steer
 _LOST = 0.4  # [m] from the plan: what it keeps clear of says nothing of the robot any more
+_GLIMPSE = 0.2  # [m] of seen space: too little to move into
 _WATCH = 2.0  # [s] of the plan, at least, are checked against each scene
 
 
 def advise(model: RobotModel, scene: Scene, motion: Motion, plan: Trajectory | None) -> None:
     """Fill in the advice of `motion`. An ideal holonomic robot with no plan needs none."""
     assert scene.goal is not None
-    if _is_in_place(model, scene, motion):
+    if (leaving := _way_out(motion)) is not None:
+        motion.advice = leaving
+    elif _is_in_place(model, scene, motion):
         motion.advice = Twist(turn=_final_turn(scene, motion))
     elif plan is not None and _follow(model, scene, motion, plan):
         cos, sin = math.cos(motion.pose.heading), math.sin(motion.pose.heading)
         forward, left, _ = motion.expected
         scene.guidance = np.array([cos * forward - sin * left, sin * forward + cos * left])
-    elif (
-        motion.limits.has_inertia
-        or motion.delay
-        or not (motion.limits.side and motion.limits.reverse)
-    ):
+    elif not _is_ideal_point(motion):
         motion.advice = _straight(model, scene, motion)
+    if motion.advice is not None and motion.limits.side and min(motion.sight) < _GLIMPSE:
+        motion.advice = _looking_first(motion, motion.advice)
+
+
+def _is_ideal_point(motion: Motion) -> bool:
+    limits = motion.limits
+    free = limits.side and limits.reverse and min(motion.sight) == math.inf
+    return bool(free) and not (limits.has_inertia or motion.delay)
+
+
+def _looking_first(motion: Motion, advice: Twist) -> Twist:
+    """A holonomic robot that is to move where it cannot see turns to face that way."""
+    sight, (forward, left, _) = motion.sight, advice
+    blind = (
+        (forward < 0 and sight.behind < _GLIMPSE)
+        or (left > 0.2 * abs(forward) and sight.left < _GLIMPSE)
+        or (left < -0.2 * abs(forward) and sight.right < _GLIMPSE)
+    )
+    if not blind:
+        return advice
+    return advice._replace(
+        turn=turn_toward(math.atan2(left, forward), motion.limits, motion.period)
+    )
 
 
 def is_slow(motion: Motion) -> bool:
     """Whether the base can follow a command of zero."""
     return not any(abs(part) > 1e-9 for part in motion.brake)
+
+
+def _way_out(motion: Motion) -> Twist | None:
+    """For a robot that finds itself in a standing hard zone: the shortest way out, slowly."""
+    zones, limits = motion.nearby, motion.limits
+    if not len(zones):
+        return None
+    distance, gradient = core_gaps(motion.body, motion.pose, zones)
+    gap = np.where(zones.speeds() <= STANDING, distance - zones.radius - motion.body.radius, np.inf)
+    deepest = int(np.argmin(gap))
+    if gap[deepest] >= -TOUCHING:
+        return None
+    bearing = math.atan2(gradient[deepest, 1], gradient[deepest, 0]) - motion.pose.heading
+    ahead, aside = math.cos(bearing), math.sin(bearing)
+    if limits.side:
+        return Twist(limits.side / 2 * ahead, limits.side / 2 * aside)
+    sign = -1.0 if ahead < 0 and limits.reverse else 1.0
+    speed = (limits.reverse if sign < 0 else limits.forward) / 2 * max(sign * ahead, 0.0)
+    turn = turn_toward(math.atan2(sign * aside, sign * ahead), limits, motion.period)
+    return Twist(sign * speed, 0.0, turn)
 
 
 def _is_in_place(model: RobotModel, scene: Scene, motion: Motion) -> bool:

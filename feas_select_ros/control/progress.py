@@ -53,6 +53,7 @@ def _cause(scene: Scene, motion: Motion) -> str:
         nearest = int(np.argmin(room))
         kind = "hard" if scene.zones.hard[nearest] else "soft"
         return f"blocked by the {kind} zone {scene.label(nearest)}"
-    if scene.sight.ahead < _HEADWAY[0]:
-        return "blocked: no sensor sees the space ahead"
+    unseen = [side for side, seen in scene.sight._asdict().items() if seen < _HEADWAY[0]]
+    if unseen:
+        return f"blocked: no sensor sees the space {' and '.join(unseen)}"
     return "blocked: the base does not move, though no zone is in its way"

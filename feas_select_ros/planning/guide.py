@@ -63,7 +63,12 @@ class Guide:
         ahead, aside, turned = trajectory.error(scene.motion.pose, age + scene.motion.delay)
         off = math.hypot(ahead, aside)
         spoilt = self._is_spoilt(trajectory, scene, age)
-        if spoilt or off > _ASTRAY[0] or (abs(turned) > _ASTRAY[1] and age < trajectory.times[-1]):
+        if (
+            self._is_surprised(leg, scene)
+            or spoilt
+            or off > _ASTRAY[0]
+            or (abs(turned) > _ASTRAY[1] and age < trajectory.times[-1])
+        ):
             return self.plan(scene, urgent=spoilt)
         if age < (1 - _JITTER) * self._settings.plan_period:
             return None
@@ -98,6 +103,17 @@ class Guide:
         until = age + self._settings.plan_period + _WATCH
         entered = trajectory.entered(self._model.guarded_body, scene.zones, age, until)
         return not set(entered.tolist()) <= set(trajectory.given_up.tolist())
+
+    def _is_surprised(self, leg: Leg, scene: Scene) -> bool:
+        """Whether a mover near the robot is no longer bound where it was expected."""
+        if not len(leg.moving):
+            return False
+        zones, age = scene.zones, seconds(scene.stamp - leg.stamp)
+        near = np.hypot(*(zones.center - scene.pose[:2]).T) - zones.radius < T("near", 2.0)
+        _, i, j = np.intersect1d(leg.moving.id, zones.id[near], return_indices=True)
+        expected = leg.moving.center[i] + (age + 1.0) * leg.moving.velocity[i]
+        errors = (zones.center + zones.velocity)[near][j] - expected
+        return bool(np.abs(errors).max(initial=0.0) > T("surprise", 0.1))
 
     def _still_holds(self, leg: Leg, scene: Scene) -> bool:
         """Whether a search among movers would only find `leg` again, since all is as expected."""

@@ -111,11 +111,19 @@ class Journey:
         elif spare > 0 and not len(moving):
             allowed = math.inf
 
+        unsure = min(self._drift.value / 0.03, 1.0) * bool(len(moving))
         movers = predict(
-            moving, surroundings.moving_price, surroundings.dearest, size, self._drift.value, robot
+            moving,
+            surroundings.moving_price,
+            surroundings.dearest,
+            size,
+            self._drift.typical,
+            unsure,
+            robot,
         )
         late = LATE * INSIDE * surroundings.dearest if allowed < math.inf else 0.0
-        haste = T("haste", 100.0) * min(self._drift.value / 0.1, 1.0) * bool(len(moving))
+        haste = T("haste", 100.0) * unsure
+        self._urge = T("urge", 0.0) * unsure
         field = NO_SPACE_TIME
         if len(moving) or (late and terrain.has_soft):
             field = self._over_time(scene, motion, movers, robot, target, allowed, late, haste)
@@ -138,6 +146,7 @@ class Journey:
             allowed,
             late,
             haste,
+            self._urge,
             T("ahead", 0.5),
             T("effort", 0.1),
             T("mcell", 0.5),
@@ -211,7 +220,7 @@ class Journey:
         ahead, behind, *sides = motion.sight_speeds()
         return limits._replace(
             forward=min(limits.forward, max(ahead, 0.1 * limits.forward)),
-            reverse=min(limits.reverse, behind),
+            reverse=min(limits.reverse, max(behind, 0.1 * limits.side)),
             side=min(limits.side, max(min(sides), 0.1 * limits.side)),
         )
 
@@ -235,7 +244,7 @@ class Journey:
         limits = self._limits
         manoeuvring = 2 * limits.forward / limits.acceleration + self._turning_time(math.pi)
         if len(self._surroundings.moving):
-            return min(max(T("horizon", 7.0), manoeuvring), 12.0)
+            return min(T("horizon", 4.0), 12.0)
         return min(max(T("shorizon", 3.5), manoeuvring, 2 * self._settings.plan_period), 12.0)
 
     def _over_time(
@@ -279,6 +288,7 @@ class Journey:
             allowed,
             late,
             1.0 + haste,
+            self._urge,
         )
         self._view = _View(
             scene.stamp, cost_over_time(terrain, movers, trip), terrain, moving, trip
@@ -298,7 +308,7 @@ class Journey:
                 first, last = changes[current + 1] - begin, self.leg.manoeuvres[current:]
         horizon, width = (
             self._horizon(),
-            T("width", 100) if len(problem.movers.cost) else T("swidth", 40),
+            T("width", 40) if len(problem.movers.cost) else T("swidth", 40),
         )
         if problem.late and problem.space_time.values.size and self._drift.value < STEADY:
             # A plan that can be kept to its end is worth a search to its end.

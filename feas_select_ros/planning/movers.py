@@ -24,10 +24,19 @@ class Movers(NamedTuple):
     cost: Array  # for each second inside
     blur: float  # [m] how unsure a rim is now
     spread: float  # [m/s] and how quickly that grows
+    fringe: float
+    toll: float
+    discount: float
 
 
 def predict(
-    zones: Zones, price: Array, dearest: float, size: float, drift: float, robot: Array
+    zones: Zones,
+    price: Array,
+    dearest: float,
+    size: float,
+    drift: float,
+    unsure: float,
+    robot: Array,
 ) -> Movers:
     """`size` is the radius of the body with its margin."""
     if len(zones) > _MOST_MOVERS:
@@ -45,7 +54,14 @@ def predict(
     cost = INSIDE * np.where(zones.hard, HARD_MOVER * dearest, price)
     blur = T("blur", 0.06) + T("dblur", 0.5) * drift
     return Movers(
-        pieces_of(zones)._replace(radius=radius), extent, cost, blur, T("spread", 1.0) * drift
+        pieces_of(zones)._replace(radius=radius),
+        extent,
+        cost,
+        blur,
+        T("spread", 0.4) * drift,
+        1e-3 + T("fringe", 0.4) * min(drift / T("full", 0.05), 1.0),
+        T("toll", 0.3),
+        T("discount", 0.0) * unsure,
     )
 
 
@@ -53,7 +69,7 @@ class Drift:
     """Measures how quickly zones stray from their predictions [m/s]."""
 
     def __init__(self) -> None:
-        self.value = 0.0
+        self.value = self.typical = 0.0
         self._last: tuple[Zones, float] | None = None
 
     def update(self, zones: Zones, time: float, least: float) -> None:
@@ -64,6 +80,9 @@ class Drift:
             errors = prediction_errors(self._last[0], zones, time - self._last[1])
             if len(errors):
                 rate = np.minimum(errors / (time - self._last[1]), _WILDEST).mean()
+                self.typical += _FORGETTING * (
+                    min(float(np.median(errors)) / (time - self._last[1]), _WILDEST) - self.typical
+                )
                 self.value += _FORGETTING * (float(rate) - self.value)
         self._last = zones, time
 

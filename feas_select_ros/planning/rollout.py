@@ -47,6 +47,7 @@ class Problem(NamedTuple):
     allowed: float  # [s] the time by which to arrive
     late: float  # the cost of each second, for each second of lateness
     haste: float  # the cost of each second, beyond 1
+    urge: float
     ahead: float
     effort: float
     mcell: float
@@ -147,16 +148,21 @@ def zone_cost(
         )
         share = min(max(-(x * dx + y * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
         x, y = x + share * dx, y + share * dy
-        if x * x + y * y > (movers.extent[n] + blur) ** 2:
+        if x * x + y * y > (movers.extent[n] + max(blur, movers.fringe)) ** 2:
             continue
         core, inside = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], 0.0
         for k in range(1, count + 1):
             px, py = path[k, 0] - cx - k * h * vx, path[k, 1] - cy - k * h * vy
             distance = core_distance(px, py, core)[0] if len(core) else math.sqrt(px * px + py * py)
-            inside += occupancy(distance - pieces.radius[n], blur)
+            inside += occupancy(distance - pieces.radius[n], blur, movers.fringe, movers.toll)
         if 0.0 < share < 1.0 and not len(core):
-            inside = max(inside, occupancy(math.sqrt(x * x + y * y) - pieces.radius[n], blur))
-        total += h * movers.cost[n] * inside
+            inside = max(
+                inside,
+                occupancy(
+                    math.sqrt(x * x + y * y) - pieces.radius[n], blur, movers.fringe, movers.toll
+                ),
+            )
+        total += h * movers.cost[n] * inside / (1.0 + movers.discount * start)
     return total
 
 

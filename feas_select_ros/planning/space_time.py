@@ -54,6 +54,7 @@ class Trip(NamedTuple):
     allowed: float  # [s] for the run at full speed; infinite with no deadline
     late: float  # the cost of each second, for each second of lateness
     haste: float  # the cost of each second
+    urge: float
 
 
 def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
@@ -82,13 +83,23 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     row, column = (int(index) for index in grid.nodes(robot))
     # A robot that is late already loses no more time than it must.
     spare = max(trip.allowed, needed[row, column] + step) - needed
-    end = floor + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
+    end = (
+        floor
+        + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
+        + trip.urge * np.minimum(needed, 1e3) ** 2 / 2
+        + T("endw", 0.0) * (trip.haste > 1.5) * np.minimum(needed, 1e3)
+    )
     floor = floor * (math.sqrt(0.5) if trip.square else 1.0)
     steps = min(math.ceil(trip.horizon / step), MOST_STEPS)
     field = SpaceTime(*grid[:3], step, 0.0, row, column, np.empty((steps + 1, *needed.shape)))
     i, j = grid.nodes(target)
     goal = (int(i), int(j)) if grid.holds(target) else (-1, -1)
-    costs = (rate + (trip.haste - 1.0)) * step, np.minimum(spare, 1e9), floor, end
+    costs = (
+        (rate + (trip.haste - 1.0) + trip.urge * np.minimum(needed, 1e3)) * step,
+        np.minimum(spare, 1e9),
+        floor,
+        end,
+    )
     _sweep_back(
         field, *costs, trip.late * step, trip.square, goal, movers, np.empty((2, *needed.shape))
     )
@@ -150,32 +161,48 @@ def _least_of_three(source: Array, out: Array, cross: bool, box: tuple[int, int,
 
 
 @inlined
+def least_within_a_move(
+    values: Array, scratch: Array, square: bool, box: tuple[int, int, int, int]
+) -> None:
+    """Into `scratch[1]`, the least of each node's 5 x 5 square, with or without corners."""
+    _least_of_three(values, scratch[0], False, box)
+    _least_of_three(scratch[0], scratch[1], not square, box)
+
+
+@inlined
 def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> None:
     top, bottom, left, right = _box(field, k)
     pieces, cell, time, work = movers.pieces, field.cell, k * field.step, 0
+    fade = 1.0 / (1.0 + movers.discount * time)
     blur = max(movers.blur + movers.spread * time, cell / 2)
     for n in range(len(movers.cost)):
         x = pieces.center[n, 0] + time * pieces.velocity[n, 0] - field.x
         y = pieces.center[n, 1] + time * pieces.velocity[n, 1] - field.y
-        far, radius = (movers.extent[n] + blur) / cell, pieces.radius[n]
+        far, radius = (movers.extent[n] + max(blur, movers.fringe)) / cell, pieces.radius[n]
         first, last = span(y / cell, far, right)
         first = max(first, left)
         above, below = span(x / cell, far, bottom)
         core, cost = (
             pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]],
-            movers.cost[n] * field.step,
+            movers.cost[n] * field.step * fade,
         )
         for i in range(max(above, top), below if first < last else 0):
             row, dx, dy = field.values[k, i, first:last], i * cell - x, first * cell - y
             if len(core):
                 for j in range(len(row)):
                     row[j] += cost * occupancy(
-                        core_distance(dx, dy + j * cell, core)[0] - radius, blur
+                        core_distance(dx, dy + j * cell, core)[0] - radius,
+                        blur,
+                        movers.fringe,
+                        movers.toll,
                     )
             else:  # a disc, in a loop that vectorises
                 for j in range(len(row)):
                     row[j] += cost * occupancy(
-                        math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius, blur
+                        math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius,
+                        blur,
+                        movers.fringe,
+                        movers.toll,
                     )
             work += len(row) * (1 + 4 * len(core))
         if work > _MOST_WORK:
@@ -199,8 +226,7 @@ def _sweep_back(
     last = len(field.values) - 1
     for k in range(last, -1, -1):
         if k < last:
-            _least_of_three(field.values[k + 1], scratch[0], False, _box(field, k + 1))
-            _least_of_three(scratch[0], scratch[1], not square, _box(field, k + 1))
+            least_within_a_move(field.values[k + 1], scratch, square, _box(field, k + 1))
         onward, (top, bottom, left, right) = scratch[1] if k < last else end, _box(field, k)
         for i in range(top, bottom):
             row, rest, own = (

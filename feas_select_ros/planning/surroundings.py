@@ -19,6 +19,7 @@ _NODES_PER_SECOND = 250_000  # the pace at which a terrain is made again while z
 _BORDER = 1.0  # [m] a robot this near to a terrain's edge gets a new one
 _TIGHT_SPOT = 0.4  # [m] ahead of a robot that is stuck
 _MOST_AVOIDED = 20
+_CROWD = 10  # movers
 _FAR_TRIP = 8.0  # [m] driven, likewise, where the goal lies beyond the terrain
 
 
@@ -35,12 +36,16 @@ class Surroundings:
         self._robot = body, margin, speed
         self._made: int | None = None
         self._wide = False
+        self._moved = np.zeros(0, np.int64)
         self._avoided: list[Array] = []
 
     def update(self, scene: Scene, robot: Array, goal: Array, urgent: bool) -> None:
         """Unless it is `urgent`, a large terrain may lag a little behind zones that change."""
         zones = scene.zones
         moves = zones.speeds() > STANDING
+        if len(self._moved):  # a person who stops is no landmark
+            moves |= np.isin(zones.id, self._moved) & ~zones.hard
+        self._moved = zones.id[moves]
         self.moving, layers = zones.take(moves), [layer.zones for layer in scene.layers]
         own = ~moves
         for layer in scene.layers:  # these pieces are in their layer too, or will be soon
@@ -59,10 +64,14 @@ class Surroundings:
 
     def way(self, stamp: int, robot: Array, target: Array) -> Way:
         """The cheapest way. Where that enters a zone, a wider terrain is tried, and then kept."""
-        way = self.terrain.way(robot, target)
-        if way.barrier is not None and not (
-            self._wide or self.terrain.covers_all or len(self.moving) > 10 and not way.impassable
-        ):
+        terrain = self.terrain
+        way = terrain.way(robot, target)
+        if self._wide or terrain.covers_all:
+            return way
+        # Walls beyond the terrain may make a dead end of what looks like the way out of it.
+        lost = len(terrain.hard) and not terrain.rate.holds(terrain.goal)
+        crowded = len(self.moving) > _CROWD  # a long way round would cost more than it saves
+        if lost or way.impassable or (way.barrier is not None and not crowded):
             self._wide = True
             self._make(stamp, robot, self.terrain.goal)
             return self.terrain.way(robot, target)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from true_base import BOX, REAL, SMALL, Drive, zone
 
+from feas_select_ros import Pilot
+
 CART = {**SMALL, "max_speed": 0.5, "safety_margin": 0.05, "deadline": 0}
 INERTIA = {"max_acceleration": 0.5, "max_turn_acceleration": 2.0, "command_delay": 0.1}
 BASES = [CART, {**CART, **INERTIA}]
@@ -175,3 +177,28 @@ def test_a_robot_that_may_not_reverse_never_does(model, guide):
     settings = {**REAL, "model": model, "max_reverse_speed": 0, "guide": guide}
     drive = Drive([zone((-2, 0.6), radius=0.4)], goal=(-4, 0), **settings).run(20)
     assert drive.status.state == "arrived" and drive.commands[:, 0].min() >= -1e-9
+
+
+@pytest.mark.parametrize("base", [*BASES, {**HOLONOMIC, **INERTIA}])
+@pytest.mark.parametrize(("body", "heading"), [({}, 0.0), ({}, 1.6), ({"footprint": BOX}, 3.0)])
+def test_a_robot_that_starts_in_a_hard_zone_gets_out_and_arrives(base, body, heading):
+    drive = Drive([zone((0.4, 0), radius=0.6)], (0, 0, heading), (3, 0), **base, **body).run(25)
+    assert drive.status.state == "arrived" and not drive.status.inside
+
+
+def test_a_holonomic_robot_turns_to_look_before_it_moves_where_it_cannot_see():
+    pilot, pose = Pilot(**HOLONOMIC), np.zeros(3)
+    pilot.set_goal(-1, 2)
+    for tick in range(400):
+        pilot.set_scan(np.full(91, np.inf), -math.pi / 4, math.pi / 180, range_max=8)
+        (forward, left, turn), t = (status := pilot.step(tick / 20, pose)).twist, pose[2]
+        pose += (
+            np.array(
+                [
+                    *np.array([[np.cos(t), -np.sin(t)], [np.sin(t), np.cos(t)]]) @ (forward, left),
+                    turn,
+                ]
+            )
+            / 20
+        )
+    assert status.state == "arrived"
