@@ -21,7 +21,7 @@ PLANAR_STATUS = (Status.FEASIBLE, Status.RELAXED, Status.OUT_OF_TIME)
 
 BOOL = np.dtype(np.bool_)
 _FEASIBLE, _RELAXED, _OUT_OF_TIME = PLANAR_STATUS  # an enum is slow to look into
-_ANNEALING = {"exact": 0.3, "auto": 3.0}  # steps for each pivot of branching
+_BRANCHING = {"exact": space.FOR_PROOF, "auto": space.FOR_BEST_SET}
 
 
 def first_slice(stop_time: float) -> Floats:
@@ -67,7 +67,7 @@ def search_space(
         NOTHING_BEFORE if before is None else before,
         ABSENT if before is None or last_nu is None else last_nu,
         0 if method == "ica" else min(depth, c + 1),
-        _ANNEALING.get(method, space.NO_BRANCHING),
+        _BRANCHING.get(method, space.NO_BRANCHING),
         *(with_lp, P, u, nu, np.empty(space.work_size(c, m))),
     )
     seconds = seconds_until(stop_time)
@@ -86,6 +86,6 @@ def search_space(
             u, nu = point, slacks
     whole, expired, sure = np.count_nonzero(P) == c, bool(clock[EXPIRED]), not clock[DOUBTED]
     status = _FEASIBLE if whole else _OUT_OF_TIME if expired else _RELAXED
-    optimal = bool(whole) or (method in _ANNEALING and sure and not expired)
+    optimal = bool(whole) or (method in _BRANCHING and sure and not expired)
     fields = (P, nu, u, status, optimal, end == space.FOUND_UNBOUNDED, NO_ROWS, None)
     return pack(Selection, fields), needed if sure else 0.0, sure

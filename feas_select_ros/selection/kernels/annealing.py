@@ -126,15 +126,15 @@ def take_step(lp: Simplex, s: Search, temperature: float, state: int) -> tuple[i
 
 
 @routine
-def anneal(lp: Simplex, s: Search, level: int, steps: int, seed: int) -> None:
+def anneal(lp: Simplex, s: Search, level: int, steps: int, afresh: bool, seed: int) -> None:
     """Look for a better set of one level's rows.
 
-    An even seed starts where they are broken least, at the elastic LP's solution, and an odd one
-    at the best set so far.
+    Start at the best set so far, or `afresh`, where they are broken least: at the elastic LP's
+    solution.
     """
     unit, state, u = focus(s, level), seed, lp.vectors[POINT]
     restart(lp, s.witness)
-    if seed % 2 == 0:
+    if afresh:
         for k in range(len(u)):
             lp.vectors[DUALS, k] = 0.0
         minimise(lp, s.lines[COST], s.sets[MARKED], s.lines[RATES])

@@ -182,6 +182,7 @@ def branch_and_bound(lp: Simplex, s: Search, tree: Tree, annealing: float) -> in
         lp.clock[PIVOTS] += 1.0 + min(tree.sizes[POOL], POOL) / 64  # the pool takes time too
         if depth > 0 and lp.clock[PIVOTS] - began > spell:
             spells += 1
-            anneal(lp, s, troubled_level(s, spells // 2), int(annealing * spell), spells)
+            level, afresh = troubled_level(s, spells // 2), spells % 2 == 0
+            anneal(lp, s, level, int(annealing * spell), afresh, spells)
             spell, began = min(1.5 * spell, LONGEST_SPELL), lp.clock[PIVOTS]
     return ceiling

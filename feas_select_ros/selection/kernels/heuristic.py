@@ -25,11 +25,11 @@ def enforce(s: Search, which: int) -> None:
 
 
 @routine
-def improve(lp: Simplex, s: Search, nu: Floats, depth: int, uniform: bool, restart: bool) -> None:
+def improve(lp: Simplex, s: Search, nu: Floats, depth: int, uniform: bool, cold: bool) -> None:
     """Run the adding pass, and then up to `depth - 1` exchanges.
 
-    Past depth 1, any better set that was seen on the way is taken up. With no last tick, ICA ends
-    at a corner that may be far from the best, so a `restart` by annealing pays.
+    Past depth 1, any better set that was seen on the way is taken up. From a `cold` start, ICA
+    ends at a corner that may be far from the best, so annealing comes before the exchanges.
     """
     on, exchanges = s.sets[CURRENT], 0
     for turn in range(2 * depth):
@@ -37,9 +37,9 @@ def improve(lp: Simplex, s: Search, nu: Floats, depth: int, uniform: bool, resta
         add_rows(lp, s, on, dropped)
         if lp.clock[EXPIRED] or depth == 1 or turn == 2 * depth - 1:
             break
-        if turn == 0 and restart and count_missing(on) > 2:
+        if turn == 0 and cold and count_missing(on) > 2:
             steps = min(count_missing(on) ** 3 * len(lp.basis) // 4, MOST_FIRST_STEPS)
-            anneal(lp, s, troubled_level(s, 0), steps, 0)
+            anneal(lp, s, troubled_level(s, 0), steps, True, 0)
             dropped = s.order[: put_ranked(s, on, False, nu)]
         if outweighs(s, BEST, CURRENT):
             assign(on, s.sets[BEST])
@@ -92,7 +92,7 @@ def choose(
             nu[j] = lp.room[j] * length(A, index[j])
         far_from_done = cold or (not still_feasible and len(on) > MANY_ROWS)
         if depth > 1 and far_from_done and count_missing(s.sets[BEST]) > len(lp.basis):
-            anneal(lp, s, troubled_level(s, 0), 0, 0)  # the elastic LP alone: a good set, soon
+            anneal(lp, s, troubled_level(s, 0), 0, True, 0)  # no steps: just the elastic LP
             if cold:
                 assign(on, s.sets[BEST])
         if has_nu and not still_feasible:

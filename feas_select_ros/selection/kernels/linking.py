@@ -2,7 +2,7 @@
 
 Numba optimises each function together with all that it calls, and makes machine code of it, so a
 deep call tree is compiled many times over. Here that is done once, for the kernel at the top, in
-half the time. With a numba that this was not tried on, the stock decorator takes over.
+half the time. Where numba lacks the names that this needs, its stock decorator takes over.
 """
 
 from __future__ import annotations
@@ -14,14 +14,23 @@ from typing import Any
 import numba
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-_TRIED = (0, 57) <= numba.version_info.short <= (0, 68)
+try:
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Flags, compile_extra
+    from numba.core.registry import cpu_target
+
+    _CAN_DEFER = all(
+        hasattr(JITCodeLibrary, name)
+        for name in ("_optimize_final_module", "_finalize_final_module")
+    )
+except ImportError:
+    _CAN_DEFER = False
 
 
 def link_into_kernels(function: Callable[..., Any], inline: bool) -> None:
     """Let kernels call a function that makes no array, and so needs no reference counts."""
-    if not _TRIED:
-        options = {"forceinline": inline, "no_cfunc_wrapper": True}
-        register_jitable(_nrt=False, error_model="numpy", **options)(function)
+    if not _CAN_DEFER:
+        register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
         return
 
     @functools.cache
@@ -43,15 +52,11 @@ def link_into_kernels(function: Callable[..., Any], inline: bool) -> None:
 
 def _lower(function: Any, argument_types: Any, inline: bool) -> Any:
     """Translate a function to LLVM's language, and stop there."""
-    from numba.core import compiler, registry
-
-    typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
-    flags: Any = compiler.Flags()
+    typing, target = cpu_target.typing_context, cpu_target.target_context
+    flags: Any = Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
     library = target.codegen().create_library(function.__qualname__)
     library._optimize_final_module = lambda: None
     library._finalize_final_module = lambda: setattr(library, "_finalized", True)
-    return compiler.compile_extra(
-        typing, target, function, argument_types, None, flags, {}, library=library
-    )
+    return compile_extra(typing, target, function, argument_types, None, flags, {}, library=library)

@@ -51,7 +51,10 @@ from .simplex import (
 FOUND, FOUND_LEVEL, FOUND_UNBOUNDED, NO_POINT = 0, 1, 2, 3
 """How the search ends. With the middle two, the LP names no one point, and u is any."""
 
-NO_BRANCHING = -1.0
+NO_BRANCHING, FOR_PROOF, FOR_BEST_SET = 0, 1, 2
+"""What follows LCS. A search for the best set within a budget anneals more than one for a proof."""
+
+ANNEALING = (0.0, 0.3, 3.0)  # for each of those, its steps for each pivot of branching
 QP_TIME = 0.125  # what a QP may take for each input, in units of the time to read the rows
 
 
@@ -142,14 +145,14 @@ def search(
     before: Mask,
     last_nu: Floats,
     depth: int,
-    annealing: float,
+    branching: int,
     with_lp: bool,
     P: Mask,
     u: Floats,
     nu: Floats,
     work: Floats,
 ) -> tuple[int, float]:
-    """Select by LCS, or with no depth by ICA. Then branch, unless `annealing` is NO_BRANCHING.
+    """Select by LCS, or with no depth by ICA. Then do the `branching`, if any.
 
     u solves Algorithm 1's LP `with_lp`. Otherwise it is any point of P, and time is left for a QP.
     Return how it ended or BAD_VALUE, and what part of the dropped weight is proven to be needed.
@@ -180,10 +183,10 @@ def search(
         return NO_POINT, 0.0
     offer(lp, s)
     clock[RESERVE], needed = reserve, 0.0
-    may_anneal = not 0.0 <= annealing < 1.0  # a search that is after a proof anneals only later
+    may_anneal = branching != FOR_PROOF
     choose(lp, s, (A, hard, index), before, nu, len(last_nu) > 0, depth, may_anneal, P)
-    if annealing != NO_BRANCHING and count_missing(on) and not clock[EXPIRED]:
-        ceiling, total = branch_and_bound(lp, s, tree, annealing), scores[TOTAL_SCORE, 0]
+    if branching != NO_BRANCHING and count_missing(on) and not clock[EXPIRED]:
+        ceiling, total = branch_and_bound(lp, s, tree, ANNEALING[branching]), scores[TOTAL_SCORE, 0]
         needed = (total - ceiling) / max(total - scores[BEST_SCORE, 0], 1) if levels == 1 else 0.0
         assign(on, sets[BEST])
     end = finish(lp, s, A, index, with_lp, P)
