@@ -24,3 +24,20 @@ def test_latched_and_repeated_messages_come_once_each(ros, monkeypatch, has_info
         for _ in range(20):
             observer.spin(0.01)
     assert heard == ["early", "again", "again", "last"]
+
+
+def test_a_sender_has_the_graphs_id_wherever_rclpy_gives_one(ros):
+    from rclpy import subscription
+    from std_msgs.msg import String
+
+    from feas_select_ros.ros.listener import Listener
+    from feas_select_ros.tools.observer import Observer
+
+    info = getattr(getattr(subscription, "MessageInfo", None), "__annotations__", {})
+    with Observer("listening", "/listener_ids") as observer:
+        senders = []
+        words = Listener(observer.node, String, "words", lambda _, sender: senders.append(sender))
+        publisher = observer.node.create_publisher(String, "words", 1)
+        observer.wait(lambda: publisher.publish(String()) or senders, 30, "a message")
+        words.refresh()
+    assert {senders[0].gid} == (words.publishers if "publisher_gid" in info else {None})
