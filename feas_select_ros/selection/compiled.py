@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from .inputs import ABSENT, Problem, refuse_values
+from .inputs import ABSENT, Problem, recall, refuse_values
 from .kernels import search as space
 from .kernels.clock import DOUBTED, EXPIRED
 from .kernels.planar_pass import NO_INPUT, NO_OPTIMUM, TIMED_OUT, WORK_LINES, planar_pass
@@ -59,8 +59,9 @@ def search_space(
     selection, or None if the hard rows gave no point; the part of the dropped weight that every set
     must drop; and whether every verdict on the way was proven.
     """
-    A, B, hard, weights, priorities, before, last_nu = problem
+    A, B, hard, weights, priorities, before, previous = problem
     c, m = A.shape
+    last_nu = recall(previous, "nu", c)
     P, u, nu = np.empty(c, BOOL), np.empty(m), np.empty(c)
     arguments = (
         *(A, B, hard, weights, priorities),

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from .backends import tuned_backend
-from .inputs import Problem, as_mask
+from .inputs import Problem, as_mask, recall
 from .merit import Merit
-from .results import Floats, Indices, Mask
+from .results import Floats, Indices, Mask, WarmStart
 from .timing import OutOfTime
 
 
@@ -36,12 +36,18 @@ def paired(values: Any, rows: Indices, sign: int = 1) -> Any:
 
 def with_opposites(problem: Problem, rows: Indices) -> Problem:
     """Return the problem with the equalities' opposite rows appended."""
-    A, B, hard, weights, priorities, before, nu = problem
-    A, B, nu = (paired(values, rows, -1) for values in (A, B, nu))
+    A, B, hard, weights, priorities, before, previous = problem
+    nu, multipliers = (
+        paired(recall(previous, field, len(B)), rows, -1) for field in ("nu", "multipliers")
+    )
     hard, weights, priorities, before = (
         paired(x, rows) for x in (hard, weights, priorities, before)
     )
-    return Problem(A, B, hard, weights, priorities, before, nu)
+    pushes = None if multipliers is None else np.maximum(multipliers, 0.0)
+    previous = None if before is None else WarmStart(before, nu, pushes)
+    return Problem(
+        paired(A, rows, -1), paired(B, rows, -1), hard, weights, priorities, before, previous
+    )
 
 
 def fill_up(pairs: Problem, rows: Indices, P: Mask, stop_time: float | None) -> Mask:

@@ -33,7 +33,7 @@ class Problem(NamedTuple):
     weights: Floats
     priorities: Floats
     before: Mask | None  # the rows that were enforced
-    nu: Floats | None  # their slacks then
+    previous: Any  # the result that says so, for `recall`
 
 
 def as_problem(
@@ -41,20 +41,19 @@ def as_problem(
 ) -> Problem:
     """Convert what `select` and `solve` are given."""
     A, B = as_rows(A, B, u_ref)
-    c, before, nu = len(B), None, None
+    c, before = len(B), None
     hard = as_mask(hard, c, "hard")
     weights = ABSENT if weights is None else as_vector(weights, c, "weights")
     priorities = ABSENT if priorities is None else as_vector(priorities, c, "priorities")
     if previous is not None and getattr(previous, "status", None) is not _HARD_INFEASIBLE:
-        if not hasattr(previous, "P"):
-            raise ValueError(f"previous must be a result of select or solve, got {previous!r:.80}")
         try:
             before = as_mask(previous.P, c, "previous.P")
+        except AttributeError:
+            message = f"previous must be a result of select or solve, got {previous!r:.80}"
+            raise ValueError(message) from None
         except ValueError as error:
             raise ValueError(f"{error}; use a Selector where rows come and go") from None
-        nu = getattr(previous, "nu", None)
-        nu = None if nu is None else as_vector(nu, c, "previous.nu")
-    return pack(Problem, (A, B, hard, weights, priorities, before, nu))
+    return pack(Problem, (A, B, hard, weights, priorities, before, previous))
 
 
 def recall(previous: Any, field: str, c: int) -> Floats | None:
@@ -142,8 +141,9 @@ def as_enforced(P: Any, c: int) -> Mask:
 
 def as_vector(value: Any, size: int, name: str) -> Floats:
     """Return `size` floats."""
-    if type(value) is _ARRAY and value.dtype == _FLOAT and value.shape == (size,):
-        return value if value.flags.carray else value.copy()
+    fits = type(value) is _ARRAY and value.ndim == 1 and len(value) == size
+    if fits and (value.dtype is _FLOAT or value.dtype == _FLOAT) and value.flags.carray:
+        return value
     if type(value) is not _ARRAY or value.dtype.kind not in "iuf":
         value = _numbers(value, name)
     if value.shape != (size,):

@@ -81,14 +81,13 @@ def select(
     problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
     if type(depth) is not int or depth < 1:
         depth = check_depth(depth)
-    return run_method(problem, method, depth, previous, stop_time, u_ref, backend, True)[0]
+    return run_method(problem, method, depth, stop_time, u_ref, backend, True)[0]
 
 
 def run_method(
     problem: Problem,
     method: Method,
     depth: int,
-    previous: Any,
     stop_time: float | None,
     u_ref: Any,
     backend: str,
@@ -111,17 +110,15 @@ def run_method(
         if found is not None and (sure or found.status is not Status.RELAXED):
             return found, needed
     if method not in _NAMES:
-        return run_in_python(
-            problem, _user_method(method), depth, previous, None, u_ref, backend
-        ), 0.0
+        return run_in_python(problem, _user_method(method), depth, None, u_ref, backend), 0.0
     name = "exact" if method == AUTO else str(method)
     if stop_time is None or (planar and name == "ica"):
-        return run_in_python(problem, name, depth, previous, stop_time, u_ref, backend), 0.0
+        return run_in_python(problem, name, depth, stop_time, u_ref, backend), 0.0
     found = found or _ica(problem, stop_time)
     if found.u is None or found.status is Status.OUT_OF_TIME:
         return found, 0.0
     try:
-        own = run_in_python(problem, name, depth, previous, stop_time, u_ref, backend)
+        own = run_in_python(problem, name, depth, stop_time, u_ref, backend)
     except OutOfTime:
         return _cut_short(found), 0.0
     return _better(own, found, problem), 0.0
@@ -130,7 +127,7 @@ def run_method(
 def _ica(problem: Problem, stop_time: float) -> Selection:
     """Return ICA's set, which every method falls back on when its time runs out."""
     if problem.A.shape[1] <= 2:
-        return run_in_python(problem, "ica", 1, None, stop_time, None, "auto")
+        return run_in_python(problem, "ica", 1, stop_time, None, "auto")
     found = search_space(problem, "ica", 1, stop_time, True)[0]
     return found or hard_rows_alone(problem)
 

@@ -25,13 +25,12 @@ def run_in_python(
     problem: Problem,
     method: str | UserMethod,
     depth: int,
-    previous: Any,
     stop_time: float | None,
     u_ref: Any,
     backend: str,
 ) -> Selection:
     """Select. With three inputs or more, an LP that is cut short raises OutOfTime."""
-    A, B, hard, weights, priorities, before, nu = problem
+    A, B, hard, weights, priorities, before, previous = problem
     c, m = A.shape
     lp = open_backend(backend, A, B, hard, stop_time)
     merit = Merit(lp, weights, priorities)
@@ -49,7 +48,7 @@ def run_in_python(
         return _result(lp, promote(lp, merit, P))
     if everything:
         return _result(lp, np.ones(c, np.bool_))
-    return _search(lp, merit, method, before, nu, depth)
+    return _search(lp, merit, method, before, recall(previous, "nu", c), depth)
 
 
 def hard_rows_alone(problem: Problem) -> Selection:

@@ -104,7 +104,7 @@ class Selector:
         keys, previous = self._recall(ids, len(B))
         problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
         method, depth = self._method, self._depth
-        result = run_method(problem, method, depth, previous, stop_time, u_ref, "auto", True)[0]
+        result = run_method(problem, method, depth, stop_time, u_ref, "auto", True)[0]
         self._remember(keys, result)
         return result
 
@@ -127,7 +127,7 @@ class Selector:
         keys, previous = self._recall(ids, len(B))
         problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
         method, depth = self._solve_method, self._depth
-        result = solve_problem(problem, u_ref, method, depth, previous, stop_time, H, equal)
+        result = solve_problem(problem, u_ref, method, depth, stop_time, H, equal)
         self._remember(keys, result)
         return result
 

@@ -14,7 +14,7 @@ from .inputs import Problem, as_problem, as_reference, as_vector, check_budget
 from .kernels.planar_pass import ALL_KEPT, BEST_KEPT, WORK_LINES, planar_pass
 from .methods import DEPTH, Method, run_method
 from .quadratic import as_metric, command
-from .results import NO_ROWS, Floats, Indices, Selection, Solution, Status, WarmStart, pack
+from .results import NO_ROWS, Floats, Selection, Solution, WarmStart, pack
 from .timing import seconds_until, stop_time_for
 
 
@@ -50,7 +50,7 @@ def solve(
     """
     stop_time = None if budget is None else stop_time_for(check_budget(budget))
     problem = as_problem(A, B, hard, weights, priorities, previous, u_ref)
-    return solve_problem(problem, u_ref, method, DEPTH, previous, stop_time, H, equal)
+    return solve_problem(problem, u_ref, method, DEPTH, stop_time, H, equal)
 
 
 def solve_problem(
@@ -58,17 +58,15 @@ def solve_problem(
     u_ref: Any,
     method: Method,
     depth: int,
-    previous: Any,
     stop_time: float | None,
     H: Any,
     equal: Any,
 ) -> Solution:
     """Do as `solve` does, with the rows already in their arrays."""
-    m = problem.A.shape[1]
+    A, B, hard, weights, priorities, before, _ = problem
+    c, m = A.shape
     u_ref = as_vector(u_ref, m, "u_ref")
     if m <= 2 and H is None and equal is None and (method == "auto" or method == "exact"):
-        A, B, hard, weights, priorities, before, _ = problem
-        c = len(B)
         u, P, nu, multipliers = empty(m), empty(c, BOOL), empty(c), empty(c)
         allowed = BRIEFLY if stop_time is None else first_slice(stop_time)
         before, work = NOTHING_BEFORE if before is None else before, empty(WORK_LINES * (c + 1))
@@ -82,14 +80,12 @@ def solve_problem(
     metric = None if H is None else as_metric(H, m)
     if metric is not None and stop_time is not None:  # this QP takes longer
         stop_time = stop_time_for(seconds_until(stop_time))
-    equalities = NO_ROWS if equal is None else as_equalities(equal, problem.B)
-    c, rows = len(problem.B), problem
-    if len(equalities):
-        rows, previous = with_opposites(problem, equalities), _with_opposites(previous, equalities)
-    chosen, needed = run_method(rows, method, depth, previous, stop_time, u_ref, "auto", False)
+    equalities = NO_ROWS if equal is None else as_equalities(equal, B)
+    rows = with_opposites(problem, equalities) if len(equalities) else problem
+    chosen, needed = run_method(rows, method, depth, stop_time, u_ref, "auto", False)
     if chosen.u is None:
         conflict = np.unique(paired(np.arange(c), equalities)[chosen.conflict])
-        return Solution(None, problem.hard.copy(), None, chosen.status, False, 0.0, None, conflict)
+        return Solution(None, hard.copy(), None, chosen.status, False, 0.0, None, conflict)
     gap = 0.0 if chosen.optimal else _gap(rows, chosen, needed)
     P = enforced = chosen.P
     if len(equalities):
@@ -103,15 +99,6 @@ def solve_problem(
         multipliers[equalities] -= multipliers[c:]
         nu, multipliers = nu[:c], multipliers[:c]
     return pack(Solution, (u, P, nu, chosen.status, chosen.optimal, gap, multipliers, NO_ROWS))
-
-
-def _with_opposites(previous: Any, rows: Indices) -> WarmStart | None:
-    """Return the last tick as it would have been with the equalities as pairs."""
-    if previous is None or getattr(previous, "status", None) is Status.HARD_INFEASIBLE:
-        return None
-    nu, multipliers = (getattr(previous, field, None) for field in ("nu", "multipliers"))
-    pushes = None if multipliers is None else np.maximum(paired(multipliers, rows, -1), 0.0)
-    return WarmStart(paired(np.asarray(previous.P), rows), paired(nu, rows, -1), pushes)
 
 
 def _gap(problem: Problem, chosen: Selection, needed: float) -> float:

@@ -21,7 +21,7 @@ from feas_select_ros.selection.reference import run_in_python
 
 def in_python(A, B, hard, method, previous=None, depth=5, weights=None, priorities=None):
     rows = as_problem(A, B, hard, weights, priorities, previous, None)
-    return run_in_python(rows, method, depth, previous, None, None, "auto")
+    return run_in_python(rows, method, depth, None, None, "auto")
 
 
 def drifting(m, seed):

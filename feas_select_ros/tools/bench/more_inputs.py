@@ -57,7 +57,7 @@ def _dropped_in_python(run: Sequence[Problem]) -> int:
     previous, dropped = None, 0
     for A, B, hard, *_ in run:
         problem = as_problem(A, B, hard, None, None, previous, None)
-        previous = run_in_python(problem, "lcs", 5, previous, None, None, "auto")
+        previous = run_in_python(problem, "lcs", 5, None, None, "auto")
         dropped += int(np.count_nonzero(~previous.P))
     return dropped
 
