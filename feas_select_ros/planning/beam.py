@@ -134,7 +134,7 @@ def _movers_near(
     movers, pieces, count = problem.movers, problem.movers.pieces, 0
     limits, middle = problem.limits, start + duration / 2
     room = math.hypot(max(limits.forward, limits.reverse), limits.side) * duration
-    room += max(movers.blur + movers.spread * start, movers.fringe)
+    room += max(movers.blur, movers.fringe)
     for n in range(len(movers.cost)):
         vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
         dx, dy = pieces.center[n, 0] + middle * vx - x, pieces.center[n, 1] + middle * vy - y
@@ -219,11 +219,7 @@ def _expand(
             cost += duration * _REVERSING
         needed, lost = time_to_go(problem, node, ending)
         lateness = max(start + duration + needed - problem.allowed, 0.0)
-        node[_COST] = (
-            parent[_COST]
-            + cost
-            + duration * (problem.late * lateness + problem.urge * min(needed, 1e3))
-        )
+        node[_COST] = parent[_COST] + cost + duration * (problem.late * lateness)
         # Lost time is never made up, so it is paid for until the arrival.
         node[_PROMISE] = node[_COST] + problem.late * lateness * needed
         if not _has_arrived(problem, node):

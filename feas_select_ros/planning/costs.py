@@ -38,14 +38,6 @@ def prices(zones: Zones) -> Array:
 
 
 @inlined
-def occupancy(gap: float, blur: float, fringe: float, toll: float) -> float:
-    """How surely the robot is in a moving zone whose rim is known to within `blur`."""
-    share = min(max(0.5 - gap / (2 * blur), 0.0), 1.0)
-    near = min(max(1.0 - gap / fringe, 0.0), 1.0)
-    return share * share * (3.0 - 2.0 * share) + toll * near * near
-
-
-@inlined
 def nearness(gap: float, fringe: float) -> float:
     share = min(max(1.0 - gap / fringe, 0.0), 1.0)
     return share * share

@@ -21,7 +21,14 @@ from feas_select_ros.planning.collision import stop_gap
 from feas_select_ros.planning.costs import INSIDE, LATE
 from feas_select_ros.planning.deadline import final_turn_time, time_allowed
 from feas_select_ros.planning.grid import NO_GRID, cover
-from feas_select_ros.planning.movers import STEADY, Drift, Movers, predict, prediction_errors
+from feas_select_ros.planning.movers import (
+    STEADY,
+    Drift,
+    Movers,
+    crowding,
+    predict,
+    prediction_errors,
+)
 from feas_select_ros.planning.painting import DistanceField, paint_distances
 from feas_select_ros.planning.rollout import Problem, time_to_go
 from feas_select_ros.planning.space_time import NO_SPACE_TIME, SpaceTime, Trip, cost_over_time
@@ -111,19 +118,20 @@ class Journey:
         elif spare > 0 and not len(moving):
             allowed = math.inf
 
-        unsure = min(self._drift.value / 0.03, 1.0) * bool(len(moving))
         movers = predict(
             moving,
             surroundings.moving_price,
             surroundings.dearest,
             size,
-            self._drift.typical,
-            unsure,
+            self._drift,
             robot,
         )
         late = LATE * INSIDE * surroundings.dearest if allowed < math.inf else 0.0
-        haste = T("haste", 100.0) * unsure
-        self._urge = T("urge", 0.0) * unsure
+        haste = (
+            self._drift.unsure
+            * (T("haste", 30.0) + T("dense", 0.4) * INSIDE * crowding(moving, robot, target))
+            * bool(len(moving))
+        )
         field = NO_SPACE_TIME
         if len(moving) or (late and terrain.has_soft):
             field = self._over_time(scene, motion, movers, robot, target, allowed, late, haste)
@@ -146,7 +154,6 @@ class Journey:
             allowed,
             late,
             haste,
-            self._urge,
             T("ahead", 0.5),
             T("effort", 0.1),
             T("mcell", 0.5),
@@ -288,7 +295,6 @@ class Journey:
             allowed,
             late,
             1.0 + haste,
-            self._urge,
         )
         self._view = _View(
             scene.stamp, cost_over_time(terrain, movers, trip), terrain, moving, trip
@@ -308,7 +314,7 @@ class Journey:
                 first, last = changes[current + 1] - begin, self.leg.manoeuvres[current:]
         horizon, width = (
             self._horizon(),
-            T("width", 40) if len(problem.movers.cost) else T("swidth", 40),
+            T("width", 30) if len(problem.movers.cost) else T("swidth", 40),
         )
         if problem.late and problem.space_time.values.size and self._drift.value < STEADY:
             # A plan that can be kept to its end is worth a search to its end.

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from feas_select_ros.core.body import Pieces, pieces_of
+from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.costs import HARD_MOVER, INSIDE
 from feas_select_ros.planning.tune import T
@@ -15,6 +17,8 @@ _MOST_MOVERS = 500  # the nearest
 _HARD_BERTH = 0.15  # [m] more to keep from a hard one
 _FORGETTING = 0.3  # of the way from the drift so far to the latest
 _WILDEST = 1.0  # [m/s] a zone that strays faster from its prediction has jumped
+_ABOUT_THE_WAY = 4.0  # [m]
+_UNSURE = 0.03  # [m/s] of drift: from here on, the distant future is not known
 STEADY = 0.01  # [m/s] of drift: below it, predictions hold
 
 
@@ -22,21 +26,35 @@ class Movers(NamedTuple):
     pieces: Pieces  # grown by the body and the margins
     extent: Array  # from each centre to the grown rim
     cost: Array  # for each second inside
-    blur: float  # [m] how unsure a rim is now
-    spread: float  # [m/s] and how quickly that grows
-    fringe: float
+    fringe: float  # [m] about each rim, within which passing costs something too
     toll: float
-    discount: float
+    fading: float
+    discount: float  # [1/s] at which a prediction loses its weight
+    blur: float
+
+
+Risk = tuple[float, float, float, float]  # weight, blur [m], fringe [m], and the fringe's share
+
+
+@inlined
+def risk_at(movers: Movers, time: float, blur: float) -> Risk:
+    """The fringe is for the next moments only: later, there will be new plans to dodge with."""
+    toll = movers.toll / (1.0 + (time / movers.fading) ** 4)
+    fringe = movers.fringe if toll > 0.005 else 1e-3
+    return 1.0 / (1.0 + movers.discount * time), max(blur, movers.blur), fringe, toll
+
+
+@inlined
+def exposure(gap: float, risk: Risk) -> float:
+    """The share of a mover's cost that is paid at `gap` from its rim."""
+    weight, blur, fringe, toll = risk
+    inside = min(max(0.5 - gap * (0.5 / blur), 0.0), 1.0)
+    near = min(max(1.0 - gap * (1.0 / fringe), 0.0), 1.0)
+    return weight * inside * inside * (3.0 - 2.0 * inside) + toll * near * near
 
 
 def predict(
-    zones: Zones,
-    price: Array,
-    dearest: float,
-    size: float,
-    drift: float,
-    unsure: float,
-    robot: Array,
+    zones: Zones, price: Array, dearest: float, size: float, drift: Drift, robot: Array
 ) -> Movers:
     """`size` is the radius of the body with its margin."""
     if len(zones) > _MOST_MOVERS:
@@ -44,25 +62,30 @@ def predict(
         chosen = np.zeros(len(zones), bool)
         chosen[np.argsort(distance, kind="stable")[:_MOST_MOVERS]] = True
         zones, price = zones.take(chosen), price[chosen]
-    radius = (
-        zones.radius + size + T("berth", 0.04) + T("dberth", 0.3) * drift + _HARD_BERTH * zones.hard
-    )
+    radius = zones.radius + size + T("berth", 0.04) + _HARD_BERTH * zones.hard
     extent = radius.copy()
     if len(zones.vertices):
         owner = np.repeat(np.arange(len(zones)), zones.vertex_count)
         np.maximum.at(extent, owner, radius[owner] + np.hypot(*zones.vertices.T))
     cost = INSIDE * np.where(zones.hard, HARD_MOVER * dearest, price)
-    blur = T("blur", 0.06) + T("dblur", 0.5) * drift
+    wandering = min(drift.typical / 0.03, 1.0)
     return Movers(
         pieces_of(zones)._replace(radius=radius),
         extent,
         cost,
-        blur,
-        T("spread", 0.4) * drift,
-        1e-3 + T("fringe", 0.4) * min(drift / T("full", 0.05), 1.0),
-        T("toll", 0.3),
-        T("discount", 0.0) * unsure,
+        1e-3 + T("fringe", 0.5) * wandering,
+        T("toll", 0.4) * wandering,
+        T("fading", 2.0),
+        T("discount", 0.2) * drift.unsure,
+        T("blur", 0.06) + T("dblur", 0.0) * wandering,
     )
+
+
+def crowding(zones: Zones, robot: Array, goal: Array) -> float:
+    """The share of the ground about the way that the zones cover."""
+    middle, radius = (robot + goal) / 2, math.dist(robot, goal) / 2 + _ABOUT_THE_WAY
+    near = np.hypot(*(zones.center - middle).T) < radius
+    return min(float((zones.radius[near] ** 2).sum()) / radius**2, 1.0)
 
 
 class Drift:
@@ -71,6 +94,11 @@ class Drift:
     def __init__(self) -> None:
         self.value = self.typical = 0.0
         self._last: tuple[Zones, float] | None = None
+
+    @property
+    def unsure(self) -> float:
+        """From 0, where predictions hold, to 1."""
+        return min(self.value / _UNSURE, 1.0)
 
     def update(self, zones: Zones, time: float, least: float) -> None:
         """Compare with the last zones, once `least` seconds have passed since those."""

@@ -12,9 +12,8 @@ from feas_select_ros.core.motion import Limits
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import ramp, top_speed, travel_time
 from feas_select_ros.models.steering import drive_toward
-from feas_select_ros.planning.costs import occupancy
 from feas_select_ros.planning.grid import Grid, downhill, sample
-from feas_select_ros.planning.movers import Movers
+from feas_select_ros.planning.movers import Movers, exposure, risk_at
 from feas_select_ros.planning.painting import DistanceField
 from feas_select_ros.planning.space_time import SpaceTime, value_at
 
@@ -47,7 +46,6 @@ class Problem(NamedTuple):
     allowed: float  # [s] the time by which to arrive
     late: float  # the cost of each second, for each second of lateness
     haste: float  # the cost of each second, beyond 1
-    urge: float
     ahead: float
     effort: float
     mcell: float
@@ -136,7 +134,7 @@ def zone_cost(
     else:
         total += duration
     movers, pieces = problem.movers, problem.movers.pieces
-    blur = movers.blur + movers.spread * start
+    risk = risk_at(movers, start, 0.0)
     for n in near:
         vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
         cx, cy = pieces.center[n, 0] + start * vx, pieces.center[n, 1] + start * vy
@@ -148,21 +146,19 @@ def zone_cost(
         )
         share = min(max(-(x * dx + y * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
         x, y = x + share * dx, y + share * dy
-        if x * x + y * y > (movers.extent[n] + max(blur, movers.fringe)) ** 2:
+        if x * x + y * y > (movers.extent[n] + max(risk[1], risk[2])) ** 2:
             continue
         core, inside = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], 0.0
         for k in range(1, count + 1):
             px, py = path[k, 0] - cx - k * h * vx, path[k, 1] - cy - k * h * vy
             distance = core_distance(px, py, core)[0] if len(core) else math.sqrt(px * px + py * py)
-            inside += occupancy(distance - pieces.radius[n], blur, movers.fringe, movers.toll)
+            inside += exposure(distance - pieces.radius[n], risk)
         if 0.0 < share < 1.0 and not len(core):
             inside = max(
                 inside,
-                occupancy(
-                    math.sqrt(x * x + y * y) - pieces.radius[n], blur, movers.fringe, movers.toll
-                ),
+                exposure(math.sqrt(x * x + y * y) - pieces.radius[n], risk),
             )
-        total += h * movers.cost[n] * inside / (1.0 + movers.discount * start)
+        total += h * movers.cost[n] * inside
     return total
 
 

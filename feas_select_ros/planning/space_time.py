@@ -15,9 +15,9 @@ import numpy as np
 from feas_select_ros.core.compiled import inlined, kernel
 from feas_select_ros.core.geometry import core_distance
 from feas_select_ros.core.zones import Array
-from feas_select_ros.planning.costs import OUT_OF_REACH, occupancy
+from feas_select_ros.planning.costs import OUT_OF_REACH
 from feas_select_ros.planning.grid import NO_GRID, Grid, blend, cover, sample, span
-from feas_select_ros.planning.movers import Movers
+from feas_select_ros.planning.movers import Movers, exposure, risk_at
 from feas_select_ros.planning.terrain import Terrain
 from feas_select_ros.planning.tune import T
 
@@ -54,7 +54,6 @@ class Trip(NamedTuple):
     allowed: float  # [s] for the run at full speed; infinite with no deadline
     late: float  # the cost of each second, for each second of lateness
     haste: float  # the cost of each second
-    urge: float
 
 
 def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
@@ -83,19 +82,14 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     row, column = (int(index) for index in grid.nodes(robot))
     # A robot that is late already loses no more time than it must.
     spare = max(trip.allowed, needed[row, column] + step) - needed
-    end = (
-        floor
-        + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
-        + trip.urge * np.minimum(needed, 1e3) ** 2 / 2
-        + T("endw", 0.0) * (trip.haste > 1.5) * np.minimum(needed, 1e3)
-    )
+    end = floor + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
     floor = floor * (math.sqrt(0.5) if trip.square else 1.0)
     steps = min(math.ceil(trip.horizon / step), MOST_STEPS)
     field = SpaceTime(*grid[:3], step, 0.0, row, column, np.empty((steps + 1, *needed.shape)))
     i, j = grid.nodes(target)
     goal = (int(i), int(j)) if grid.holds(target) else (-1, -1)
     costs = (
-        (rate + (trip.haste - 1.0) + trip.urge * np.minimum(needed, 1e3)) * step,
+        (rate + (trip.haste - 1.0)) * step,
         np.minimum(spare, 1e9),
         floor,
         end,
@@ -173,36 +167,29 @@ def least_within_a_move(
 def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> None:
     top, bottom, left, right = _box(field, k)
     pieces, cell, time, work = movers.pieces, field.cell, k * field.step, 0
-    fade = 1.0 / (1.0 + movers.discount * time)
-    blur = max(movers.blur + movers.spread * time, cell / 2)
+    risk = risk_at(movers, time, cell / 2)
     for n in range(len(movers.cost)):
         x = pieces.center[n, 0] + time * pieces.velocity[n, 0] - field.x
         y = pieces.center[n, 1] + time * pieces.velocity[n, 1] - field.y
-        far, radius = (movers.extent[n] + max(blur, movers.fringe)) / cell, pieces.radius[n]
+        far, radius = (movers.extent[n] + max(risk[1], risk[2])) / cell, pieces.radius[n]
         first, last = span(y / cell, far, right)
         first = max(first, left)
         above, below = span(x / cell, far, bottom)
         core, cost = (
             pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]],
-            movers.cost[n] * field.step * fade,
+            movers.cost[n] * field.step,
         )
         for i in range(max(above, top), below if first < last else 0):
             row, dx, dy = field.values[k, i, first:last], i * cell - x, first * cell - y
             if len(core):
                 for j in range(len(row)):
-                    row[j] += cost * occupancy(
-                        core_distance(dx, dy + j * cell, core)[0] - radius,
-                        blur,
-                        movers.fringe,
-                        movers.toll,
+                    row[j] += cost * exposure(
+                        core_distance(dx, dy + j * cell, core)[0] - radius, risk
                     )
             else:  # a disc, in a loop that vectorises
                 for j in range(len(row)):
-                    row[j] += cost * occupancy(
-                        math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius,
-                        blur,
-                        movers.fringe,
-                        movers.toll,
+                    row[j] += cost * exposure(
+                        math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius, risk
                     )
             work += len(row) * (1 + 4 * len(core))
         if work > _MOST_WORK:
