@@ -15,6 +15,8 @@ from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.terrain import Way
 
 _STANDOFF = 0.35  # [m] before the barrier, on top of the body's corners
+_STUCK = 2.5  # [s] beyond that of turning round
+_HEADWAY = 0.4  # [m]
 _THERE = 0.3  # [m] from the waiting place
 
 
@@ -66,6 +68,24 @@ class Barriers:
         return Wait(
             self._place, f"blocked by the soft zone {_nearest(scene, zones, entry, False)}{then}"
         )
+
+
+class Headway:
+    """Notices a robot that waits for nothing, and yet stays about one place."""
+
+    def __init__(self, turning: float, speed: float) -> None:
+        self._time, self._distance = _STUCK + turning, min(_HEADWAY, speed)
+        self._mark: tuple[int, Array] | None = None
+
+    def reset(self) -> None:
+        self._mark = None
+
+    def is_stuck(self, stamp: int, robot: Array) -> bool:
+        if self._mark is None or math.dist(robot, self._mark[1]) > self._distance:
+            self._mark = stamp, robot
+        elif seconds(stamp - self._mark[0]) > self._time:
+            self._mark = None
+        return self._mark is None
 
 
 def _nearest(scene: Scene, zones: Zones, point: Array, hard: bool) -> str:

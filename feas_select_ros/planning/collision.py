@@ -4,13 +4,21 @@ from __future__ import annotations
 
 import math
 
-from feas_select_ros.core.body import Body
-from feas_select_ros.core.compiled import inlined, step
-from feas_select_ros.core.motion import Limits
-from feas_select_ros.core.zones import Array
-from feas_select_ros.models.dynamics import substep
-from feas_select_ros.planning.painting import DistanceField
+import numpy as np
 
+from feas_select_ros.core.body import Body
+from feas_select_ros.core.compiled import inlined, kernel, step
+from feas_select_ros.core.motion import Limits
+from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.models.dynamics import substep
+from feas_select_ros.planning.grid import NO_GRID, cover
+from feas_select_ros.planning.painting import DistanceField, paint_distances
+from feas_select_ros.planning.terrain import FINE_CELL
+
+WALL_BUFFER = 0.01  # [m] beyond the margin, so that the stop check has no cause to brake
+_RANGE = 6.0  # [m] about the robot, at most, within which the body's true shape is checked
+_MOST_NODES = 100_000
+_NO_WALLS = DistanceField(NO_GRID, np.zeros((0, 0, 2), np.float32))
 _LEAST_STRIDE = 0.03  # [m] between two places that are checked
 _MOST_CHECKS = 400
 
@@ -85,3 +93,23 @@ def stop_gap(field: DistanceField, body: Body, limits: Limits, start: Array, flo
         stride = max(0.8 * (gap - max(floor, 0.0)), _LEAST_STRIDE)
         state = substep(state, (0.0, 0.0, 0.0), limits, min(stride / speed, 0.25))
     return least
+
+
+@kernel
+def _least_stop_gap(field: DistanceField, body: Body, limits: Limits, start: Array) -> float:
+    return stop_gap(field, body, limits, start, -math.inf)
+
+
+def walls_about(
+    start: Array, hard: Zones, body: Body, limits: Limits, margin: float, reach: float
+) -> tuple[DistanceField, float]:
+    """The field of the `hard` zones within `reach` of the state `start`, and the gap to keep."""
+    if not len(hard):
+        return _NO_WALLS, 0.0
+    robot, room = start[:2], min(_RANGE, reach + 1.0) + body.outer
+    grid = cover(robot - room, robot + room, FINE_CELL, _MOST_NODES, np.zeros(2))
+    field = paint_distances(grid, hard, body.outer + margin + 0.3, robot)
+    # A point could slip through a thin wall between two checks.
+    floor = max(margin + WALL_BUFFER, 0.6 * grid.cell - body.inner)
+    # A robot that is too near already may stay so, and its stop must always be allowed.
+    return field, min(floor, _least_stop_gap(field, body, limits, start) - 0.002)

@@ -13,7 +13,7 @@ import numpy as np
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Pose, Scene, Twist
-from feas_select_ros.core.zones import join, make_zones
+from feas_select_ros.core.zones import make_zones
 from feas_select_ros.models.robot import make_model
 from feas_select_ros.planning.journey import Journey, Leg
 from feas_select_ros.planning.movers import prediction_errors
@@ -26,7 +26,10 @@ _WATCH = 2.0  # [s] of a plan, beyond the next regular one, is checked against e
 _SAME_GOAL = 0.05  # [m] a goal in another frame trembles with its transform
 _JITTER = 0.1  # of plan_period: a scene this early counts as on time
 _ASTRAY = (0.12, 0.2)  # [m], [rad] from the plan: the robot needs a new one
-_AS_EXPECTED = 0.02  # [m] from their predictions, for the robot and the movers
+_AS_EXPECTED = 0.02  # [m] from their predictions, for zones
+_LONGEST_REUSE = 8.0  # [s] of one search
+_NEAR = 2.0  # [m] from the robot: a mover there whose place in a second's time
+_SURPRISE = 0.1  # [m] changes by this much gets a new plan
 
 
 class Guide:
@@ -72,7 +75,7 @@ class Guide:
             return self.plan(scene, urgent=spoilt)
         if age < (1 - _JITTER) * self._settings.plan_period:
             return None
-        if off < _AS_EXPECTED and self._still_holds(leg, scene):
+        if off < _ASTRAY[0] / 2 and self._still_holds(leg, scene):
             return self._issue(leg, scene)
         return self.plan(scene)
 
@@ -109,22 +112,20 @@ class Guide:
         if not len(leg.moving):
             return False
         zones, age = scene.zones, seconds(scene.stamp - leg.stamp)
-        near = np.hypot(*(zones.center - scene.pose[:2]).T) - zones.radius < T("near", 2.0)
+        near = np.hypot(*(zones.center - scene.pose[:2]).T) - zones.radius < _NEAR
         _, i, j = np.intersect1d(leg.moving.id, zones.id[near], return_indices=True)
         expected = leg.moving.center[i] + (age + 1.0) * leg.moving.velocity[i]
         errors = (zones.center + zones.velocity)[near][j] - expected
-        return bool(np.abs(errors).max(initial=0.0) > T("surprise", 0.1))
+        return bool(np.abs(errors).max(initial=0.0) > T("surprise", _SURPRISE))
 
     def _still_holds(self, leg: Leg, scene: Scene) -> bool:
         """Whether a search among movers would only find `leg` again, since all is as expected."""
         age, zones = seconds(scene.stamp - leg.stamp), scene.zones
-        if age > T("reuse", 8.0) or leg.blocked or not len(leg.moving):
+        lasts = leg.times[-1] - age > self._settings.plan_period + _WATCH or len(leg.onward) == 1
+        if age > _LONGEST_REUSE or not lasts or leg.blocked or not len(leg.moving):
             return False
-        errors = prediction_errors(join([leg.moving, leg.standing]), zones, age)
-        return (
-            len(errors) == len(zones) == len(leg.moving) + len(leg.standing)
-            and errors.max() < _AS_EXPECTED
-        )
+        errors = prediction_errors(leg.zones, zones, age)
+        return len(errors) == len(zones) == len(leg.zones) and errors.max() < _AS_EXPECTED
 
     def _issue(self, leg: Leg, scene: Scene) -> Plan:
         times = leg.times - seconds(scene.stamp - leg.stamp)

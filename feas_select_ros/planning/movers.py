@@ -19,7 +19,8 @@ _FORGETTING = 0.3  # of the way from the drift so far to the latest
 _WILDEST = 1.0  # [m/s] a zone that strays faster from its prediction has jumped
 _ABOUT_THE_WAY = 4.0  # [m]
 _UNSURE = 0.03  # [m/s] of drift: from here on, the distant future is not known
-STEADY = 0.01  # [m/s] of drift: below it, predictions hold
+_LEAST_INTERVAL = 0.24  # [s]
+_STEADY = 0.01  # [m/s] of drift: below it, predictions hold
 
 
 class Movers(NamedTuple):
@@ -81,11 +82,14 @@ def predict(
     )
 
 
-def crowding(zones: Zones, robot: Array, goal: Array) -> float:
-    """The share of the ground about the way that the zones cover."""
+def haste(zones: Zones, drift: Drift, robot: Array, goal: Array) -> float:
+    """The cost of each second. Predicted movers leave, so waiting looks free, but others come."""
+    if not len(zones):
+        return 0.0
     middle, radius = (robot + goal) / 2, math.dist(robot, goal) / 2 + _ABOUT_THE_WAY
     near = np.hypot(*(zones.center - middle).T) < radius
-    return min(float((zones.radius[near] ** 2).sum()) / radius**2, 1.0)
+    covered = min(float((zones.radius[near] ** 2).sum()) / radius**2, 1.0)
+    return drift.unsure * INSIDE * (T("haste", 0.015) + T("dense", 0.4) * covered)
 
 
 class Drift:
@@ -100,9 +104,13 @@ class Drift:
         """From 0, where predictions hold, to 1."""
         return min(self.value / _UNSURE, 1.0)
 
-    def update(self, zones: Zones, time: float, least: float) -> None:
-        """Compare with the last zones, once `least` seconds have passed since those."""
-        if self._last is not None and 0 <= time - self._last[1] < least:
+    @property
+    def is_steady(self) -> bool:
+        return self.value < _STEADY
+
+    def update(self, zones: Zones, time: float) -> None:
+        """Compare with the last zones, unless those are too recent to tell."""
+        if self._last is not None and 0 <= time - self._last[1] < _LEAST_INTERVAL:
             return
         if self._last is not None and time > self._last[1]:
             errors = prediction_errors(self._last[0], zones, time - self._last[1])

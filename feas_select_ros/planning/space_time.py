@@ -19,10 +19,11 @@ from feas_select_ros.planning.costs import OUT_OF_REACH
 from feas_select_ros.planning.grid import NO_GRID, Grid, blend, cover, sample, span
 from feas_select_ros.planning.movers import Movers, exposure, risk_at
 from feas_select_ros.planning.terrain import Terrain
-from feas_select_ros.planning.tune import T
 
 MOST_STEPS = 110
 MOST_NODES = 45_000  # in each step
+_LEAST_CELL = 0.15  # [m]
+_LEAST_STEP = 0.3  # [s]
 _MOVE = 2  # [cells] along an axis in each step
 _START = 8  # [cells] about the robot that the first step covers
 _DETOUR = 8.0  # [m]
@@ -53,13 +54,13 @@ class Trip(NamedTuple):
     horizon: float  # [s]
     allowed: float  # [s] for the run at full speed; infinite with no deadline
     late: float  # the cost of each second, for each second of lateness
-    haste: float  # the cost of each second
+    haste: float  # the cost of each second, beyond 1
 
 
 def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     """Time counts from that of the zones."""
     robot, target, speed = trip.robot, trip.target, trip.speed
-    cell = max(T("cell", 0.15), speed * max(T("vstep", 0.3), trip.horizon / MOST_STEPS) / _MOVE)
+    cell = max(_LEAST_CELL, speed * max(_LEAST_STEP, trip.horizon / MOST_STEPS) / _MOVE)
     reach = speed * trip.horizon + (_START + _MOVE) * cell
     detour = min(_DETOUR, max((trip.allowed * speed - math.dist(robot, target)) / 2, 0.0) + 2.0)
     low, high = np.minimum(robot, target) - detour, np.maximum(robot, target) + detour
@@ -82,14 +83,14 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     row, column = (int(index) for index in grid.nodes(robot))
     # A robot that is late already loses no more time than it must.
     spare = max(trip.allowed, needed[row, column] + step) - needed
-    end = floor + (trip.haste - 1.0) * np.minimum(needed, OUT_OF_REACH)
+    end = floor + trip.haste * np.minimum(needed, OUT_OF_REACH)
     floor = floor * (math.sqrt(0.5) if trip.square else 1.0)
     steps = min(math.ceil(trip.horizon / step), MOST_STEPS)
     field = SpaceTime(*grid[:3], step, 0.0, row, column, np.empty((steps + 1, *needed.shape)))
     i, j = grid.nodes(target)
     goal = (int(i), int(j)) if grid.holds(target) else (-1, -1)
     costs = (
-        (rate + (trip.haste - 1.0)) * step,
+        (rate + trip.haste) * step,
         np.minimum(spare, 1e9),
         floor,
         end,

@@ -8,7 +8,7 @@ import numpy as np
 
 from feas_select_ros.core.body import Body
 from feas_select_ros.core.stamps import seconds
-from feas_select_ros.core.values import SOURCE_STRIDE, Scene
+from feas_select_ros.core.values import SOURCE_STRIDE, Layer, Scene
 from feas_select_ros.core.zones import STANDING, Array, Zones, join
 from feas_select_ros.planning.costs import prices
 from feas_select_ros.planning.grid import NO_GRID
@@ -36,16 +36,13 @@ class Surroundings:
         self._robot = body, margin, speed
         self._made: int | None = None
         self._wide = False
-        self._moved = np.zeros(0, np.int64)
+        self._seen = self._moved = np.zeros(0, np.int64)
         self._avoided: list[Array] = []
 
-    def update(self, scene: Scene, robot: Array, goal: Array, urgent: bool) -> None:
+    def update(self, scene: Scene, robot: Array, goal: Array, urgent: bool, steady: bool) -> None:
         """Unless it is `urgent`, a large terrain may lag a little behind zones that change."""
         zones = scene.zones
-        moves = zones.speeds() > STANDING
-        if len(self._moved):  # a person who stops is no landmark
-            moves |= np.isin(zones.id, self._moved) & ~zones.hard
-        self._moved = zones.id[moves]
+        moves = self._may_move(zones, scene.layers, steady)
         self.moving, layers = zones.take(moves), [layer.zones for layer in scene.layers]
         own = ~moves
         for layer in scene.layers:  # these pieces are in their layer too, or will be soon
@@ -61,6 +58,17 @@ class Surroundings:
             age = seconds(scene.stamp - self._made)
             if urgent or age >= self.terrain.rate.values.size / _NODES_PER_SECOND:
                 self._make(scene.stamp, robot, goal)
+
+    def _may_move(self, zones: Zones, layers: tuple[Layer, ...], steady: bool) -> Array:
+        """A person who stops is no landmark, and nor is one whose velocity is not yet known."""
+        moves = zones.speeds() > STANDING
+        if len(self._moved):
+            loose = np.isin(zones.id, self._moved)
+            if not steady:
+                loose |= ~np.isin(zones.id, self._seen) & (zones.vertex_count == 0) & (not layers)
+            moves |= loose & ~zones.hard
+        self._seen, self._moved = zones.id, zones.id[moves]
+        return moves
 
     def way(self, stamp: int, robot: Array, target: Array) -> Way:
         """The cheapest way. Where that enters a zone, a wider terrain is tried, and then kept."""

@@ -1,0 +1,60 @@
+"""The cost to go over time, kept for as long as the movers do as they were predicted to."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from feas_select_ros.core.stamps import seconds
+from feas_select_ros.core.zones import Zones
+from feas_select_ros.planning.movers import Movers, prediction_errors
+from feas_select_ros.planning.space_time import SpaceTime, Trip, cost_over_time
+from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.tune import T
+
+LONGEST_VIEW = 30.0  # [s] where a deadline runs, and predictions hold
+_VIEW = 10.0  # [s] otherwise
+_AS_PREDICTED = 0.05  # [m]
+
+# Of the base's speed. A step's longest move is 12% above this, and a point that outran the base
+# would lure it into waiting until it is too late to go round.
+_POINT_SPEED = 0.93
+
+
+class _Made(NamedTuple):
+    stamp: int
+    field: SpaceTime
+    terrain: Terrain
+    moving: Zones
+    trip: Trip
+
+
+class Forecast:
+    def __init__(self) -> None:
+        self._made: _Made | None = None
+
+    def of(
+        self, stamp: int, terrain: Terrain, moving: Zones, movers: Movers, trip: Trip, steady: bool
+    ) -> SpaceTime:
+        """Its time counts from `stamp`. It looks at least `trip.horizon` ahead."""
+        made = self._made
+        if made is not None and made.terrain is terrain:
+            age = seconds(stamp - made.stamp)
+            if _still_holds(made, age, moving, trip):
+                return made.field._replace(start=-age)
+        view = LONGEST_VIEW if steady and trip.late else T("view", _VIEW)
+        horizon = max(min(view, trip.allowed + 1.0), trip.horizon)
+        trip = trip._replace(speed=T("vspeed", _POINT_SPEED) * trip.speed, horizon=horizon)
+        self._made = _Made(stamp, cost_over_time(terrain, movers, trip), terrain, moving, trip)
+        return self._made.field
+
+
+def _still_holds(made: _Made, age: float, moving: Zones, trip: Trip) -> bool:
+    old, errors = made.trip, prediction_errors(made.moving, moving, age)
+    covered = (len(made.field.values) - 1) * made.field.step
+    return bool(
+        len(errors) == len(moving) == len(made.moving)
+        and errors.max(initial=0.0) < _AS_PREDICTED
+        and (old.target == trip.target).all()
+        and (old.allowed == trip.allowed or abs(old.allowed - age - trip.allowed) < 0.5)
+        and (age < old.allowed <= covered or age < covered / 3)
+    )

@@ -1,0 +1,82 @@
+"""Estimates of what is still to come, from a state of the base."""
+
+from __future__ import annotations
+
+import math
+
+from feas_select_ros.core.compiled import inlined, kernel
+from feas_select_ros.core.zones import Array
+from feas_select_ros.models.dynamics import top_speed, travel_time
+from feas_select_ros.planning.costs import INSIDE
+from feas_select_ros.planning.grid import downhill, sample
+from feas_select_ros.planning.problem import Problem
+from feas_select_ros.planning.space_time import value_at
+
+_LAG = 0.5  # [s]
+_LONG_LAG, _LONG_LAG_SHARE = 1.5, 0.3  # [s], and of the time still to drive
+_PROGRESS = 0.3  # for each second still to drive: go first, and wait later
+
+
+@inlined
+def time_to_go(problem: Problem, state: Array, facing: tuple[float, float]) -> tuple[float, float]:
+    """The least time to the target, soft zones aside, and how much of it inertia costs."""
+    x, y, limits = state[0], state[1], problem.limits
+    dx, dy = problem.target_x - x, problem.target_y - y
+    distance = math.sqrt(dx * dx + dy * dy) + 1e-12
+    dx, dy = dx / distance, dy / distance
+    way = problem.distance_to_go
+    if not way.values.size and not problem.straight and not problem.space_time.values.size:
+        way = problem.cost_to_go
+    if way.values.size and distance > 3 * way.cell:
+        dx, dy = downhill(way, x, y)
+        dx += 1e-9
+        if problem.distance_to_go.values.size:
+            distance = sample(way, x, y)
+    ahead, aside = facing[0] * dx + facing[1] * dy, facing[0] * dy - facing[1] * dx
+    distance = max(distance - problem.tolerance, 0.0)
+    time = travel_time(distance, ahead, aside, state[3], state[4], limits)
+    return time, time - distance / (
+        top_speed(ahead, aside, limits) if limits.side else limits.forward
+    )
+
+
+@inlined
+def heuristic(
+    problem: Problem,
+    state: Array,
+    facing: tuple[float, float],
+    time: float,
+    needed: float,
+    lost: float,
+) -> float:
+    """An estimate of the cost from `state` on. `needed` and `lost` are those of `time_to_go`."""
+    x, y, field = state[0], state[1], problem.space_time
+    standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
+    if not field.values.size:
+        return problem.greed * standing + lost
+    # What lies where its momentum takes it cannot be avoided any more.
+    (cos, sin), forward, left = facing, state[3], state[4]
+    coasting = math.sqrt(forward * forward + left * left) / (2 * problem.limits.acceleration)
+    value = value_at(field, x, y, time)
+    if coasting > 0.01:
+        dx, dy = coasting * (cos * forward - sin * left), coasting * (sin * forward + cos * left)
+        value = max(value, value_at(field, x + dx, y + dy, time + coasting))
+    # The base lags behind the point, so a way that needs exact timing is worth less.
+    value += min(max(value_at(field, x, y, time + _LAG) - value, 0.0), INSIDE) / 2
+    if problem.walls.normal.size:
+        value = max(value, standing)
+    return problem.greed * value + lost + _PROGRESS * needed
+
+
+@inlined
+def cautious_heuristic(
+    problem: Problem, state: Array, time: float, needed: float, lost: float
+) -> float:
+    """The same for a base that lags much more. Some states are kept by it, in case that is so."""
+    lag = min(_LONG_LAG, _LONG_LAG_SHARE * needed)
+    return value_at(problem.space_time, state[0], state[1], time + lag) + lost + _PROGRESS * needed
+
+
+@kernel
+def least_time(problem: Problem, state: Array) -> float:
+    return time_to_go(problem, state, (math.cos(state[2]), math.sin(state[2])))[0]
