@@ -75,9 +75,9 @@ def predict(
         extent,
         cost,
         1e-3 + T("fringe", 0.5) * wandering,
-        T("toll", 0.4) * wandering,
-        T("fading", 2.0),
-        T("discount", 0.2) * drift.unsure,
+        T("toll", 0.5) * wandering,
+        T("fading", 8.0),
+        T("discount", 0.1) * drift.unsure,
         T("blur", 0.06) + T("dblur", 0.0) * wandering,
     )
 
@@ -89,7 +89,7 @@ def haste(zones: Zones, drift: Drift, robot: Array, goal: Array) -> float:
     middle, radius = (robot + goal) / 2, math.dist(robot, goal) / 2 + _ABOUT_THE_WAY
     near = np.hypot(*(zones.center - middle).T) < radius
     covered = min(float((zones.radius[near] ** 2).sum()) / radius**2, 1.0)
-    return drift.unsure * INSIDE * (T("haste", 0.015) + T("dense", 0.4) * covered)
+    return drift.unsure * INSIDE * (T("haste", 0.015) + T("dense", 0.5) * covered**2)
 
 
 class Drift:
