@@ -154,6 +154,7 @@ def test_a_recorded_zones_file_is_never_opened_and_must_be_given_again(paper_run
     assert_same(Replay(bag, scenario=paper_run.scenario).ticks(), paper_run.ticks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overrides", [{}, RAW], ids=["scenes", "inputs"])
 def test_memory_does_not_grow_with_the_length_of_the_bag(paper_run, tmp_path, overrides):
     def peak(count):

@@ -27,6 +27,7 @@ def ring(hard=False):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [*BASES, HOLONOMIC])
 @pytest.mark.parametrize("guide", [True, False])
 def test_it_drives_straight_and_steadily_where_nothing_is_in_the_way(base, guide):
@@ -59,6 +60,7 @@ def test_it_turns_round_for_a_goal_behind_even_in_a_corridor(base, guide):
         assert abs(math.remainder(drive.pose[2] - math.pi, math.tau)) < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [*BASES, HOLONOMIC, {**CART, **REAL}])
 @pytest.mark.parametrize("body", [{}, {"footprint": BOX}])
 @pytest.mark.parametrize("start", [(0, 0, 0), (-0.5, 1.3, 0), (0.3, -1, 2.5)])

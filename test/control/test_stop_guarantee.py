@@ -70,6 +70,7 @@ def careless_run(seed, seconds=12.0, weaker=0.0, **settings):
     return drive.run(seconds, careless_driver(rng))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_no_careless_driver_makes_any_base_touch_anything(seed):
     drive = careless_run(seed)
@@ -78,6 +79,7 @@ def test_no_careless_driver_makes_any_base_touch_anything(seed):
     assert {status.state for status in drive.statuses} == {"active"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 116))
 def test_nor_does_a_goal_with_a_hopeless_deadline(seed):
     rng = np.random.default_rng(seed)

@@ -38,6 +38,7 @@ def test_awkward_rows_get_the_right_verdict(name, spare_inputs, backend):
         assert found.u is None and not feasible(A, B, found.conflict)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("m", [1, 2, 3, 5])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_tuned_lp_agrees_with_the_printed_one(kind, m):

@@ -28,6 +28,7 @@ def run(scenario, **values):
     return summary, np.array([step.odometry.pose for step in steps]), steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ica", "lcs"])
 def test_the_paper_preset_arrives_on_time_in_50_of_50_worlds_with_no_hard_row_broken(method):
     for index in range(50):
@@ -49,6 +50,7 @@ def test_worlds_are_sampled_as_the_paper_says():
         assert first.tick.selection.P.all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("preset", ["paper", "lookahead"])
 @pytest.mark.parametrize("heading", [0.0, 2.0, math.pi, -1.2])

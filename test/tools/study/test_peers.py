@@ -97,6 +97,7 @@ def test_a_straight_run_turns_speeds_up_and_brakes():
     assert straight_run_time(scenario, scenario.settings()) == pytest.approx(5.0)
 
 
+@pytest.mark.slow
 def test_the_study_sets_a_peer_beside_us_on_the_real_base(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(report, "save_figures", lambda *_: [])
     flags = ["--real-base", "--kind", "outside", "bouncing", "--sizes", 6, "--worlds", 2]

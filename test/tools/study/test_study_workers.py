@@ -47,6 +47,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_results_of_one_and_show_progress(alone, tmp_path):
     command = [*COMMAND, *SMALL, "--jobs", "2", "--out", tmp_path]
     done = subprocess.run(command, env=environment(), capture_output=True, text=True)
@@ -55,6 +56,7 @@ def test_two_workers_give_the_results_of_one_and_show_progress(alone, tmp_path):
     assert without_times(tmp_path) == alone
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_results(alone, tmp_path):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -70,6 +72,7 @@ def test_a_dask_cluster_gives_the_same_results(alone, tmp_path):
     assert without_times(tmp_path) == alone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "killed"])
 def test_a_study_that_is_cut_off_leaves_no_process_and_loses_no_run(tmp_path, monkeypatch, cut):
     name, out = f"gated_{cut.name}", tmp_path / "out"
