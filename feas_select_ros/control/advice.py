@@ -30,7 +30,7 @@ def advise(model: RobotModel, scene: Scene, motion: Motion, plan: Trajectory | N
     if (leaving := _way_out(motion)) is not None:
         motion.advice = leaving
     elif _is_in_place(model, scene, motion):
-        motion.advice = Twist(turn=_final_turn(scene, motion))
+        motion.advice = Twist(turn=_final_turn(model, scene, motion))
     elif plan is not None and _follow(model, scene, motion, plan):
         cos, sin = math.cos(motion.pose.heading), math.sin(motion.pose.heading)
         forward, left, _ = motion.expected
@@ -62,9 +62,14 @@ def _looking_first(motion: Motion, advice: Twist) -> Twist:
     )
 
 
-def is_slow(motion: Motion) -> bool:
-    """Whether the base can follow a command of zero."""
-    return not any(abs(part) > 1e-9 for part in motion.brake)
+def is_slow(model: RobotModel, motion: Motion) -> bool:
+    """Whether the base can follow a command of zero, or all but holds still against its drift."""
+    if not any(abs(part) > 1e-9 for part in motion.brake):
+        return True
+    if not np.any(model.drift(motion.pose)):
+        return False
+    moving, changes = model.over_ground(motion.twist, motion.pose), motion.limits.changes
+    return all(abs(v) <= most for v, most in zip(moving, changes(motion.period), strict=True))
 
 
 def _way_out(motion: Motion) -> Twist | None:
@@ -90,7 +95,8 @@ def _way_out(motion: Motion) -> Twist | None:
 def _is_in_place(model: RobotModel, scene: Scene, motion: Motion) -> bool:
     """Whether braking now ends well within the goal's tolerance."""
     assert scene.goal is not None
-    (x, y, heading), (forward, left, _) = motion.pose, motion.twist
+    x, y, heading = motion.pose
+    forward, left, _ = model.over_ground(motion.twist, motion.pose)
     tolerance = model.settings.goal_tolerance
     coasting = motion.period / 2 * motion.limits.has_inertia
     ahead, aside = (
@@ -102,9 +108,10 @@ def _is_in_place(model: RobotModel, scene: Scene, motion: Motion) -> bool:
     return math.dist(rest, scene.goal) <= (1.0 if standing else 0.6) * tolerance
 
 
-def _final_turn(scene: Scene, motion: Motion) -> float:
+def _final_turn(model: RobotModel, scene: Scene, motion: Motion) -> float:
     """The short way round to the goal's heading, unless only the long way is clear."""
-    if scene.goal_heading is None or abs(motion.twist.forward) + abs(motion.twist.left) > 0.05:
+    forward, left, _ = model.over_ground(motion.twist, motion.pose)
+    if scene.goal_heading is None or abs(forward) + abs(left) > 0.05:
         return 0.0
     angle = math.remainder(scene.goal_heading - motion.pose.heading, math.tau)
     zones = motion.nearby

@@ -34,6 +34,7 @@ from feas_select_ros.core.values import (
     Constraints,
     Kind,
     Scene,
+    Twist,
     zone_of,
 )
 from feas_select_ros.core.way_out import with_ways_out
@@ -150,13 +151,21 @@ class Aggregator:
             u_ref = u_ref * share_allowed(u_ref, near.A[strict], near.B[strict])
         u_ref = reach.nearest(u_ref, box) if scene.goal is not None else u_ref
         braking = reach.input_of(motion.brake, box)
+        drifts = bool(np.any(self.model.drift(motion.pose)))
+        if drifts:  # a zero command would not stop it
+            braking = reach.nearest(self.model.input_of(Twist(), motion.pose), box)
         if inertia or motion.limits.side == 0:  # where it cannot get out at once, it may brake
             unmet = reach.least(near.A, box) > near.B
             speeds = scene.zones.speeds()[near.piece]
             moving = speeds > STANDING
-            _admit(near, near.standing | (hard & unmet & ~moving), braking)
+            standing = near.standing & unmet if drifts else near.standing
+            _admit(near, standing | (hard & unmet & ~moving), braking)
             # A row only pushes away from its zone, which is no help against a faster one.
-            unmet |= (speeds > motion.limits.forward) & (near.A @ braking > near.B)
+            pushes = hard & moving & (near.A @ braking > near.B)
+            unmet |= pushes & (speeds > motion.limits.forward)
+            if pushes.any():  # or against one that would drive the robot into another
+                backs = near.A[hard & (near.clearance < self.model.lookout)]
+                unmet |= pushes & (near.A @ backs.T < 0).any(axis=1)
         else:
             unmet = moving = np.zeros(len(hard), bool)
         threats = hard & unmet & moving

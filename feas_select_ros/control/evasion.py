@@ -15,11 +15,12 @@ from feas_select_ros.models.dynamics import advance
 
 _HORIZON = 2.5  # [s]
 _SAMPLES = 25
+_LASTING = (_SAMPLES, 10, 4)  # samples before the stop: a wall may bar the longer runs
 _ENOUGH = 0.1  # [m] beyond the margin: no manoeuvre is preferred for keeping more than this
 
 
 def best_evasion(motion: Motion, zones: Zones) -> tuple[Twist, float]:
-    """The steady command that keeps farthest from the hard `zones`, and the gap that it keeps.
+    """The command that keeps farthest from the hard `zones`, and the gap that it keeps.
 
     It is zero wherever stopping keeps clear.
     """
@@ -32,8 +33,9 @@ def best_evasion(motion: Motion, zones: Zones) -> tuple[Twist, float]:
         commands = [Twist(v, 0.0, w * limits.turn) for v, w in product(speeds, turns)]
     times = motion.delay + np.arange(1, _SAMPLES + 1) * (_HORIZON / _SAMPLES)
     best, widest = Twist(), -math.inf
-    for command in commands:
-        gap = least_gaps(motion.body, _poses(motion, command), times, zones, enough).min()
+    for lasting, command in product(_LASTING, commands):
+        poses = _poses(motion, command, lasting)
+        gap = least_gaps(motion.body, poses, times, zones, enough).min()
         if gap > widest + 1e-3:
             best, widest = command, float(gap)
         if widest >= enough:
@@ -41,11 +43,12 @@ def best_evasion(motion: Motion, zones: Zones) -> tuple[Twist, float]:
     return best, widest
 
 
-def _poses(motion: Motion, command: Twist) -> np.ndarray:
-    """Under `command`, except that the turn ends after a right angle."""
+def _poses(motion: Motion, command: Twist, lasting: int) -> np.ndarray:
+    """Under `command` for `lasting` samples, except that the turn ends after a right angle."""
     x, y, heading, forward, left, turn = map(float, (*motion.pose, *motion.twist))
     state, poses = (x, y, heading, forward, left, turn), []
-    for _ in range(_SAMPLES):
+    for sample in range(_SAMPLES):
+        command = command if sample < lasting else Twist()
         turning = command.turn if abs(state[2] - heading) < math.pi / 2 else 0.0
         state = advance(state, (*command[:2], turning), motion.limits, _HORIZON / _SAMPLES)
         poses.append(state[:3])

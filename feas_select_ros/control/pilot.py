@@ -16,13 +16,19 @@ from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.arguments import numbers
 from feas_select_ros.core.frames import ODOM
-from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.settings import UNSET, make_settings
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import Pose, Scene, Twist
 from feas_select_ros.core.zones import Zones, zones_from_arrays
 from feas_select_ros.obstacles.sources import ZoneUpdate
 
 _FIRST_STAMP = 2**60  # far from 0, which would mean "no stamp", even if time then goes back
+_UNSET_VALUES = {  # what None stands for, since a ROS parameter cannot hold it
+    **dict.fromkeys(("max_acceleration", "max_turn_acceleration", "command_delay"), 0.0),
+    **dict.fromkeys(("deadline", "heading_tolerance"), 0.0),
+    **dict.fromkeys(("max_reverse_speed", "patience"), UNSET),
+    "footprint": "",
+}
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,14 @@ class PilotStatus:
 class Pilot:
     """Takes any settings by name. What is set counts as seen at the next step's time and pose.
 
-    Poses and zones are in one fixed frame, and twists in the body's.
+    Poses and zones are in one fixed frame, and twists in the body's. None leaves a limit of the
+    base, `footprint`, `heading_tolerance`, `patience` or `deadline` unset.
     """
 
     def __init__(self, **settings: Any) -> None:
-        self._settings = make_settings(settings)
+        self._settings = make_settings(
+            {k: _UNSET_VALUES.get(k) if v is None else v for k, v in settings.items()}
+        )
         if self._settings.zones_file:
             raise ValueError("zones_file is for the nodes: give a Pilot its zones with set_zones")
         self._loop = ControlLoop(self._settings)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 
@@ -51,6 +53,8 @@ class Declaration:
         return accepted
 
     def _convert(self, value: object) -> Any:
+        if isinstance(value, np.bool_):
+            value = bool(value)
         if isinstance(self.default, (bool, str)):
             return value if isinstance(value, type(self.default)) else None
         if isinstance(self.default, tuple):

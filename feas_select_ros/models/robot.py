@@ -148,6 +148,14 @@ class RobotModel:
         u[np.abs(u) < 1e-12] = 0.0
         return u * min(1.0, self._room_along(u))
 
+    def over_ground(self, twist: Twist, pose: Pose) -> Twist:
+        """How the body moves under the command `twist`, with the drift."""
+        x, y, turn = map(float, self.drift(pose))
+        cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+        return Twist(
+            twist.forward + cos * x + sin * y, twist.left + cos * y - sin * x, twist.turn + turn
+        )
+
     def point(self, pose: Pose) -> Array:
         """The steered point, shape (2,)."""
         x, y, heading = pose

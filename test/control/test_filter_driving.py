@@ -97,3 +97,12 @@ def test_a_moving_hard_zone_that_cannot_be_escaped_is_fled_and_named():
 def test_a_soft_zone_is_braked_for_in_time():
     drive = filtered([zone((4, 0), radius=1, hard=False)], (1, 0, 0), 8, **REAL)
     assert -1e-3 < drive.clearance(0) < 0.05
+
+
+@pytest.mark.parametrize("model", ["diff_drive", "holonomic"])
+def test_a_mover_does_not_push_the_robot_back_against_a_wall(model):
+    zones = [zone((-1, -3), (-1, 3)), zone((2, 0.2), radius=0.4, velocity=(-0.5, 0))]
+    settings = {**REAL, "model": model, "robot_radius": 0.2, "safety_margin": 0.05}
+    drive = Drive(zones, mode="filter", **settings).run(7, (0, 0, 0))
+    assert drive.clearance() > 0
+    assert {status.state for status in drive.statuses} == {"active"}
