@@ -55,7 +55,7 @@ install_extras() {
     pins=("$(python -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")')")
   fi
   echo "Installing the requirements (${missing[*]})." >&2
-  python -m pip install --quiet --disable-pip-version-check \
+  python -m pip install --quiet --disable-pip-version-check --no-compile \
     --editable "$root$(IFS=,; echo "${*:+[$*]}")" "${pins[@]}" >&2 ||
     fail "pip could not install the requirements"
   for extra in "${missing[@]}"; do
@@ -75,7 +75,8 @@ set_up() {
   create_environment
   export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
   install_extras "$@"
-  python - <<'PYTHON' || exit 2
+  # Nothing flows through this pipe: it runs both at once, and Ctrl-C reaches both.
+  python - <<'PYTHON' | feas-select compile >&2 || exit 2
 from feas_select_ros.tools.environment import RosUnavailableError, ensure_messages
 
 try:
@@ -83,5 +84,4 @@ try:
 except RosUnavailableError as error:
     raise SystemExit(error)
 PYTHON
-  feas-select compile >&2
 }

@@ -50,9 +50,9 @@ def ros():
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of recorded bags and crowds, which is not part of the repository."""
-    folder = ROOT.parent / "shared" / "data"
+    folder = Path(os.environ.get("FEAS_SELECT_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip(f"no recorded data in {folder}")
+        pytest.skip(f"no recorded data in {folder} (FEAS_SELECT_DATA)")
     return folder
 
 

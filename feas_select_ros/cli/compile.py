@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import argparse
+from multiprocessing import Process
+
+import numpy as np
 
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.compile_notice import announce_compilation
 from feas_select_ros.core.settings import make_settings
+from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.scans import source as scans
 from feas_select_ros.planning.guide import Guide
 from feas_select_ros.selection import warm_up
-from feas_select_ros.sim import lidar
+from feas_select_ros.sim import contact, lidar
 
 _REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
 _ROBOTS: tuple[dict[str, object], ...] = (
@@ -26,12 +30,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    announce_compilation(lambda: print("compiling, which takes a few minutes", flush=True))
-    warm_up()
-    for values in _ROBOTS:
-        warm_up_stages(settings := make_settings(values))
+    announce_compilation(lambda: print("compiling, which takes a minute or two", flush=True))
+    robots = [make_settings(values) for values in _ROBOTS]
+    library = Process(target=warm_up, daemon=True)  # half of the work, on another core
+    library.start()
+    for settings in robots:
         Guide(settings).warm_up()
     scans.warm_up()
     lidar.warm_up()
+    contact.clearances(np.zeros((1, 2)), 0.0, make_zones())
+    library.join()
+    warm_up()  # from the cache; if the other process failed, this says why
+    for settings in robots:
+        warm_up_stages(settings)
     print("everything is compiled")
     return 0

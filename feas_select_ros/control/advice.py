@@ -29,8 +29,8 @@ def advise(model: RobotModel, scene: Scene, motion: Motion, plan: Trajectory | N
     assert scene.goal is not None
     if (leaving := _way_out(motion)) is not None:
         motion.advice = leaving
-    elif _is_in_place(model, scene, motion):
-        motion.advice = Twist(turn=_final_turn(model, scene, motion))
+    elif (turn := _turn_in_place(model, scene, motion, plan is not None)) is not None:
+        motion.advice = Twist(turn=turn)
     elif plan is not None and _follow(model, scene, motion, plan):
         cos, sin = math.cos(motion.pose.heading), math.sin(motion.pose.heading)
         forward, left, _ = motion.expected
@@ -108,10 +108,15 @@ def _is_in_place(model: RobotModel, scene: Scene, motion: Motion) -> bool:
     return math.dist(rest, scene.goal) <= (1.0 if standing else 0.6) * tolerance
 
 
-def _final_turn(model: RobotModel, scene: Scene, motion: Motion) -> float:
-    """The short way round to the goal's heading, unless only the long way is clear."""
+def _turn_in_place(model: RobotModel, scene: Scene, motion: Motion, planned: bool) -> float | None:
+    """At the goal: the short way round to its heading, unless only the long way is clear.
+
+    None elsewhere, and where neither way is clear but a plan may line the robot up.
+    """
+    if not _is_in_place(model, scene, motion):
+        return None
     forward, left, _ = model.over_ground(motion.twist, motion.pose)
-    if scene.goal_heading is None or abs(forward) + abs(left) > 0.05:
+    if scene.goal_heading is None:
         return 0.0
     angle = math.remainder(scene.goal_heading - motion.pose.heading, math.tau)
     zones = motion.nearby
@@ -122,8 +127,14 @@ def _final_turn(model: RobotModel, scene: Scene, motion: Motion) -> float:
             poses = motion.pose + np.linspace(0, turn, 64)[:, None] * (0, 0, 1)
             return least_gaps(motion.body, poses, np.zeros(64), zones, motion.margin).min() >= floor
 
-        if not is_clear(angle) and is_clear(other := angle - math.copysign(math.tau, angle)):
-            angle = other
+        if not is_clear(angle):
+            slack = model.settings.heading_tolerance or HEADING_TOLERANCE
+            if is_clear(other := angle - math.copysign(math.tau, angle)):
+                angle = other
+            elif planned and not is_clear(_beyond(angle, 0.9 * slack)):
+                return None
+    if abs(forward) + abs(left) > 0.05:
+        return 0.0
     return turn_toward(angle, motion.limits, motion.period)
 
 

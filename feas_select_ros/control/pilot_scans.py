@@ -40,7 +40,7 @@ class PilotScans:
     def set_cloud(self, source: str, mount: Any, points: Any) -> None:
         def sweep(sensor: Sensor, place: Mount) -> Sweep:
             xyz = _array("points", points, "rows of x, y and z", (3,))
-            return cloud_sweep(xyz, place, self._settings, sensor.fov, sensor.range)
+            return cloud_sweep(xyz, place, self._settings, sensor.coverage)
 
         self._set(source, mount, sweep)
 

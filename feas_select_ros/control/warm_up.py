@@ -23,20 +23,20 @@ _NOW = 10**9
 
 
 def warm_up_rows(settings: Settings) -> list[Constraints]:
-    """Rows that conflict, near a hard wall: for a goal, then with a heading, then with a plan."""
+    """Rows that conflict, near a hard zone: for a goal, then with a heading, then with a plan."""
     builder, aggregator = SceneBuilder(settings), Aggregator(settings)
     body = builder.motion.model.guarded_body
-    wall = body.extent + settings.safety_margin + 0.01
+    near = body.extent + settings.safety_margin + 0.01
     zones = make_zones(
-        [0.1, 0.0, wall],
+        [0.1, 0.0, near],
         [0.0, 0.1, 0.0],
         [1.0, 1.0, 0.0],
         vx=[-9.0, 9.0, 0.0],
         vy=[0.0] * 3,
         hard=[False, False, True],
-        vertex_count=[0, 0, 2],
-        vertex_x=[0.0, 0.0],
-        vertex_y=[-1.0, 1.0],
+        vertex_count=[0, 0, 4],
+        vertex_x=[1.0, 0.0, 1.0, 0.5],  # concave, so that it has several pieces
+        vertex_y=[1.0, 0.0, -1.0, 0.0],
     )
     for source in settings.required_sources or ("warm_up",):
         builder.sources.on_update(ZoneUpdate(source, zones, lasting=True), _NOW)

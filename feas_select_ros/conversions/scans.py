@@ -66,7 +66,7 @@ class ScanInputs:
         fixed = frame == self._odom_frame or self._scene_builder.frames.is_fixed(frame)
         if fixed and sensor.mount is None:  # the sensor's place is lost: take the body's origin
             points, mount = points @ rotation_of(mount).T + mount[:3], Mount()
-        return cloud_sweep(points, mount, self._settings, sensor.fov, sensor.range)
+        return cloud_sweep(points, mount, self._settings, sensor.coverage)
 
     def _mount(self, sensor: Sensor, frame: str, stamp: int) -> Mount:
         if frame in ("", self._body_frame):

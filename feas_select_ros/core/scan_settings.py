@@ -13,7 +13,7 @@ from feas_select_ros.core.declaration import setting, unknown
 MAX_SENSORS = 16
 _AGGREGATOR = "constraint_aggregator"
 _TOPIC = re.compile(r"(~/|/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
-_SCAN_OPTIONS, _CLOUD_OPTIONS = ("deskew",), ("fov", "range")
+_SCAN_OPTIONS, _CLOUD_OPTIONS = ("deskew",), ("fov", "vertical_fov", "min_range", "range")
 
 
 class Mount(NamedTuple):
@@ -27,6 +27,15 @@ class Mount(NamedTuple):
     yaw: float = 0.0
 
 
+class Coverage(NamedTuple):
+    """Where a cloud's sensor would have given a point, had anything been there."""
+
+    fov: float = math.tau  # [rad] about its axis
+    vertical_fov: float = 0.5  # [rad] less than that of common cameras and lidars
+    min_range: float = 0.5  # [m] likewise more
+    range: float = 0.0  # [m] 0: no point means not seen
+
+
 class Sensor(NamedTuple):
     """One entry of scan_topics or cloud_topics."""
 
@@ -34,8 +43,7 @@ class Sensor(NamedTuple):
     is_cloud: bool = False
     mount: Mount | None = None  # None: tf2 has it
     deskew: bool = True  # believe a scan's time_increment
-    fov: float = math.tau  # [rad] about a cloud's axis, within which no point means no obstacle
-    range: float = 0.0  # [m] and how far; 0: no point means not seen
+    coverage: Coverage = Coverage()
 
 
 def _sensor(text: str, is_cloud: bool) -> Sensor:
@@ -50,7 +58,8 @@ def _sensor(text: str, is_cloud: bool) -> Sensor:
             raise unknown("sensor option", name, valid)
         options[name] = _option(name, value)
     place = {name: options.pop(name) for name in Mount._fields if name in options}
-    return Sensor(topic, is_cloud, Mount(**place) if place else None, **options)
+    deskew = options.pop("deskew", True)
+    return Sensor(topic, is_cloud, Mount(**place) if place else None, deskew, Coverage(**options))
 
 
 def _option(name: str, text: str) -> float | bool:
@@ -65,7 +74,7 @@ def _option(name: str, text: str) -> float | bool:
     if not abs(number) < 1000 or (name in _CLOUD_OPTIONS and number <= 0):
         wanted = "a number above 0" if name in _CLOUD_OPTIONS else "a number"
         raise ValueError(f"{name} must be {wanted}, not {text!r}")
-    if name in ("roll", "pitch", "yaw", "fov") and abs(number) > math.tau + 0.02:
+    if name in ("roll", "pitch", "yaw", "fov", "vertical_fov") and abs(number) > math.tau + 0.02:
         raise ValueError(f"{name} must be in radians, not {text!r}")
     return number
 

@@ -98,7 +98,7 @@ def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter:
     key = int(math.floor(node[0] / cell)) * 73856093 + int(math.floor(node[1] / cell)) * 19349663
     if limits.acceleration * duration < 2 * limits.forward:
         key += round(node[3] / speed) * 83492791 + round(node[4] / speed) * 2654435761
-    if not limits.side:
+    if not limits.side or not math.isnan(problem.heading):
         key += round(node[2] % math.tau / _HEADING_CELL) * 40503001
         key += round(node[5] / (2 * limits.turn_acceleration * duration)) * 805459861
     key = key << 1 | 1
@@ -141,10 +141,10 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
     movers = beam.near[: movers_near(problem, parent[0], parent[1], start, duration, beam.near)]
     for column in range(6):
         path[0, column] = parent[column]
-    goes_on = parent[_OLD] > 0.0 and k < len(last)
+    goes_on, turns = parent[_OLD] > 0.0 and k < len(last), not math.isnan(problem.heading)
     for number in range(MANOEUVRES + goes_on if beam.nodes.shape[1] > 1 else 1):
         if number < MANOEUVRES:
-            manoeuvre = manoeuvre_of(problem.limits, parent, number, usual)
+            manoeuvre = manoeuvre_of(problem.limits, parent, number, usual, turns)
         else:
             manoeuvre = (last[k, 0], last[k, 1], last[k, 2])
         ending, node = (

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.zones import Zones
-from feas_select_ros.planning.movers import Movers, prediction_errors
+from feas_select_ros.planning.movers import Drift, Movers, prediction_errors
 from feas_select_ros.planning.space_time import SpaceTime, Trip, cost_over_time
 from feas_select_ros.planning.terrain import Terrain
-from feas_select_ros.planning.tune import T
 
 LONGEST_VIEW = 30.0  # [s] where a deadline runs, and predictions hold
-_VIEW = 10.0  # [s] otherwise
+_VIEW = 9.0  # [s] otherwise
 _AS_PREDICTED = 0.05  # [m]
 
 # Of the base's speed. A step's longest move is 12% above this, and a point that outran the base
-# would lure it into waiting until it is too late to go round.
-_POINT_SPEED = 0.93
+# would lure it into waiting until it is too late to go round. The second is for where predictions
+# fail, since dodging then takes time too.
+_POINT_SPEED = (0.93, 0.75)
 
 
 class _Made(NamedTuple):
@@ -33,7 +33,7 @@ class Forecast:
         self._made: _Made | None = None
 
     def of(
-        self, stamp: int, terrain: Terrain, moving: Zones, movers: Movers, trip: Trip, steady: bool
+        self, stamp: int, terrain: Terrain, moving: Zones, movers: Movers, trip: Trip, drift: Drift
     ) -> SpaceTime:
         """Its time counts from `stamp`. It looks at least `trip.horizon` ahead."""
         made = self._made
@@ -41,9 +41,9 @@ class Forecast:
             age = seconds(stamp - made.stamp)
             if _still_holds(made, age, moving, trip):
                 return made.field._replace(start=-age)
-        view = LONGEST_VIEW if steady and trip.late else T("view", _VIEW)
+        view = LONGEST_VIEW if drift.is_steady and trip.late else _VIEW
         horizon = max(min(view, trip.allowed + 1.0), trip.horizon)
-        trip = trip._replace(speed=T("vspeed", _POINT_SPEED) * trip.speed, horizon=horizon)
+        trip = trip._replace(speed=drift.between(*_POINT_SPEED) * trip.speed, horizon=horizon)
         self._made = _Made(stamp, cost_over_time(terrain, movers, trip), terrain, moving, trip)
         return self._made.field
 

@@ -18,7 +18,6 @@ from feas_select_ros.models.robot import make_model
 from feas_select_ros.planning.journey import Journey, Leg
 from feas_select_ros.planning.movers import prediction_errors
 from feas_select_ros.planning.plan import Plan, Trajectory
-from feas_select_ros.planning.tune import T
 
 MAX_POSES = 100
 _LEAST_PERIOD = 0.1  # [s] between plans for one goal, however often the zones spoil them
@@ -29,7 +28,7 @@ _ASTRAY = (0.12, 0.2)  # [m], [rad] from the plan: the robot needs a new one
 _AS_EXPECTED = 0.02  # [m] from their predictions, for zones
 _LONGEST_REUSE = 8.0  # [s] of one search
 _NEAR = 2.0  # [m] from the robot: a mover there whose place in a second's time
-_SURPRISE = 0.1  # [m] changes by this much gets a new plan
+_SURPRISE = 0.12  # [m] changes by this much gets a new plan
 
 
 class Guide:
@@ -116,7 +115,7 @@ class Guide:
         _, i, j = np.intersect1d(leg.moving.id, zones.id[near], return_indices=True)
         expected = leg.moving.center[i] + (age + 1.0) * leg.moving.velocity[i]
         errors = (zones.center + zones.velocity)[near][j] - expected
-        return bool(np.abs(errors).max(initial=0.0) > T("surprise", _SURPRISE))
+        return bool(np.abs(errors).max(initial=0.0) > _SURPRISE)
 
     def _still_holds(self, leg: Leg, scene: Scene) -> bool:
         """Whether a search among movers would only find `leg` again, since all is as expected."""

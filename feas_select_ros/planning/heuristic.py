@@ -12,8 +12,9 @@ from feas_select_ros.planning.grid import downhill, sample
 from feas_select_ros.planning.problem import Problem
 from feas_select_ros.planning.space_time import value_at
 
-_LAG = 0.5  # [s]
+_LAG, _LAG_SHARE = 0.5, 0.4  # [s], and of what so much lag would cost
 _LONG_LAG, _LONG_LAG_SHARE = 1.5, 0.3  # [s], and of the time still to drive
+_TURNING = 2.0  # for each second of turning to `Problem.heading` that is put off
 _PROGRESS = 0.3  # for each second still to drive: go first, and wait later
 
 
@@ -52,6 +53,8 @@ def heuristic(
     """An estimate of the cost from `state` on. `needed` and `lost` are those of `time_to_go`."""
     x, y, field = state[0], state[1], problem.space_time
     standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
+    if not math.isnan(problem.heading):
+        lost += problem.greed * _TURNING * abs(problem.heading - state[2]) / problem.limits.turn
     if not field.values.size:
         return problem.greed * standing + lost
     # What lies where its momentum takes it cannot be avoided any more.
@@ -62,7 +65,7 @@ def heuristic(
         dx, dy = coasting * (cos * forward - sin * left), coasting * (sin * forward + cos * left)
         value = max(value, value_at(field, x + dx, y + dy, time + coasting))
     # The base lags behind the point, so a way that needs exact timing is worth less.
-    value += min(max(value_at(field, x, y, time + _LAG) - value, 0.0), INSIDE) / 2
+    value += min(max(value_at(field, x, y, time + _LAG) - value, 0.0), INSIDE) * _LAG_SHARE
     if problem.walls.normal.size:
         value = max(value, standing)
     return problem.greed * value + lost + _PROGRESS * needed

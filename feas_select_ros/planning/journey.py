@@ -7,41 +7,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feas_select_ros.core.body import Body, gaps
+from feas_select_ros.core.body import Body
 from feas_select_ros.core.motion import Limits, Motion
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import STANDING, Array, Zones, join
 from feas_select_ros.models.dynamics import advance, run_time
-from feas_select_ros.planning.barriers import Barriers, Headway
 from feas_select_ros.planning.beam import Found, search
-from feas_select_ros.planning.collision import WALL_BUFFER, walls_about
+from feas_select_ros.planning.collision import walls_about
 from feas_select_ros.planning.costs import INSIDE, LATE
-from feas_select_ros.planning.deadline import final_turn_time, time_allowed
 from feas_select_ros.planning.forecast import LONGEST_VIEW, Forecast
 from feas_select_ros.planning.grid import NO_GRID
 from feas_select_ros.planning.heuristic import least_time
+from feas_select_ros.planning.lining_up import (
+    back_to_front,
+    turned_round,
+)
 from feas_select_ros.planning.movers import Drift, haste, predict
 from feas_select_ros.planning.problem import Problem
 from feas_select_ros.planning.space_time import NO_SPACE_TIME, Trip
 from feas_select_ros.planning.surroundings import Surroundings
-from feas_select_ros.planning.terrain import Way
-from feas_select_ros.planning.tune import T
+from feas_select_ros.planning.tasks import Task, Tasks
 
 _STEP = 0.3  # [s] of each manoeuvre, rounded to whole ticks
 _SUBSTEP = (0.1, 0.12)  # [s], [m] at most, between two states
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = (4.0, 12.0)  # [s] the least and the most, where a search does not go to the goal
-_WIDTH = 40  # states kept at each step
+_SLOW = 0.1  # [m/s] a slower robot has longer steps and horizon, to see past what is before it
+_WIDTH = 36  # states kept at each step
 _FULL_WIDTH = 150  # in a search to the goal
-_DETOUR_ALLOWANCE = 1.15  # times the time of the point's way, for the base
 _NO_MANOEUVRES = np.zeros((0, 3))
 
 # The cost to go counts more than the cost so far. Otherwise a search would put off what the
 # heuristic prices too low, such as a crossing from rest, until beyond its horizon.
 _GREED = 3.0
-_GREED_AMONG_MOVERS = 1.15
+_GREED_AMONG_MOVERS = (1.15, 1.45)  # where predictions hold, and where they do not
 
 
 class Leg(NamedTuple):
@@ -58,27 +59,18 @@ class Leg(NamedTuple):
     moving: Zones
 
 
-class _Task(NamedTuple):
-    """Where one plan is bound: for the goal, or for a place to wait at."""
-
-    target: Array
-    tolerance: float
-    allowed: float  # [s] infinite where no deadline presses
-    waits: bool = False
-    reason: str = ""
-
-
 class Journey:
     def __init__(self, settings: Settings, limits: Limits, body: Body) -> None:
         self._settings, self._limits, self._body = settings, limits, body
         self._speed = min(limits.forward, limits.side or math.inf)
         half_turn = run_time(math.pi, 0.0, limits.turn, limits.turn_acceleration)
-        self._turning = 0.0 if limits.side else half_turn
-        manoeuvring = 2 * limits.forward / limits.acceleration + self._turning
+        turning = 0.0 if limits.side else half_turn
+        manoeuvring = 2 * limits.forward / limits.acceleration + turning
         self._horizon = min(max(_HORIZON[0], manoeuvring, 2 * settings.plan_period), _HORIZON[1])
+        self._slowness = max(_SLOW / limits.forward, 1.0)
+        self._horizon = max(self._horizon, _HORIZON[0] * self._slowness)
         self._surroundings = Surroundings(body, settings.safety_margin, self._speed)
-        self._barriers = Barriers(settings.patience, body.outer - body.inner)
-        self._headway = Headway(self._turning, limits.forward)
+        self._tasks = Tasks(settings, limits, body, self._speed, turning)
         self._drift, self._forecast = Drift(), Forecast()
         self.leg: Leg | None = None
 
@@ -94,9 +86,12 @@ class Journey:
         surroundings.update(scene, start[:2], scene.goal, urgent, self._drift.is_steady)
         self._drift.update(surroundings.moving, seconds(scene.stamp))
 
-        task = self._task(scene, motion, start[:2], begin)
+        task = self._tasks.next(scene, motion, surroundings, start[:2], begin)
+        start = turned_round(start, math.pi) if task.backward else start
         problem = self._problem(scene, motion, start, begin, task)
-        changes, found = self._search(scene, problem, begin, start)
+        changes, found = self._search(scene, problem, begin, start, task.direct)
+        if task.backward:
+            found = found._replace(states=turned_round(found.states, -math.pi))
         onward = task.target[None]
         if not (found.arrives or problem.straight):
             onward = surroundings.terrain.way(found.states[-1, :2], task.target).points
@@ -113,44 +108,15 @@ class Journey:
         )
         return self.leg
 
-    def _task(self, scene: Scene, motion: Motion, robot: Array, begin: float) -> _Task:
-        settings, surroundings = self._settings, self._surroundings
-        goal, moves = surroundings.terrain.goal, bool(len(surroundings.moving))
-        # Where the body does not fit on the goal itself, it may within the tolerance.
-        wanted = self._body.inner + settings.safety_margin + 2 * WALL_BUFFER
-        target = surroundings.terrain.clearest_near(goal, 0.75 * settings.goal_tolerance, wanted)
-        way = surroundings.way(scene.stamp, robot, target)
-        allowed = time_allowed(scene) - final_turn_time(scene, motion, motion.pose.heading)
-        needed = run_time(way.length, 0.0, self._speed, self._limits.acceleration)
-        spare = allowed - begin - _DETOUR_ALLOWANCE * needed - self._turning - 1.0
-
-        # Among movers, all the time that a deadline leaves is needed to get past them.
-        if way.barrier is None or way.impassable or not (moves and allowed < math.inf):
-            inside = self._is_in_soft_zone(scene, way)
-            if wait := self._barriers.wait(scene, way, surroundings.standing, spare, inside):
-                self._headway.reset()
-                tolerance = 0.1 + surroundings.terrain.rate.cell
-                return _Task(wait.place, tolerance, math.inf, True, wait.reason)
-        if moves or math.dist(robot, goal) < 5 * settings.goal_tolerance:
-            self._headway.reset()
-        elif self._headway.is_stuck(scene.stamp, robot):
-            surroundings.avoid(scene.stamp, robot, way)
-        tolerance = 0.8 * (settings.goal_tolerance - math.dist(target, goal))
-        return _Task(target, tolerance, allowed if moves or spare <= 0 else math.inf)
-
-    def _is_in_soft_zone(self, scene: Scene, way: Way) -> bool:
-        zones = scene.zones
-        soft = ~zones.hard & (zones.speeds() <= STANDING)
-        return way.barrier is not None and bool(
-            (gaps(self._body, scene.pose, zones)[soft] < 0).any()
-        )
-
     def _problem(
-        self, scene: Scene, motion: Motion, start: Array, begin: float, task: _Task
+        self, scene: Scene, motion: Motion, start: Array, begin: float, task: Task
     ) -> Problem:
         surroundings, drift, margin = self._surroundings, self._drift, self._settings.safety_margin
         terrain, moving, dearest = surroundings.terrain, surroundings.moving, surroundings.dearest
         robot, target, limits = start[:2], task.target, self._limits
+        body, in_sight = self._body, self._limits_in_sight(motion)
+        if task.backward:
+            body, in_sight = back_to_front(body, in_sight)
         size = self._body.outer + margin
         movers = predict(moving, surroundings.moving_price, dearest, size, drift, robot)
         late = LATE * INSIDE * dearest if task.allowed < math.inf else 0.0
@@ -160,21 +126,20 @@ class Journey:
             trip = Trip(
                 robot, target, self._speed, square, self._horizon, task.allowed, late, hurry
             )
-            over_time = self._forecast.of(
-                scene.stamp, terrain, moving, movers, trip, drift.is_steady
-            )
+            over_time = self._forecast.of(scene.stamp, terrain, moving, movers, trip, drift)
         reach = limits.forward * self._horizon
-        walls, floor = walls_about(start, self._walls(scene), self._body, limits, margin, reach)
+        walls, floor = walls_about(start, self._walls(scene), body, limits, margin, reach)
         stays = task.waits and not len(moving) and math.dist(robot, target) <= 2 * task.tolerance
         problem = Problem(
-            limits=self._limits_in_sight(motion),
-            body=self._body,
+            limits=in_sight,
+            body=body,
             hold=float(self._settings.dt),
             target_x=float(target[0]),
             target_y=float(target[1]),
             tolerance=math.inf if stays else task.tolerance,
+            heading=task.heading,
             terminal=not task.waits,
-            straight=stays or terrain.is_straight(robot, target),
+            straight=stays or task.direct or terrain.is_straight(robot, target),
             rate=terrain.rate,
             cost_to_go=terrain.cost_to(target),
             distance_to_go=terrain.distance_to_goal if late else NO_GRID,
@@ -185,7 +150,7 @@ class Journey:
             allowed=task.allowed,
             late=late,
             haste=hurry,
-            greed=_GREED_AMONG_MOVERS if len(moving) else _GREED,
+            greed=drift.between(*_GREED_AMONG_MOVERS) if len(moving) else _GREED,
         )
         if not late:
             return problem
@@ -211,21 +176,17 @@ class Journey:
         )
 
     def _search(
-        self, scene: Scene, problem: Problem, begin: float, start: Array
+        self, scene: Scene, problem: Problem, begin: float, start: Array, direct: bool
     ) -> tuple[Array, Found]:
         """The times at which manoeuvres may change, and the best motion."""
         dt, last = self._settings.dt, _NO_MANOEUVRES
-        first = step = dt * max(round(_STEP / dt), 1)
+        first = step = dt * max(round(_STEP * self._slowness / dt), 1)
         if self.leg is not None:  # keep in step with the last plan, so that it can be tried again
             changes = self.leg.changes - seconds(scene.stamp - self.leg.stamp)
             current = int(np.searchsorted(changes, begin + 0.02)) - 1
             if 0 <= current < len(self.leg.manoeuvres):
                 first, last = changes[current + 1] - begin, self.leg.manoeuvres[current:]
-        horizon, width, timed = (
-            self._horizon,
-            T("width", _WIDTH),
-            bool(problem.space_time.values.size),
-        )
+        horizon, width, timed = self._horizon, _WIDTH, bool(problem.space_time.values.size)
         if problem.late and timed and self._drift.is_steady:
             # A plan that can be kept to its end is worth a search to its end.
             horizon = min(max(problem.allowed - begin + 1.0, horizon), LONGEST_VIEW)
@@ -236,6 +197,6 @@ class Journey:
             found = search(problem, start, times, 1, _NO_MANOEUVRES, substep)
             whole = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
             free = found.cost <= (1.0 + problem.haste) * (found.times[-1] - begin) * 1.001
-            if (whole and free) or problem.tolerance == math.inf:
+            if (whole and (free or (direct and not timed))) or problem.tolerance == math.inf:
                 return times, found
         return times, search(problem, start, times, width, last, substep)

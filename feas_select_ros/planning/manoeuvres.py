@@ -20,8 +20,13 @@ def _choices(value: float, low: float, high: float, change: float, which: int) -
 
 
 @inlined
-def manoeuvre_of(limits: Limits, state: Array, number: int, duration: float) -> Manoeuvre:
-    """0 is feedback, 1 a stop, 2 to 10 change each of two parts, and the last two hold or slow."""
+def manoeuvre_of(
+    limits: Limits, state: Array, number: int, duration: float, turns: bool
+) -> Manoeuvre:
+    """0 is feedback, 1 a stop, 2 to 10 change each of two parts, and the last two hold or slow.
+
+    A base that moves sideways keeps its heading, unless it `turns` by feedback.
+    """
     if number == 0:
         return FEEDBACK, FEEDBACK, FEEDBACK
     if number == 1:
@@ -38,7 +43,9 @@ def manoeuvre_of(limits: Limits, state: Array, number: int, duration: float) -> 
         change = min(limits.turn_acceleration * duration, 0.99 * limits.turn)
         return forward, 0.0, _choices(state[5], -limits.turn, limits.turn, change, (number - 2) % 3)
     if limits.side:
-        return (state[3], state[4], 0.0) if number == 11 else (state[3] / 2, state[4] / 2, 0.0)
+        if number == 11:
+            return state[3], state[4], 0.0
+        return state[3] / 2, state[4] / 2, FEEDBACK if turns else 0.0
     if number == 11:
         return min(max(state[3], 0.15 * limits.forward), limits.forward), 0.0, FEEDBACK
     return max(min(state[3], limits.forward) - min(change, limits.forward / 2), 0.0), 0.0, FEEDBACK

@@ -11,10 +11,18 @@ from feas_select_ros.core.body import Pieces, pieces_of
 from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.costs import HARD_MOVER, INSIDE
-from feas_select_ros.planning.tune import T
 
 _MOST_MOVERS = 500  # the nearest
-_HARD_BERTH = 0.15  # [m] more to keep from a hard one
+_BERTH, _HARD_BERTH = 0.02, 0.17  # [m] to keep from each, and more from a hard one
+
+# These were fitted by a random search, on a recorded crowd and on movers that turn back.
+_BLUR = 0.06  # [m] to each side of a rim, over which its cost sets in
+_SPREAD = 0.14  # [m/s] at which that grows
+_FRINGE, _TOLL = 0.7, 0.3  # [m] beyond the rim, over which this share of the cost fades
+_FADING = 6.0  # [s]
+_DISCOUNT = 0.25  # [1/s]
+_HASTE, _CROWDING = 0.065, 0.5  # zone-seconds for each second; the second where movers cover all
+
 _FORGETTING = 0.3  # of the way from the drift so far to the latest
 _WILDEST = 1.0  # [m/s] a zone that strays faster from its prediction has jumped
 _ABOUT_THE_WAY = 4.0  # [m]
@@ -27,11 +35,8 @@ class Movers(NamedTuple):
     pieces: Pieces  # grown by the body and the margins
     extent: Array  # from each centre to the grown rim
     cost: Array  # for each second inside
-    fringe: float  # [m] about each rim, within which passing costs something too
-    toll: float
-    fading: float
     discount: float  # [1/s] at which a prediction loses its weight
-    blur: float
+    wandering: float  # from 0 to 1: how much the typical one strays from its prediction
 
 
 Risk = tuple[float, float, float, float]  # weight, blur [m], fringe [m], and the fringe's share
@@ -39,10 +44,11 @@ Risk = tuple[float, float, float, float]  # weight, blur [m], fringe [m], and th
 
 @inlined
 def risk_at(movers: Movers, time: float, blur: float) -> Risk:
-    """The fringe is for the next moments only: later, there will be new plans to dodge with."""
-    toll = movers.toll / (1.0 + (time / movers.fading) ** 4)
-    fringe = movers.fringe if toll > 0.005 else 1e-3
-    return 1.0 / (1.0 + movers.discount * time), max(blur, movers.blur), fringe, toll
+    """Wanderers' rims blur with time. Their fringe fades: later plans can still dodge them."""
+    toll = _TOLL * movers.wandering / (1.0 + (time / _FADING) ** 4)
+    fringe = _FRINGE * movers.wandering if toll > 0.005 else 1e-3
+    blur = max(blur, _BLUR + _SPREAD * movers.wandering * min(time, _FADING))
+    return 1.0 / (1.0 + movers.discount * time), blur, fringe, toll
 
 
 @inlined
@@ -63,23 +69,14 @@ def predict(
         chosen = np.zeros(len(zones), bool)
         chosen[np.argsort(distance, kind="stable")[:_MOST_MOVERS]] = True
         zones, price = zones.take(chosen), price[chosen]
-    radius = zones.radius + size + T("berth", 0.04) + _HARD_BERTH * zones.hard
+    radius = zones.radius + size + _BERTH + _HARD_BERTH * zones.hard
     extent = radius.copy()
     if len(zones.vertices):
         owner = np.repeat(np.arange(len(zones)), zones.vertex_count)
         np.maximum.at(extent, owner, radius[owner] + np.hypot(*zones.vertices.T))
     cost = INSIDE * np.where(zones.hard, HARD_MOVER * dearest, price)
-    wandering = min(drift.typical / 0.03, 1.0)
-    return Movers(
-        pieces_of(zones)._replace(radius=radius),
-        extent,
-        cost,
-        1e-3 + T("fringe", 0.5) * wandering,
-        T("toll", 0.5) * wandering,
-        T("fading", 8.0),
-        T("discount", 0.1) * drift.unsure,
-        T("blur", 0.06) + T("dblur", 0.0) * wandering,
-    )
+    pieces = pieces_of(zones)._replace(radius=radius)
+    return Movers(pieces, extent, cost, _DISCOUNT * drift.unsure, drift.wandering)
 
 
 def haste(zones: Zones, drift: Drift, robot: Array, goal: Array) -> float:
@@ -89,20 +86,28 @@ def haste(zones: Zones, drift: Drift, robot: Array, goal: Array) -> float:
     middle, radius = (robot + goal) / 2, math.dist(robot, goal) / 2 + _ABOUT_THE_WAY
     near = np.hypot(*(zones.center - middle).T) < radius
     covered = min(float((zones.radius[near] ** 2).sum()) / radius**2, 1.0)
-    return drift.unsure * INSIDE * (T("haste", 0.015) + T("dense", 0.5) * covered**2)
+    return drift.unsure * INSIDE * (_HASTE + _CROWDING * covered**2)
 
 
 class Drift:
     """Measures how quickly zones stray from their predictions [m/s]."""
 
     def __init__(self) -> None:
-        self.value = self.typical = 0.0
+        self.value = self._typical = 0.0  # of the mean, and of the median
         self._last: tuple[Zones, float] | None = None
 
     @property
     def unsure(self) -> float:
         """From 0, where predictions hold, to 1."""
         return min(self.value / _UNSURE, 1.0)
+
+    @property
+    def wandering(self) -> float:
+        """The same for the typical zone: a few that jump do not count."""
+        return min(self._typical / _UNSURE, 1.0)
+
+    def between(self, sure: float, unsure: float) -> float:
+        return sure + self.unsure * (unsure - sure)
 
     @property
     def is_steady(self) -> bool:
@@ -115,11 +120,9 @@ class Drift:
         if self._last is not None and time > self._last[1]:
             errors = prediction_errors(self._last[0], zones, time - self._last[1])
             if len(errors):
-                rate = np.minimum(errors / (time - self._last[1]), _WILDEST).mean()
-                self.typical += _FORGETTING * (
-                    min(float(np.median(errors)) / (time - self._last[1]), _WILDEST) - self.typical
-                )
-                self.value += _FORGETTING * (float(rate) - self.value)
+                rates = np.minimum(errors / (time - self._last[1]), _WILDEST)
+                self._typical += _FORGETTING * (float(np.median(rates)) - self._typical)
+                self.value += _FORGETTING * (float(rates.mean()) - self.value)
         self._last = zones, time
 
 

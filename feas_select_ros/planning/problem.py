@@ -21,6 +21,7 @@ class Problem(NamedTuple):
     target_x: float
     target_y: float
     tolerance: float  # [m] from the target
+    heading: float  # to turn to on the way, for a base that moves sideways; NaN for none
     terminal: bool  # the plan ends on arrival, and does not wait there
     straight: bool  # the way to the target is the straight one
     rate: Grid  # the cost of each second among the standing zones

@@ -8,7 +8,7 @@ from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.geometry import core_distance
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import ramp
-from feas_select_ros.models.steering import drive_toward
+from feas_select_ros.models.steering import drive_toward, turn_toward
 from feas_select_ros.planning.grid import downhill, sample
 from feas_select_ros.planning.manoeuvres import FEEDBACK, Manoeuvre
 from feas_select_ros.planning.movers import exposure, risk_at
@@ -56,6 +56,9 @@ def roll(
             wanted = drive_toward(ahead, aside, to_go, slack, limits, max(h, problem.hold))
             if to_go < problem.tolerance and not problem.terminal:
                 wanted = (0.0, 0.0, 0.0)
+            if not math.isnan(problem.heading):
+                turning = turn_toward(problem.heading - heading, limits, max(h, problem.hold))
+                wanted = (wanted[0], wanted[1], turning)
             if manoeuvre[0] != FEEDBACK:
                 wanted = (manoeuvre[0], manoeuvre[1], wanted[2])
         forward, ahead = ramp(forward, wanted[0], limits.acceleration, h)
@@ -82,8 +85,9 @@ def movers_near(
     """List the movers that a step from (x, y) could meet, and return their number."""
     movers, pieces, count = problem.movers, problem.movers.pieces, 0
     limits, middle = problem.limits, start + duration / 2
+    _, blur, fringe, _ = risk_at(movers, start, 0.0)
     room = math.hypot(max(limits.forward, limits.reverse), limits.side) * duration
-    room += max(movers.blur, movers.fringe)
+    room += max(blur, fringe)
     for n in range(len(movers.cost)):
         vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
         dx, dy = pieces.center[n, 0] + middle * vx - x, pieces.center[n, 1] + middle * vy - y

@@ -119,6 +119,10 @@ class Terrain:
         rate = self.rate._replace(values=np.where(self._blocked, BLOCKED, 1.0))
         return cost_to_go(rate, self.goal, 1.0)
 
+    def clearance(self, points: Array) -> Array:
+        """From `points` (..., 2) to the hard zones, as far as the body's size makes that matter."""
+        return self._distance[self.rate.nodes(points)]
+
     def clearest_near(self, point: Array, radius: float, wanted: float) -> Array:
         """The nearest place within `radius` that is `wanted` from hard zones, or the clearest."""
         if not len(self.hard) or not self.rate.holds(point):
@@ -126,7 +130,7 @@ class Terrain:
         cells = np.arange(-(most := min(int(radius / self.rate.cell), 40)), most + 1)
         shifts = self.rate.cell * np.stack(np.meshgrid(cells, cells), axis=-1).reshape(-1, 2)
         shifts = shifts[np.hypot(*shifts.T) <= radius]
-        clear = np.minimum(self._distance[self.rate.nodes(point + shifts)], wanted)
+        clear = np.minimum(self.clearance(point + shifts), wanted)
         return point + shifts[np.lexsort((np.hypot(*shifts.T), -clear))[0]]
 
     def way(self, start: Array, target: Array) -> Way:

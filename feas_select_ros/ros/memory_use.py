@@ -27,10 +27,10 @@ def load_numba_without_blas() -> None:
 
 def prepare_to_fork() -> None:
     """Load now what parent and child would each load for themselves, so that they share it."""
-    from numba.core.registry import cpu_target
-
+    importlib.import_module("numba")
     load_numba_without_blas()
-    cpu_target.target_context.refresh()
+    with contextlib.suppress(ImportError, AttributeError):  # these names are numba's own
+        importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     importlib.import_module("feas_select_ros.msg")
     release_start_up_memory()  # a collection in the child would copy every page
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from feas_select_ros.core.compiled import kernel, step
 from feas_select_ros.core.pieces import take
-from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.obstacles.maps import FENCE
@@ -32,12 +31,6 @@ def disclosed(scenario: Scenario) -> Scenario:
             m for m in scenario.maps if not hide or m.name == FENCE or not m.zones.hard.any()
         ),
     )
-
-
-def as_simulated(settings: Settings, scenario: Scenario) -> Settings:
-    """`settings` with the sensors that the simulation really has."""
-    entries = (scenario.lidar.entry,) if scenario.lidar else ()
-    return replace(settings, scan_topics=entries, cloud_topics=())
 
 
 class Lidar:

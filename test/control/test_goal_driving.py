@@ -65,8 +65,6 @@ def test_it_turns_round_for_a_goal_behind_even_in_a_corridor(base, guide):
 @pytest.mark.parametrize("body", [{}, {"footprint": BOX}])
 @pytest.mark.parametrize("start", [(0, 0, 0), (-0.5, 1.3, 0), (0.3, -1, 2.5)])
 def test_it_passes_a_door_10_cm_wider_than_its_body_and_margins(base, body, start):
-    if body and base is HOLONOMIC and start[2]:
-        start = (*start[:2], math.pi)  # it keeps its heading
     drive = Drive(wall_with_door(1.5, 0.6, 0.013), start, (3, 0.5), **base, **body).run(25)
     assert drive.status.state == "arrived" and drive.clearance() >= 0.05 - 1e-3
 

@@ -252,6 +252,19 @@ def test_a_killed_controller_is_restarted_and_a_missing_limit_earns_a_warning(la
         robot.wait(lambda: robot.output.count("[qp_controller]: ready") == 2)
 
 
+def test_the_robot_does_not_start_again_once_both_keepers_of_a_pause_have_died(launch):
+    def kill(node):
+        os.kill(int(re.search(rf"{node}-\d+\]: .* pid \[(\d+)", robot.output)[1]), signal.SIGKILL)
+
+    with launch("robot", markers=False) as robot:
+        robot.wait(lambda: robot.output.count("]: ready") == 4)
+        robot.expects_deaths = True
+        kill("constraint_aggregator")
+        kill("qp_controller")
+        robot.wait(lambda: robot.output.count("]: ready") == 5)
+    assert "have both died" in robot.output and robot.output.count("process started") == 5
+
+
 def test_nodes_that_refuse_their_parameters_are_not_restarted(launch, tmp_path):
     (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {max_sped: 0.2}}")
     with launch("robot", params_file="mine.yaml", markers=False) as robot:

@@ -10,10 +10,12 @@ from scipy.spatial.transform import Rotation
 
 from feas_select_ros.conversions.point_clouds import read_points
 from feas_select_ros.conversions.scans import mount_of
-from feas_select_ros.core.scan_settings import Mount
+from feas_select_ros.core.scan_settings import Coverage, Mount
+from feas_select_ros.core.values import StopRequired
 from feas_select_ros.obstacles.scans.sweep import rotation_of
 
 CAMERA = Mount(0.2, 0, 0.6, -math.pi / 2 - 0.2, 0, -math.pi / 2)  # an optical frame, tilted down
+FILTERED = Coverage(fov=1.2, range=3.0)
 FLOOR = (-20, -20, -1), (20, 20, 0)
 LOW_BOX = (2, -0.2, 0), (2.2, 0.2, 0.15)
 
@@ -46,6 +48,22 @@ def test_a_low_box_that_sinks_out_of_view_is_kept():
         assert rig.gap(2, 0) <= 0.01
 
 
+@pytest.mark.parametrize("box", [LOW_BOX, ((2, -0.2, 0), (2.2, 0.2, 1.0))])
+def test_what_a_filtered_cloud_can_no_longer_see_is_kept(box):
+    rig = Rig()
+    for x in np.linspace(0, 1.7, 35):
+        points = depth_image([box], x)
+        points = points[points[:, 2] > 0.4]  # the camera's least depth
+        rig.see_cloud(points, CAMERA, (x, 0, 0), coverage=FILTERED)
+        assert rig.gap(2, 0) <= 0.01
+    assert not len(points)
+
+
+def test_a_covered_camera_stops_the_robot_whatever_it_is_said_to_cover():
+    with pytest.raises(StopRequired, match="blind"):
+        Rig().see_cloud(np.full((100, 3), np.nan), CAMERA, coverage=FILTERED)
+
+
 def test_a_person_who_walks_off_is_cleared_by_the_floor_behind():
     rig = Rig()
     for x in (2.0, 1.5, 1.0, 0.6):
@@ -59,10 +77,10 @@ def test_a_cloud_without_its_floor_gives_sight_and_clears_only_with_a_range():
     points = depth_image([((2, 0.8, 0.1), (2.2, 1.2, 1))])
     assert Rig().see_cloud(points, CAMERA).sight.ahead == 0
     rig = Rig()
-    view = rig.see_cloud(points, CAMERA, fov=1.2, free_range=3.0)
+    view = rig.see_cloud(points, CAMERA, coverage=FILTERED)
     assert len(view.near)
     assert view.sight[:2] == pytest.approx((2.95, 0), abs=0.06)
-    assert not len(rig.see_cloud(np.zeros((0, 3)), CAMERA, fov=1.2, free_range=3.0).near)
+    assert not len(rig.see_cloud(np.zeros((0, 3)), CAMERA, coverage=FILTERED).near)
 
 
 def test_a_scanner_that_is_tilted_does_not_take_the_floor_for_a_wall():

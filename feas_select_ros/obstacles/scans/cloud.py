@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from feas_select_ros.core.compiled import inlined, kernel
-from feas_select_ros.core.scan_settings import Mount, ScanSettings
+from feas_select_ros.core.scan_settings import Coverage, Mount, ScanSettings
 from feas_select_ros.core.zones import Array
 from feas_select_ros.obstacles.scans.sweep import (
     FREE,
@@ -24,6 +24,7 @@ from feas_select_ros.obstacles.scans.sweep import (
 
 _DIRECTIONS = 720
 _SPACING = math.tau / _DIRECTIONS
+_STEEPEST = 1.5  # [rad]
 _FACE_DEPTH = 0.05  # [m] points this near behind a return give its heights
 
 
@@ -31,12 +32,11 @@ def cloud_sweep(
     points: Array,
     mount: Mount,
     settings: ScanSettings,
-    fov: float = math.tau,
-    free_range: float = 0.0,
+    coverage: Coverage | None = None,
 ) -> Sweep:
     """From points (n, 3) in the sensor's frame. Those that are not finite, or at 0, are skipped.
 
-    Within `fov` about the sensor's axis, a direction with no return is free for `free_range`.
+    Within `coverage`, no point means free, unless there are points and none of them is valid.
     """
     if len(points) > MAX_POINTS:
         raise ValueError(f"it has {len(points):,} points, but may have {MAX_POINTS:,} at most")
@@ -47,16 +47,32 @@ def cloud_sweep(
     with np.errstate(over="ignore"):
         points = np.require(points, np.float32, ["C", "W", "A"])
     _project(points, rotation, float(mount.z), *band, nearest, farthest, vertical)
-    if free_range:
-        axis = 2 if rotation[2, 1] < -0.5 else 0  # a camera's optical frame has y down and z ahead
-        off_axis = _SPACING * np.arange(_DIRECTIONS) - math.atan2(*rotation[1::-1, axis])
-        covered = np.cos(off_axis) >= math.cos(min(fov / 2, math.pi))
-        farthest[covered] = np.maximum(farthest[covered], min(free_range, MAX_RANGE))
-        vertical[covered & (vertical[:, 2] == np.inf), 2:] = -np.inf, np.inf
+    range_min = 0.0
+    if coverage and coverage.range and (farthest.any() or not len(points)):
+        _add_coverage(coverage, rotation, farthest, vertical[:, 2:])
+        range_min = coverage.min_range
     returns = nearest < MAX_RANGE
     kind = np.where(returns, RETURN, FREE * (farthest > 0)).astype(np.uint8)
     origin = float(mount.x), float(mount.y), float(mount.z)
-    return Sweep(origin, 0.0, _SPACING, np.where(returns, nearest, farthest), kind, vertical)
+    reach = np.where(returns, nearest, farthest)
+    return Sweep(origin, 0.0, _SPACING, reach, kind, vertical, range_min)
+
+
+def _add_coverage(coverage: Coverage, rotation: Array, farthest: Array, slopes: Array) -> None:
+    """Widen how far, and between which slopes, each direction has been seen."""
+    # A camera's optical frame has y down and z ahead.
+    x, y, z = rotation[:, 2 if rotation[2, 1] < -0.5 else 0]
+    facing = np.cos(_SPACING * np.arange(_DIRECTIONS) - math.atan2(y, x))
+    covered = facing >= math.cos(min(coverage.fov / 2, math.pi))
+    farthest[covered] = np.maximum(farthest[covered], min(coverage.range, MAX_RANGE))
+    tilt, half = math.atan2(z, math.hypot(x, y)), coverage.vertical_fov / 2
+    facing = facing[covered, None]
+    if coverage.fov < math.pi:  # a pinhole's view
+        edges = np.tan(np.clip([tilt - half, tilt + half], -_STEEPEST, _STEEPEST)) * facing
+    else:  # a spinning lidar's
+        edges = np.tan(np.clip(tilt * facing + (-half, half), -_STEEPEST, _STEEPEST))
+    slopes[covered, 0] = np.minimum(slopes[covered, 0], edges[:, 0])
+    slopes[covered, 1] = np.maximum(slopes[covered, 1], edges[:, 1])
 
 
 @inlined

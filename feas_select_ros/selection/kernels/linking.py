@@ -1,4 +1,4 @@
-"""Functions that only kernels call. This file holds our only use of numba's private names.
+"""Functions that only kernels call.
 
 Numba optimises each function together with all that it calls, and makes machine code of it, so a
 deep call tree is compiled many times over. Here that is done once, for the kernel at the top, in

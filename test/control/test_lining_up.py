@@ -1,0 +1,63 @@
+"""A long body, where it could not turn: at a door, beside a wall, and in a bay."""
+
+import math
+
+import pytest
+from true_base import BOX, SMALL, Drive, zone
+
+CART = {**SMALL, "max_speed": 0.5, "safety_margin": 0.03, "deadline": 0, "footprint": BOX}
+INERTIA = {"max_acceleration": 0.5, "max_turn_acceleration": 2.0, "command_delay": 0.1}
+BASES = [
+    {**CART, **inertia, "model": model}
+    for model in ("diff_drive", "holonomic")
+    for inertia in ({}, INERTIA)
+]
+WALL = [zone((-4, 0.28), (6, 0.28))]
+BAY = [zone((2, -0.3), (3.4, -0.3)), zone((3.4, -0.3), (3.4, 0.3)), zone((3.4, 0.3), (2, 0.3))]
+
+
+def assert_arrived(drive, x, y, heading):
+    assert drive.status.state == "arrived", drive.status.reason
+    assert math.dist(drive.pose[:2], (x, y)) <= 0.1 and drive.clearance() >= 0.03 - 1e-3
+    assert abs(math.remainder(drive.pose[2] - heading, math.tau)) <= 0.2
+
+
+@pytest.mark.parametrize("base", BASES[2:])
+@pytest.mark.parametrize("start", [(0, 0, 0.8), (0, 1, 1.57), (1.1, 0, 1.57), (0, -1, -2.3)])
+def test_a_holonomic_robot_turns_its_narrow_side_to_a_door(base, start):
+    walls = [zone((1.5, side * 0.28), (1.5, side * 20)) for side in (1, -1)]
+    drive = Drive(walls, start, (3, 0.5), **base).run(20)
+    assert drive.status.state == "arrived" and drive.clearance() >= 0.03 - 1e-3
+
+
+@pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize(("start", "heading"), [((2, -2, 1.57), 0), ((0, -1, 0), math.pi)])
+def test_it_parks_along_a_wall(base, start, heading):
+    assert_arrived(Drive(WALL, start, (2, 0, heading), **base).run(25), 2, 0, heading)
+
+
+@pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize("heading", [0, math.pi])
+def test_it_enters_a_bay_forward_or_backward(base, heading):
+    assert_arrived(Drive(BAY, (0, 1, 1), (3, 0, heading), **base).run(25), 3, 0, heading)
+
+
+def test_it_leaves_a_bay_to_turn_round():
+    assert_arrived(Drive(BAY, (3, 0, 0), (3, 0, math.pi), **BASES[1]).run(25), 3, 0, math.pi)
+
+
+def test_it_stays_where_it_is_lined_up_already():
+    drive = Drive(BAY, (2.5, 0, 0), (3, 0, 0), **BASES[1]).run(10)
+    assert_arrived(drive, 3, 0, 0)
+    assert drive.path[:, 0].min() > 2.49
+
+
+def test_a_robot_that_may_not_reverse_into_a_bay_says_so():
+    drive = Drive(BAY, (0, 0, 0), (3, 0, math.pi), max_reverse_speed=0, **BASES[1]).run(15)
+    assert drive.status.reason.startswith("blocked by the hard zone")
+
+
+def test_a_very_slow_robot_gets_round_a_post():
+    slow = {**SMALL, "max_speed": 0.02, "dt": 0.2, "deadline": 0}
+    drive = Drive([zone((0.5, 0), radius=0.05)], goal=(1, 0), **slow).run(120)
+    assert drive.status.state == "arrived"
