@@ -30,10 +30,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    announce_compilation(lambda: print("compiling, which takes a minute or two", flush=True))
     robots = [make_settings(values) for values in _ROBOTS]
     library = Process(target=warm_up, daemon=True)  # half of the work, on another core
     library.start()
+    announce_compilation(lambda: print("compiling, which takes a minute or two", flush=True))
     for settings in robots:
         Guide(settings).warm_up()
     scans.warm_up()

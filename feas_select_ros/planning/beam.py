@@ -22,7 +22,7 @@ from feas_select_ros.planning.rollout import aim, movers_near, roll, zone_cost
 
 _MOST_SUBSTEPS = 10
 _EFFORT = 0.1  # the cost of each second for each part of the twist that is not left to feedback
-_REVERSING = 1.5  # the cost of each second backward
+_REVERSING = 1.5  # the cost of each second backward, weighted as the cost to go is
 _TIGHT, _SPARE = 10.0, 0.04  # the cost of each second at the least gap; it fades over this [m]
 _HYSTERESIS = 0.02  # of its cost: by so much must another arrival beat the last plan's
 _CHECKS = 6  # times the width: the most results that are checked for collisions in a step
@@ -156,7 +156,7 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
         needed, lost = time_to_go(problem, node, ending)
         lateness = problem.late * max(end + needed - problem.allowed, 0.0)
         rate = lateness + _EFFORT * ((manoeuvre[0] != FEEDBACK) + (manoeuvre[2] != FEEDBACK))
-        rate += _REVERSING if node[3] < 0.0 and not problem.limits.side else 0.0
+        rate += _REVERSING * problem.greed if node[3] < 0.0 and not problem.limits.side else 0.0
         zones = zone_cost(problem, path, count, start, duration, movers)
         node[_COST] = parent[_COST] + zones + duration * rate
         # Lost time is never made up, so it is paid for until the arrival.

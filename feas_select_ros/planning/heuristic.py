@@ -15,6 +15,7 @@ from feas_select_ros.planning.space_time import value_at
 _LAG, _LAG_SHARE = 0.5, 0.4  # [s], and of what so much lag would cost
 _LONG_LAG, _LONG_LAG_SHARE = 1.5, 0.3  # [s], and of the time still to drive
 _TURNING = 2.0  # for each second of turning to `Problem.heading` that is put off
+_CONSTANCY = 0.3  # for each metre from the last plan's end, so that a tie is broken only once
 _PROGRESS = 0.3  # for each second still to drive: go first, and wait later
 
 
@@ -54,9 +55,11 @@ def heuristic(
     x, y, field = state[0], state[1], problem.space_time
     standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
     if not math.isnan(problem.heading):
-        lost += problem.greed * _TURNING * abs(problem.heading - state[2]) / problem.limits.turn
+        lost += _TURNING * abs(problem.heading - state[2]) / problem.limits.turn
     if not field.values.size:
-        return problem.greed * standing + lost
+        astray = math.hypot(x - problem.last_x, y - problem.last_y)
+        astray = 0.0 if math.isnan(astray) else astray
+        return problem.greed * (standing + lost) + _CONSTANCY * astray
     # What lies where its momentum takes it cannot be avoided any more.
     (cos, sin), forward, left = facing, state[3], state[4]
     coasting = math.sqrt(forward * forward + left * left) / (2 * problem.limits.acceleration)

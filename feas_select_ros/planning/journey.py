@@ -130,12 +130,15 @@ class Journey:
         reach = limits.forward * self._horizon
         walls, floor = walls_about(start, self._walls(scene), body, limits, margin, reach)
         stays = task.waits and not len(moving) and math.dist(robot, target) <= 2 * task.tolerance
+        last_x, last_y = self.leg.states[-1, :2].tolist() if self.leg else (math.nan, math.nan)
         problem = Problem(
             limits=in_sight,
             body=body,
             hold=float(self._settings.dt),
             target_x=float(target[0]),
             target_y=float(target[1]),
+            last_x=last_x,
+            last_y=last_y,
             tolerance=math.inf if stays else task.tolerance,
             heading=task.heading,
             terminal=not task.waits,

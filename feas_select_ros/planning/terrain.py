@@ -22,6 +22,7 @@ _SOFT_CELL = 0.1  # [m]
 _DETOUR = 8.0  # [m] of room round the straight way
 _TIGHT = 0.04  # [m] to spare: the body may not manage a gap that leaves less
 _SQUEEZE = 40.0  # the cost of each second there, and where the robot has been stuck
+_POINT_BERTH = 0.2  # [m]
 _AVOIDED = 0.25  # [m] about such a place
 _PAST_ZONES = 1.5  # [m] of room beyond the outermost zone, on top of the body
 _NEARBY = 25.0  # [m] from the robot: the most that is covered at first, where there is no map
@@ -116,7 +117,9 @@ class Terrain:
         """Round the hard zones, and through the soft ones [m]."""
         if not len(self.hard):
             return NO_GRID
-        rate = self.rate._replace(values=np.where(self._blocked, BLOCKED, 1.0))
+        # A robot that is a mere point must not hug a thin wall, whose sides the grid confuses.
+        hugging = np.clip(1 - self._distance / _POINT_BERTH, 0, 1)
+        rate = self.rate._replace(values=np.where(self._blocked, BLOCKED, 1.0 + 2 * hugging))
         return cost_to_go(rate, self.goal, 1.0)
 
     def clearance(self, points: Array) -> Array:
