@@ -14,6 +14,7 @@ import numpy as np
 from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.zones import Array
 from feas_select_ros.planning.collision import path_gap, stop_gap
+from feas_select_ros.planning.grid import sample
 from feas_select_ros.planning.heap import pop, push
 from feas_select_ros.planning.heuristic import cautious_heuristic, heuristic, time_to_go
 from feas_select_ros.planning.manoeuvres import FEEDBACK, MANOEUVRES, manoeuvre_of
@@ -157,6 +158,8 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
         lateness = problem.late * max(end + needed - problem.allowed, 0.0)
         rate = lateness + _EFFORT * ((manoeuvre[0] != FEEDBACK) + (manoeuvre[2] != FEEDBACK))
         rate += _REVERSING * problem.greed if node[3] < 0.0 and not problem.limits.side else 0.0
+        if not problem.terminal and problem.cost_to_go.values.size:  # or it would idle on its way
+            rate += sample(problem.cost_to_go, node[0], node[1])
         zones = zone_cost(problem, path, count, start, duration, movers)
         node[_COST] = parent[_COST] + zones + duration * rate
         # Lost time is never made up, so it is paid for until the arrival.

@@ -29,7 +29,10 @@ class _Made(NamedTuple):
 
 
 class Forecast:
-    def __init__(self) -> None:
+    """An `agile` base has neither inertia nor a heading to mind, so it keeps up with the point."""
+
+    def __init__(self, agile: bool) -> None:
+        self._speeds = (1.0, _POINT_SPEED[1]) if agile else _POINT_SPEED
         self._made: _Made | None = None
 
     def of(
@@ -43,7 +46,7 @@ class Forecast:
                 return made.field._replace(start=-age)
         view = LONGEST_VIEW if drift.is_steady and trip.late else _VIEW
         horizon = max(min(view, trip.allowed + 1.0), trip.horizon)
-        trip = trip._replace(speed=drift.between(*_POINT_SPEED) * trip.speed, horizon=horizon)
+        trip = trip._replace(speed=drift.between(*self._speeds) * trip.speed, horizon=horizon)
         self._made = _Made(stamp, cost_over_time(terrain, movers, trip), terrain, moving, trip)
         return self._made.field
 

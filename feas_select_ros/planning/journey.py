@@ -71,7 +71,7 @@ class Journey:
         self._horizon = max(self._horizon, _HORIZON[0] * self._slowness)
         self._surroundings = Surroundings(body, settings.safety_margin, self._speed)
         self._tasks = Tasks(settings, limits, body, self._speed, turning)
-        self._drift, self._forecast = Drift(), Forecast()
+        self._drift, self._forecast = Drift(), Forecast(limits.side > 0 and not limits.has_inertia)
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
