@@ -17,7 +17,7 @@ from feas_select_ros.planning.terrain import Way
 _STANDOFF = 0.35  # [m] before the barrier, on top of the body's corners
 _STUCK = 2.5  # [s] beyond that of turning round
 _HEADWAY = 0.4  # [m]
-_THERE = 0.3  # [m] from the waiting place
+_SAME_PLACE = 0.3  # [m]
 
 
 class Wait(NamedTuple):
@@ -33,11 +33,13 @@ class Barriers:
         self._since: int | None = None
         self._crossing = False
 
-    def wait(self, scene: Scene, way: Way, zones: Zones, spare: float, inside: bool) -> Wait | None:
+    def wait(
+        self, scene: Scene, way: Way, zones: Zones, spare: float, inside: bool, near: float
+    ) -> Wait | None:
         """Where to wait, or None to go on.
 
         `spare` is the time that the deadline leaves for it, and `inside` whether the robot is in a
-        soft zone, where it never waits.
+        soft zone, where it never waits. The wait counts once it is `near` to the place.
         """
         if way.barrier is None:
             self._place, self._since, self._crossing = None, None, False
@@ -46,13 +48,13 @@ class Barriers:
         back = np.hypot(*(way.points[: way.barrier + 1] - entry).T)
         clear = np.flatnonzero(back >= self._standoff)
         place = way.points[clear[-1]] if len(clear) else robot
-        if self._place is None or math.dist(place, self._place) > _THERE:
+        if self._place is None or math.dist(place, self._place) > _SAME_PLACE:
             self._place, self._since = place, None
         if way.impassable:
             return Wait(
                 self._place, f"blocked by the hard zone {_nearest(scene, zones, entry, True)}"
             )
-        there = math.dist(robot, self._place) <= _THERE
+        there = math.dist(robot, self._place) <= near
         if there and self._since is None:
             self._since = scene.stamp
         waited = 0.0 if self._since is None else seconds(scene.stamp - self._since)

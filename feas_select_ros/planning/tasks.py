@@ -25,7 +25,7 @@ class Task(NamedTuple):
     target: Array
     tolerance: float
     allowed: float  # [s] infinite where no deadline presses
-    waits: bool = False
+    waits: bool = False  # at the target, or anywhere within twice the tolerance
     reason: str = ""
     heading: float = math.nan  # see `Problem`
     backward: bool = False
@@ -68,10 +68,10 @@ class Tasks:
         # Among movers, all the time that a deadline leaves is needed to get past them.
         if way.barrier is None or way.impassable or not (moves and allowed < math.inf):
             inside = self._is_in_soft_zone(scene, way)
-            if wait := self._barriers.wait(scene, way, surroundings.standing, spare, inside):
+            near = 0.2 + 2 * surroundings.terrain.rate.cell
+            if wait := self._barriers.wait(scene, way, surroundings.standing, spare, inside, near):
                 self._headway.reset()
-                tolerance = 0.1 + surroundings.terrain.rate.cell
-                return Task(wait.place, tolerance, math.inf, True, wait.reason)
+                return Task(wait.place, near / 2, math.inf, True, wait.reason)
         if moves or math.dist(robot, goal) < 5 * settings.goal_tolerance:
             self._headway.reset()
         elif self._headway.is_stuck(scene.stamp, robot):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -79,6 +81,14 @@ def _farkas(lp: Backend, rows: Indices) -> Floats:
     if not len(rows):
         return np.empty(0)
     lengths = lp.lengths[rows]
-    combination = np.linalg.svd(lp.A[rows] / lengths[:, None])[0][:, -1]
-    multipliers = np.abs(combination) * (lengths.min() / lengths)
+    a, b = lp.A[rows] / lengths[:, None], lp.B[rows] / lengths
+    combination = np.abs(np.linalg.svd(a)[0][:, -1])
+    if combination @ b >= 0:  # rows that are all but parallel add up to zero in several ways
+        from scipy.optimize import nnls
+
+        target = np.append(np.zeros(a.shape[1]), -1.0)
+        with contextlib.suppress(RuntimeError):  # it did not converge
+            found = nnls(np.vstack([a.T, b]), target)[0]
+            combination = found if found.any() else combination
+    multipliers = combination * (lengths.min() / lengths)
     return np.asarray(multipliers / multipliers.sum())

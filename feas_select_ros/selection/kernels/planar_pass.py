@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..results import Floats, Indices, Mask
-from ..tolerances import HUGE, RELAXATION
-from . import lean_kernel, step
+from ..tolerances import HUGE, RELAXATION, TOLERANCE
+from . import lean_kernel, routine, step
 from .clock import now
 from .plane import (
     INFEASIBLE,
@@ -26,12 +26,38 @@ NO_OPTIMUM = 4  # added to the above where the LP is unbounded
 WORK_LINES = 14  # the work space has this many numbers for each row, and for one more
 
 
+@routine
+def holding_rows(
+    a: Floats, b: Floats, use: Indices, n: int, found: Outcome, dx: float, dy: float
+) -> tuple[int, int]:
+    """Return the rows that hold a projection against the pull (dx, dy).
+
+    Where many rows meet, rounding may have named two that both lie to one side of the pull.
+    Then those that are tight, and nearest to it on each side, do it.
+    """
+    i, j = found[3], found[4]
+    if j < 0:
+        return i, j
+    cross = a[i, 0] * a[j, 1] - a[i, 1] * a[j, 0]
+    if min((dx * a[j, 1] - dy * a[j, 0]) * cross, (a[i, 0] * dy - a[i, 1] * dx) * cross) >= 0.0:
+        return i, j
+    left, right, most_left, most_right = -1, -1, -np.inf, -np.inf
+    for s in range(n):
+        k = use[s]
+        if b[k] - a[k, 0] * found[1] - a[k, 1] * found[2] <= TOLERANCE:
+            along, aside = a[k, 0] * dx + a[k, 1] * dy, a[k, 0] * dy - a[k, 1] * dx
+            if aside >= 0.0 and along > most_right:
+                right, most_right = k, along
+            if aside < 0.0 and along > most_left:
+                left, most_left = k, along
+    return (left, right) if min(left, right) >= 0 else (max(left, right), -1)
+
+
 @step
 def put_multipliers(
-    A: Floats, a: Floats, index: Indices, found: Outcome, x: float, y: float, multipliers: Floats
+    A: Floats, a: Floats, index: Indices, i: int, j: int, dx: float, dy: float, multipliers: Floats
 ) -> None:
-    """Split the way from a projection back to (x, y) between the one or two rows that hold it."""
-    dx, dy, i, j = x - found[1], y - found[2], found[3], found[4]
+    """Split the pull (dx, dy) on a projection between the rows i and j, which may be -1."""
     if i < 0:
         return
     share = dx * a[i, 0] + dy * a[i, 1]
@@ -86,7 +112,9 @@ def solve_one(
         return NO_INPUT
     put_point(A, B, found[1], found[2], u, nu)
     if len(u_ref):
-        put_multipliers(A, a, index, found, x, y, multipliers)
+        dx, dy = x - found[1], y - found[2]
+        i, j = holding_rows(a, b, use, kept, found, dx, dy)
+        put_multipliers(A, a, index, i, j, dx, dy, multipliers)
     return end + NO_OPTIMUM if found[0] == UNBOUNDED else end
 
 

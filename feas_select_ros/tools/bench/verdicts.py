@@ -15,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from feas_select_ros.core.zones import Array
-from feas_select_ros.selection import TOLERANCE, check, explain, solve, solve_qp
+from feas_select_ros.selection import TOLERANCE, check, explain, solve
 
 KINDS = ("random", "lattice", "pencil", "flat", "sliver")
 INPUTS = (1, 2, 2, 3, 3, 4, 6, 10)
@@ -114,14 +114,6 @@ def verdicts(seed: int) -> Iterator[tuple[str, bool]]:
             yield "row cannot join", False
 
 
-def distance(seed: int) -> float:
-    """How far from the origin a problem's chosen set lies, or that set with a row that can join."""
-    A, B, hard, u_ref = problem(seed)
-    P = solve(A, B, hard, u_ref, method=METHODS[seed % len(METHODS)]).P
-    points = (solve_qp(A, B, 0 * u_ref, P | row).u for row in np.eye(len(B), dtype=bool))
-    return max((float(np.linalg.norm(u)) for u in points if u is not None), default=0.0)
-
-
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=10_000, help="of problems; default: 10000")
@@ -134,13 +126,13 @@ def main(argv: list[str] | None = None) -> int:
             made[claim] += 1
             if not holds:
                 failed.setdefault(claim, []).append(seed)
-    print("| Verdict | Checked | Unproven | Their least distance | Some of their seeds |")
+    print("| Verdict | Checked | Unproven | Their kinds | Some of their seeds |")
     print("|---|---|---|---|---|")
     for claim, count in sorted(made.items()):
         seeds = failed.get(claim, [])
-        nearest = sorted((distance(seed), seed) for seed in set(seeds))[:5]
-        least, some = f"{nearest[0][0]:.1e}" if seeds else "", " ".join(str(s) for _, s in nearest)
-        print(f"| {claim} | {count:,} | {len(seeds)} | {least} | {some} |")
+        kinds = Counter(KINDS[seed % len(KINDS)] for seed in seeds).most_common()
+        named, some = ", ".join(f"{n} {kind}" for kind, n in kinds), " ".join(map(str, seeds[:5]))
+        print(f"| {claim} | {count:,} | {len(seeds)} | {named} | {some} |")
     return 1 if failed else 0
 
 

@@ -128,6 +128,20 @@ def test_every_verdict_on_degenerate_and_rescaled_rows_is_proven(capsys):
     assert capsys.readouterr().out.count(" | 0 | ") == 6
 
 
+@pytest.mark.parametrize("seed", [453486, 102486, 295287])
+def test_the_multipliers_balance_where_many_rows_meet(seed):
+    assert dict(verdicts.verdicts(seed))["command is nearest"]
+
+
+@pytest.mark.parametrize("seed", [882319, 823359, 636919])
+def test_a_conflict_of_all_but_parallel_rows_still_adds_up(seed):
+    A, B, hard, u_ref = verdicts.problem(seed)
+    P = verdicts.solve(A, B, hard, u_ref, method=verdicts.METHODS[seed % 3]).P
+    for _, rows, multipliers in verdicts.explain(A, B, P):
+        size = multipliers @ np.linalg.norm(A[rows], axis=1)
+        assert multipliers @ B[rows] < 0 and np.abs(multipliers @ A[rows]).max() < 1e-9 * size
+
+
 def test_the_judge_refuses_false_proofs():
     judge = verdicts.Judge(np.array([[1.0], [-1.0], [-2.0]]), np.array([0.0, -1.0, 1.0]))
     P, zero, one = np.array([True, False, True]), np.zeros(1), np.ones(1)
