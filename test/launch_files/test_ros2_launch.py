@@ -27,7 +27,7 @@ from feas_select_ros.tools.environment import loopback_environment
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not here")
 
-PATIENCE = 300.0  # [s] the first start compiles every kernel
+PATIENCE = 120.0  # [s]
 DRAWN = (palette.GOAL, palette.ENFORCED, palette.HARD)
 NEAR = "start: [0, 0]\ngoal: [2, {y}]\nzones: [{{center: [1, 3], radius: 0.5}}]\n"
 
@@ -117,10 +117,17 @@ class Onlooker:
         self.context.shutdown()
 
 
+@pytest.fixture(scope="module")
+def compiled(workspace, tmp_path_factory):
+    env, elsewhere = {**os.environ, **workspace}, tmp_path_factory.mktemp("compile")
+    subprocess.run(["feas-select", "compile"], cwd=elsewhere, env=env, check=True)
+    return workspace
+
+
 @pytest.fixture
-def launch(workspace, tmp_path):
+def launch(compiled, tmp_path):
     def start(name, /, **arguments):
-        env = {**os.environ, **workspace, "QT_QPA_PLATFORM": "offscreen"}
+        env = {**os.environ, **compiled, "QT_QPA_PLATFORM": "offscreen"}
         env |= {"ROS_LOG_DIR": str(tmp_path / "log"), "PYTHONUNBUFFERED": "1"}
         return Launch(name, arguments, env, tmp_path / f"{name}_{time.monotonic_ns()}.txt")
 
