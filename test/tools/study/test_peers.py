@@ -13,6 +13,7 @@ from feas_select_ros.models.robot import make_model
 from feas_select_ros.scenarios.base import REAL_BASE, base_parameters
 from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.sim.base import Base
+from feas_select_ros.sim.worlds import paper_world
 from feas_select_ros.tools.study import report
 from feas_select_ros.tools.study.peers import mppi, rollouts
 from feas_select_ros.tools.study.peers.drive import Situation, drive
@@ -52,6 +53,12 @@ def test_each_avoids_a_zone_in_its_way_within_the_limits(peer, model, world):
     assert (result["on_time"], result["zones_entered"]) == (True, 0)
     assert (np.abs(commands) <= np.array([1, model == "holonomic", 2]) + 1e-6).all()
     assert min(command.forward for command in commands) >= -0.2 - 1e-6
+
+
+def test_each_repeats_a_run_exactly(peer):
+    scenario = paper_world(100, 1000, 1, feasible=False)
+    runs = [drive(scenario, scenario.settings(REAL_BASE), peer) for _ in range(3)]
+    assert len({(run["ticks"], run["zone_seconds"]) for run in runs}) == 1
 
 
 def test_each_crosses_a_soft_zone_to_meet_the_deadline(peer):

@@ -55,17 +55,19 @@ class Orca:
         gaps = distances(zones, x, y)[0] - zones.radius
         heeded = [i for i in np.argsort(gaps) if zones.hard[i] or not hurried][: tuning.neighbours]
         velocity = complex(*situation.twist[:2]) * complex(math.cos(heading), math.sin(heading))
-        simulator = RVOSimulator()
-        simulator.set_time_step(tuning.escape)
         horizons = (tuning.horizon, tuning.horizon)
-        for i in heeded:
-            if zones.vertex_count[i]:  # RVO2's polygons stand still, and are never entered
-                rim = outline(zones.cores()[i] - (x, y), max(zones.radius[i], _THINNEST), 8)
-                simulator.add_obstacle(list(dict.fromkeys(map(tuple, rim.round(4).tolist()))))
-        simulator.process_obstacles()
         discs = [i for i in heeded if not zones.vertex_count[i]]
+        rims = [  # RVO2's polygons stand still, and are never entered
+            outline(zones.cores()[i] - (x, y), max(zones.radius[i], _THINNEST), 8)
+            for i in heeded
+            if zones.vertex_count[i]
+        ]
         for _ in range(tuning.passes):
-            simulator.clear_agents()
+            simulator = RVOSimulator()  # after clear_agents, its results differ from run to run
+            simulator.set_time_step(tuning.escape)
+            for rim in rims:
+                simulator.add_obstacle(list(dict.fromkeys(map(tuple, rim.round(4).tolist()))))
+            simulator.process_obstacles()
             own = (self._radius, self._settings.max_speed, (velocity.real, velocity.imag))
             robot = simulator.add_agent((0.0, 0.0), _FAR, tuning.neighbours, *horizons, *own)
             simulator.set_agent_pref_velocity(robot, (preferred.real, preferred.imag))
