@@ -72,6 +72,8 @@ set_up() {
     # The wheels set their library path once per process tree, and a caller may have had its own.
     unset _ROS_WHEELS_BOOTSTRAP_COMPLETE
   fi
+  # Without cached bytecode, each of the many processes takes twice as long to start.
+  unset PYTHONDONTWRITEBYTECODE
   create_environment
   export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
   install_extras "$@"
