@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from feas_select_ros.control.deadband import past_deadband
 from feas_select_ros.control.evasion import share_among_movers
 from feas_select_ros.control.filtering import share_allowed, steering, within_limits
 from feas_select_ros.control.stop_check import checked_twist
@@ -30,6 +31,7 @@ from feas_select_ros.core.values import (
     Twist,
 )
 from feas_select_ros.core.zones import Array
+from feas_select_ros.models.robot import deadband
 from feas_select_ros.selection import solve_qp
 
 _GOAL, _ZONE = Kind.GOAL.value, Kind.ZONE.value
@@ -112,7 +114,8 @@ class Controller:
         if command.reference is not None:  # its own digits, wherever the filter changed nothing
             pairs = zip(twist, command.reference, strict=True)
             twist = Twist(*(asked if abs(got - asked) < 1e-12 else got for got, asked in pairs))
-        command.u, command.twist = u, twist
+        band = deadband(self._settings)
+        command.u, command.twist = u, past_deadband(twist, band, motion, rows.tick)
 
     def _solve(self, command: Command, rows: Constraints, enforced: Array) -> Array:
         soften = self._settings.soften and len(command.disregarded) > 0

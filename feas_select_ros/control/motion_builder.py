@@ -19,7 +19,7 @@ from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.models.dynamics import stopping_distance
 from feas_select_ros.models.estimator import BaseEstimator
-from feas_select_ros.models.robot import make_model
+from feas_select_ros.models.robot import deadband, make_model
 from feas_select_ros.planning.plan import Trajectory
 
 
@@ -30,7 +30,8 @@ class MotionBuilder:
         self._goals = goals
         self._plan: Trajectory | None = None
         self._progress: Progress | None = None
-        self._estimator = BaseEstimator(make_model(settings).limits, settings.command_delay)
+        limits = make_model(settings).limits
+        self._estimator = BaseEstimator(limits, settings.command_delay, deadband(settings))
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:

@@ -23,6 +23,7 @@ GUIDE = "guide"
 SIM_ROBOT = "sim_robot"
 _ROBOT = f"{AGGREGATOR} {GUIDE} {SIM_ROBOT}"
 _PLANNING = f"{AGGREGATOR} {GUIDE}"
+_DEADBAND = f"{AGGREGATOR} {CONTROLLER} {SIM_ROBOT}"
 
 UNSET = -1.0  # where 0 has a meaning of its own; a ROS parameter cannot be None
 SIDES = {"right": -1.0, "left": 1.0, "any": 0.0}  # of `passing_side`, as the sign of y
@@ -125,6 +126,10 @@ class Settings(ScanSettings, MapSettings):
         live=True,
         unset=UNSET,
     )
+    min_speed: float = setting(
+        0.0, _DEADBAND, "The least command on a linear axis that moves the base.", unit="m/s"
+    )
+    min_turn_rate: float = setting(0.0, _DEADBAND, "The same for angular.z.", unit="rad/s")
     max_acceleration: float = setting(
         0.0,
         _ROBOT,
@@ -319,7 +324,17 @@ def make_settings(*layers: Mapping[str, Any]) -> Settings:
             f"ticks only up to 1: set gain to at most {1 / settings.dt:g}, "
             f"or dt to at most {1 / settings.gain:g}"
         )
+    _check_deadband(settings)
     return settings
+
+
+def _check_deadband(settings: Settings) -> None:
+    limits = {"min_speed": ("max_speed", "max_reverse_speed"), "min_turn_rate": ("max_turn_rate",)}
+    for least, names in limits.items():
+        for most in names:
+            low, high = getattr(settings, least), getattr(settings, most)
+            if 0 < high < low:
+                raise ValueError(f"{least} is {low:g}, above {most}, which is {high:g}")
 
 
 def values_for(settings: Settings, node: str) -> dict[str, Any]:

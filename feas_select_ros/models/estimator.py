@@ -24,8 +24,8 @@ _MOST_COMMANDS = 10_000
 class BaseEstimator:
     """Runs the base's model on the commands that were sent, and corrects it by odometry."""
 
-    def __init__(self, limits: Limits, delay: float) -> None:
-        self.limits, self._delay = limits, nanoseconds(delay)
+    def __init__(self, limits: Limits, delay: float, deadband: Twist = Twist()) -> None:  # noqa: B008
+        self.limits, self._delay, self._deadband = limits, nanoseconds(delay), deadband
         self._commands: deque[tuple[int, Twist]] = deque(maxlen=_MOST_COMMANDS)  # as they land
         self._acting = Twist()
         self._state: State | None = None
@@ -70,6 +70,9 @@ class BaseEstimator:
         if self._delay:
             state = self._run((*pose, *twist), stamp, stamp + self._delay)
             pose, twist = Pose(*state[:3]), Twist(*state[3:])
+        if any(self._deadband):  # a dithered command says nothing of the speed that was meant
+            sent = zip(last, twist, self._deadband, strict=True)
+            last = Twist(*(v if least and abs(c) <= least else c for c, v, least in sent))
         parts = zip(last, twist, self.limits.changes(_LEAD), strict=True)
         return pose, twist, Twist(*(min(max(c, v - lead), v + lead) for c, v, lead in parts))
 

@@ -258,6 +258,11 @@ class _BodyVelocity(RobotModel):
         )
 
 
+def deadband(settings: Settings) -> Twist:
+    """For each part of the twist, the least command that moves the base."""
+    return Twist(settings.min_speed, settings.min_speed, settings.min_turn_rate)
+
+
 def make_model(settings: Settings) -> RobotModel:
     """The model that `settings` names, checked."""
     name = settings.model

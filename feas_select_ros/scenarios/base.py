@@ -17,7 +17,13 @@ REAL_BASE = {
     "max_turn_acceleration": 3.0,
     "command_delay": 0.1,
 }
-AS_THE_CONTROLLER = ("max_acceleration", "max_turn_acceleration", "command_delay")
+AS_THE_CONTROLLER = (
+    "max_acceleration",
+    "max_turn_acceleration",
+    "command_delay",
+    "min_speed",
+    "min_turn_rate",
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class BaseParameters:
     command_delay: float = setting(0.0, "", "Until a command takes effect.", unit="s", high=10.0)
     max_speed: float = setting(0.0, "", "Where each linear axis saturates; 0: never.", unit="m/s")
     max_turn_rate: float = setting(0.0, "", "Where the turn rate saturates.", unit="rad/s")
+    min_speed: float = setting(0.0, "", "Less on a linear axis counts as zero.", unit="m/s")
+    min_turn_rate: float = setting(0.0, "", "The same for the turn rate.", unit="rad/s")
     pose_noise: float = setting(0.0, "", "Standard deviation of odometry's x and y.", unit="m")
     heading_noise: float = setting(0.0, "", "The same for its heading.", unit="rad")
     velocity_noise: float = setting(0.0, "", "The same for each part of its velocity.")
@@ -51,7 +59,7 @@ def check_base_parameter(name: object, value: object) -> Any:
 
 
 def base_parameters(settings: Settings, given: Mapping[str, Any]) -> BaseParameters:
-    """The accelerations and the delay are the controller's, unless they are `given`."""
+    """The accelerations, the delay and the deadband are the controller's, unless `given`."""
     values = {name: getattr(settings, name) for name in AS_THE_CONTROLLER}
     values.update((name, check_base_parameter(name, value)) for name, value in given.items())
     return BaseParameters(**values)

@@ -41,6 +41,7 @@ class Base:
         self._accelerations = (linear, linear, turn)
         speed, turn_rate = parameters.max_speed or math.inf, parameters.max_turn_rate or math.inf
         self._limits = (speed, speed if model.twist_map[1].any() else 0.0, turn_rate)
+        self._deadband = (parameters.min_speed, parameters.min_speed, parameters.min_turn_rate)
         # Runs from other starts get other noise.
         self._noise = np.random.default_rng([parameters.seed, *np.array(pose, float).view("u8")])
 
@@ -57,7 +58,8 @@ class Base:
         return not coasting and not any(map(any, coming))
 
     def command(self, twist: Twist) -> None:
-        held = Twist(*(min(max(part, -top), top) for part, top in zip(twist, self._limits)))
+        heard = (part if abs(part) >= least else 0.0 for part, least in zip(twist, self._deadband))
+        held = Twist(*(min(max(part, -top), top) for part, top in zip(heard, self._limits)))
         self._pending.append((self._time + self.parameters.command_delay, held))
         self._take_due_commands()
 

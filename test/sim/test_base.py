@@ -92,3 +92,11 @@ def test_a_scenario_gives_the_base_limits_of_its_own(tmp_path):
     file.write_text("base:\n  pose_noise: 0.1\n  comand_delay: 0.1\n")
     with pytest.raises(ValueError, match=r"3.*'command_delay'"):
         load_scenario(file)
+
+
+def test_each_part_of_a_command_below_the_deadband_counts_as_zero():
+    base = make_base({**REAL_BASE, "min_speed": 0.13}, min_turn_rate=0.85)
+    for command, followed in [((0.12, 0, -0.85), (0, 0, -0.85)), ((-0.13, 0, 0.8), (-0.13, 0, 0))]:
+        base.command(Twist(*command))
+        base.drive(1.0)
+        assert base.twist == followed
