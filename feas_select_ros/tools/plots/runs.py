@@ -26,9 +26,10 @@ from feas_select_ros.tools.plots.canvas import (
 from feas_select_ros.tools.plots.film import FILMS, save_film
 from feas_select_ros.tools.plots.history import History
 from feas_select_ros.tools.plots.plane import PlaneView, plane_key
-from feas_select_ros.tools.plots.world import WorldView, window, world_key
+from feas_select_ros.tools.plots.world import WorldView, aspect, window, world_key
 
 _FILM_DPI = 96
+_FILM_WIDTH = 7.8  # [in] of the map and the input plane together
 
 
 def save_picture(
@@ -45,10 +46,12 @@ def save_animation(
     """Save the map beside the input plane, as a .gif, or as an .mp4 where ffmpeg is installed."""
     history = History(ticks)
     with house_style():
-        figure = new_figure(8.6, 4.9, _FILM_DPI)
-        left, right = figure.subplots(1, 2)
+        view = window([history])
+        side = _FILM_WIDTH / (1 + aspect(view))  # of the input plane, and the map's height
+        figure = new_figure(_FILM_WIDTH + 1.3, side + 1.25, _FILM_DPI)
+        left, right = figure.subplots(1, 2, gridspec_kw={"width_ratios": [aspect(view), 1]})
         left.set_title(plain(title, 50))
-        world = WorldView(left, history, window([history]), settings=settings)
+        world = WorldView(left, history, view, settings=settings)
         plane = PlaneView(right, history)
         add_key(figure, world_key([history]) + plane_key(), 7)
         duration = float(history.time[-1])
@@ -73,10 +76,11 @@ def save_comparison(
 def _stills(runs: Mapping[str, History], width: float, settings: Settings | None) -> Figure:
     """Every run is shown at the time that is most telling for the first."""
     histories = list(runs.values())
-    figure = new_figure(width * len(runs), width + 2.1)
-    ratios = {"height_ratios": [width, 1.0]}
-    maps, lines = figure.subplots(2, len(runs), squeeze=False, sharey="row", gridspec_kw=ratios)
     view, t = window(histories), histories[0].telling_time()
+    height = width / aspect(view)
+    figure = new_figure(width * len(runs), height + 2.1)
+    ratios = {"height_ratios": [height, 1.0]}
+    maps, lines = figure.subplots(2, len(runs), squeeze=False, sharey="row", gridspec_kw=ratios)
     for axes, below, (name, history) in zip(maps, lines, runs.items(), strict=True):
         axes.set_title(f"{plain(name, int(10 * width))}\n{history.outcome()}".strip())
         WorldView(axes, history, view, whole_path=True, settings=settings).show(t)
@@ -100,8 +104,8 @@ def _timeline(axes: Axes, history: History, shown: float) -> None:
 
 def _save_films(runs: Mapping[str, History], path: Path, settings: Settings | None) -> None:
     histories = list(runs.values())
-    figure = new_figure(4.3 * len(runs), 4.8, _FILM_DPI)
     view, worlds = window(histories), []
+    figure = new_figure(4.3 * len(runs), 3.6 / aspect(view) + 1.2, _FILM_DPI)
     for axes, name in zip(figure.subplots(1, len(runs), squeeze=False)[0], runs, strict=True):
         axes.set_title(plain(name, 50))
         worlds.append(WorldView(axes, runs[name], view, settings=settings))

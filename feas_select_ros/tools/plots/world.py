@@ -1,7 +1,8 @@
-"""The map: zones coloured by P, the robot, its path and its plan."""
+"""The map: the zones, those given up and why, the robot, its path and its plan."""
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,7 +26,6 @@ from feas_select_ros.core import palette
 from feas_select_ros.core.geometry import outline
 from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.values import Command
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.tools.plots.canvas import plain
 from feas_select_ros.tools.plots.history import History
@@ -34,10 +34,15 @@ _CIRCLE = outline(np.zeros((1, 2)), 1.0, 48)
 _OPACITY = {palette.ENFORCED: 0.13, palette.DISREGARDED: 0.45, palette.HARD: 0.55}
 _MOST_NAMES = 12
 _HEADING = 0.5  # [s] a moving zone's line is this much of its travel
+_WIDEST = 1.8  # the map's width over its height; it is never higher than wide
+_ROOM = np.array([1.08, 1.26])  # the window over what it must show; text lies above and below
+_SENTENCE = 62  # characters in a line of the reason for giving a zone up
+
+Window = tuple[Array, Array]  # its middle, and half its width and height
 
 
-def window(histories: Sequence[History]) -> tuple[Array, float]:
-    """Middle and half width of a square around the paths, goals and the zones near them."""
+def window(histories: Sequence[History]) -> Window:
+    """A rectangle around the paths, goals and the zones near them."""
     goals = [s.goal[None] for history in histories for s in history.scenes if s.goal is not None]
     points = np.vstack([history.path for history in histories] + goals)
     low, high = points.min(axis=0), points.max(axis=0)
@@ -52,7 +57,13 @@ def window(histories: Sequence[History]) -> tuple[Array, float]:
             near.append(np.vstack([lower[seen], upper[seen]]).clip(low, high))
     points = np.vstack([points, *near])
     low, high = points.min(axis=0), points.max(axis=0)
-    return (low + high) / 2, max(1.0, 0.54 * float((high - low).max()))
+    width, height = np.maximum(1.0, _ROOM * (high - low) / 2)
+    return (low + high) / 2, np.array([max(width, height), max(height, width / _WIDEST)])
+
+
+def aspect(view: Window) -> float:
+    """Its width over its height."""
+    return float(view[1][0] / view[1][1])
 
 
 def _rims(zones: Zones) -> list[Array]:
@@ -82,15 +93,16 @@ class WorldView:
         self,
         axes: Axes,
         history: History,
-        view: tuple[Array, float],
+        view: Window,
         whole_path: bool = False,
         settings: Settings | None = None,
     ) -> None:
         self._history, self._whole_path, self._settings = history, whole_path, settings
-        (x, y), half = view
-        self._layers, self._least_radius = LayerShapes(), half / 200
+        (x, y), (width, height) = view
+        self._layers, self._least_radius = LayerShapes(), width / 200
+        self._name_height = height / 12
         self._paths: dict[int, tuple[Shape, Path]] = {}
-        axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
+        axes.set(xlim=(x - width, x + width), ylim=(y - height, y + height), aspect="equal")
         axes.set(xlabel="x [m]", ylabel="y [m]")
         self._zones = PolyCollection([], zorder=1)
         self._shapes = PathCollection([], zorder=0.9, joinstyle="round")
@@ -110,6 +122,10 @@ class WorldView:
         self._caption = axes.text(
             0.02, 0.98, "", transform=axes.transAxes, va="top", bbox=box, zorder=6, clip_on=True
         )
+        card = {**box, "edgecolor": palette.DISREGARDED, "pad": 3.0}
+        self._why = axes.text(
+            0.5, 0.025, "", transform=axes.transAxes, ha="center", va="bottom", bbox=card, zorder=6
+        )
         pale = {**box, "alpha": 0.6, "pad": 1.0}  # a name may lie on a wall
         self._names = [
             axes.text(0, 0, "", ha="center", va="center", size=8, zorder=2, clip_on=True, bbox=pale)
@@ -119,12 +135,14 @@ class WorldView:
     def show(self, t: float) -> list[Artist]:
         history = self._history
         index = history.index_at(t)
-        scene, command = history.scenes[index], history.ticks[index].command
+        scene, tick = history.scenes[index], history.ticks[index]
+        command, entered = tick.command, tick.command.inside.tolist()
+        lost = [*command.disregarded.tolist(), *(zone.id for zone in tick.given_up)]
         whole, in_pieces = sort_zones(scene)
         own, layered = merge(in_pieces), self._layers.of(scene)
-        self._show_zones(whole, command)
-        self._show_shapes(layered + own, command)
-        notable = {*command.disregarded.tolist(), *command.inside.tolist()}
+        self._show_zones(whole, lost, entered)
+        self._show_shapes(layered + own, set(lost), set(entered))
+        notable = {*lost, *entered}
         self._show_names(whole, own + [shape for shape in layered if shape.id in notable])
         if settings := self._settings:
             body = body_outline(settings.footprint, settings.robot_radius, scene.pose)
@@ -144,12 +162,13 @@ class WorldView:
         if not self._whole_path:
             caption += f", {history.zone_seconds[index]:.1f} zone-seconds"
         self._caption.set_text("\n".join(filter(None, (caption, plain(command.reason, 50)))))
+        soonest = tick.given_up[0].text if tick.given_up else ""
+        self._why.set_text("\n".join(map(plain, textwrap.wrap(soonest, _SENTENCE, max_lines=2))))
         lines = (self._plan, self._path, self._start, self._goal, self._robot)
         areas = (self._shapes, self._zones, self._headings, self._inside, self._body)
-        return [*areas, *lines, self._caption, *self._names]
+        return [*areas, *lines, self._caption, self._why, *self._names]
 
-    def _show_shapes(self, shapes: list[Shape], command: Command) -> None:
-        dropped, inside = set(command.disregarded.tolist()), set(command.inside.tolist())
+    def _show_shapes(self, shapes: list[Shape], dropped: set[int], inside: set[int]) -> None:
         shapes = sorted(shapes, key=lambda s: (s.hard, s.id in dropped, s.id in inside))
         for shape in shapes:
             if self._paths.get(shape.id, (None,))[0] is not shape:
@@ -170,9 +189,8 @@ class WorldView:
         self._shapes.set_paths(paths)
         self._shapes.set(facecolor=faces, edgecolor=edges, linewidth=widths or [0.6])
 
-    def _show_zones(self, zones: Zones, command: Command) -> None:
-        dropped = np.isin(zones.id, command.disregarded)
-        inside = np.isin(zones.id, command.inside)
+    def _show_zones(self, zones: Zones, lost: list[int], entered: list[int]) -> None:
+        dropped, inside = np.isin(zones.id, lost), np.isin(zones.id, entered)
         colours = list(map(palette.zone_colour, zones.hard, ~dropped))
         order = np.lexsort((inside, dropped, zones.hard)).tolist()  # what matters lies on top
         rims = _rims(zones)
@@ -189,7 +207,11 @@ class WorldView:
 
     def _show_names(self, zones: Zones, shapes: list[Shape]) -> None:
         """Name the zones, unless there are so many that names would hide them."""
-        places = [*zip(zones.name, zones.center), *((s.name, s.anchor) for s in shapes)]
+        low, high = boxes(zones)
+        small = (high - low).max(axis=1) < 3 * self._name_height  # its name goes above it
+        y = np.where(small, high[:, 1] + self._name_height, zones.center[:, 1])
+        middles = np.column_stack([zones.center[:, 0], y])
+        places = [*zip(zones.name, middles), *((s.name, s.anchor) for s in shapes)]
         named = [(name, at) for name, at in places if name]
         named = named if len(named) <= _MOST_NAMES else []
         for text in self._names:
@@ -209,7 +231,7 @@ _MARKS: dict[str, dict] = {
 
 def world_key(histories: Sequence[History]) -> list[Artist]:
     """Legend entries for what these runs show."""
-    kinds = {"enforced": palette.ENFORCED, "disregarded": palette.DISREGARDED}
+    kinds = {"enforced": palette.ENFORCED, "given up or disregarded": palette.DISREGARDED}
     scenes = [scene for history in histories for scene in history.scenes]
     layers = [layer.zones for history in histories for layer in history.scenes[-1].layers]
     if any(zones.hard.any() for zones in [*layers, *(scene.zones for scene in scenes)]):

@@ -14,6 +14,7 @@ from PIL import Image
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.tick import stop_rows
 from feas_select_ros.core import palette
+from feas_select_ros.core.given_up import only_way
 from feas_select_ros.core.reasons import Cause, Reason
 from feas_select_ros.core.values import Easing
 from feas_select_ros.scenarios.scenario import load_scenario
@@ -78,6 +79,25 @@ def test_each_zone_is_filled_with_the_colour_of_its_state(ticks):
     assert hue(palette.DISREGARDED) == tint(history.telling_time(), 4, 0.6)
     assert hue(palette.HARD) == tint(0.0, 5.5, 3.2)
     assert hue(palette.ENFORCED) == tint(0.0, 4, -3)
+
+
+def test_a_zone_that_the_plan_gives_up_is_orange_and_has_its_sentence(ticks):
+    scene = ticks[0].scene
+    assert not len(ticks[0].command.disregarded)
+    first = replace(ticks[0], given_up=[only_way(scene, int(scene.zones.id[0]), [])])
+    history, figure = History([first, replace(ticks[1], given_up=())]), new_figure(5, 5)
+    axes = figure.subplots()
+    view = WorldView(axes, history, window([history]))
+
+    def seen(t):
+        view.show(t)
+        figure.canvas.draw()
+        column, row = axes.transData.transform((4, 0.6)).astype(int)
+        red, _, blue, _ = np.asarray(figure.canvas.buffer_rgba())[-row, column]
+        return red > blue, [text.get_text() for text in axes.texts if "way" in text.get_text()]
+
+    assert seen(0.0) == (True, [r"\$\frac\$ ahead: the only way through"])
+    assert seen(history.time[1]) == (False, [])
 
 
 def test_the_feasible_polygon_holds_just_the_points_that_meet_the_rows():
