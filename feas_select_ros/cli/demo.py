@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from feas_select_ros.cli.options import add_settings_flags, enter_private_ros, overrides, say
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
+from feas_select_ros.cli.pictures import draw
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.planning.guide import Guide
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_settings_flags(parser)
     add("--json", action="store_true", help="print the summary as JSON")
+    add("--animation", action="store_true", help="also save the run moving, DIR/NAME-demo.gif")
     add("--report", action="store_true", help="also save the report page, DIR/NAME-demo.html")
     add("--bag", type=Path, metavar="PATH", help="record the run as a new rosbag2")
 
@@ -58,7 +60,6 @@ def run(arguments: argparse.Namespace) -> int:
         Guide(settings).warm_up()
 
     from feas_select_ros.tools.demo import live_ticks
-    from feas_select_ros.tools.plots import save_picture
 
     summary, ticks = Summary(), list[Tick]()
     start, goal = scenario.task()
@@ -75,11 +76,14 @@ def run(arguments: argparse.Namespace) -> int:
                 dropped = len(tick.command.disregarded)
                 bar.set_postfix_str(f"{left:.1f} m to go, {dropped} disregarded", refresh=False)
                 bar.update(max(0.0, 1 - left / journey - bar.n))
-    picture = arguments.out / f"{scenario.name}-demo.png"
-    save_picture(ticks, picture, title(scenario, settings), settings)
+    name = title(scenario, settings)
+    pictures = [
+        draw(ticks, arguments.out / f"{scenario.name}-demo.{suffix}", name, settings)
+        for suffix in ["png"] + ["gif"] * arguments.animation
+    ]
     if page:
         write_report(ticks, page, settings, scenario.name)
-    files = [picture, *filter(None, [arguments.bag, page])]
+    files = [*pictures, *filter(None, [arguments.bag, page])]
     result = outcome(scenario, settings, summary, files)
     print(json.dumps(result) if arguments.json else describe(result))
     return 0 if summary.arrived else 1

@@ -13,6 +13,7 @@ from typing import Any
 from feas_select_ros.cli.base_flags import add_base_flags, settings_and_base
 from feas_select_ros.cli.options import add_settings_flags
 from feas_select_ros.cli.outcome import describe, find_scenario, outcome, title
+from feas_select_ros.cli.pictures import draw
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.control.warm_up import warm_up_stages
 from feas_select_ros.core.settings import PRESETS, Settings
@@ -102,17 +103,9 @@ def _run(scenario: Scenario, settings: Settings, arguments: argparse.Namespace) 
                 recording.add(step)
             if arguments.picture or arguments.animation:
                 ticks.append(step.tick)
-    if ticks:
-        from feas_select_ros.tools import plots
-
-        for wanted, save, suffix in (
-            (arguments.picture, plots.save_picture, "png"),
-            (arguments.animation, plots.save_animation, "gif"),
-        ):
-            if wanted:
-                files.append(arguments.out / f"{scenario.name}.{suffix}")
-                with drafted(files[-1]) as draft:
-                    save(ticks, draft, title(scenario, settings), settings)
+    for suffix in ["png"] * arguments.picture + ["gif"] * arguments.animation:
+        path = arguments.out / f"{scenario.name}.{suffix}"
+        files.append(draw(ticks, path, title(scenario, settings), settings))
     return outcome(scenario, settings, summary, files)
 
 

@@ -17,12 +17,13 @@ COMMAND = [sys.executable, "-m", "feas_select_ros.cli", "demo"]
 
 
 def test_the_first_demo_gives_up_a_zone_and_ends_with_a_picture_and_the_report(ros, tmp_path):
-    command = [*COMMAND, "courtyard", "--report", "--json"]
+    command = [*COMMAND, "building", "--report", "--json"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr
     summary = json.loads(done.stdout)
     assert summary["arrived"] and summary["hard_rows_broken"] == 0
     assert summary["max_disregarded"] >= 1
+    assert summary["given_up"] == ["wet floor"]
     picture, page = (tmp_path / name for name in summary["files"])
     assert picture.read_bytes().startswith(b"\x89PNG") and is_report(page)
 

@@ -1,4 +1,4 @@
-"""The world of the first demo."""
+"""A world in which a zone must be given up."""
 
 import numpy as np
 from scipy import ndimage

@@ -1,0 +1,7 @@
+image: walls.png
+mode: trinary
+resolution: 0.1
+origin: [-0.05, -0.05, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
