@@ -4,7 +4,7 @@ python examples/manual_pictures/concepts.py
 """
 
 import numpy as np
-from drawing import disc, input_plane, mark, output_folder, panels, run_page
+from drawing import arguments, disc, input_plane, mark, panels, run_page
 
 from feas_select_ros.core import palette
 
@@ -25,7 +25,7 @@ def draw_world(axes, page):
 
 
 def main():
-    folder, page = output_folder(__doc__), run_page("concepts.md")
+    (folder, _), page = arguments(__doc__), run_page("concepts.md")
     figure, world, before, after = panels(4.6, 3.4, 3.4)
     draw_world(world, page)
     rows, labels = (page.A, page.B, page.hard), dict(enumerate(zip(page.names, LABEL_PLACES)))

@@ -17,12 +17,15 @@ REACH = 1.3  # [m/s] how much of the input plane is shown; the limits are at 1
 CARD = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
-def output_folder(description):
+def arguments(description, choices=()):
+    """The folder for the pictures, which exists, and those of `choices` that are asked for."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--out", type=Path, default=DOCS / "images", help="default: docs/images")
-    folder = parser.parse_args().out
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
+    if choices:
+        parser.add_argument("--only", nargs="+", choices=choices, help="default: all")
+    given = parser.parse_args()
+    given.out.mkdir(parents=True, exist_ok=True)
+    return given.out, vars(given).get("only") or list(choices)
 
 
 def run_page(name):

@@ -4,7 +4,7 @@ python examples/manual_pictures/tutorial.py
 """
 
 import numpy as np
-from drawing import REACH, disc, input_plane, mark, output_folder, panels, run_page
+from drawing import REACH, arguments, disc, input_plane, mark, panels, run_page
 
 from feas_select_ros.core import palette
 
@@ -74,7 +74,7 @@ def pictures(page):
 
 
 def main():
-    folder = output_folder(__doc__)
+    folder, _ = arguments(__doc__)
     for name, figure in pictures(run_page("tutorial-library.md")):
         figure.savefig(folder / f"tutorial-{name}.png")
 
