@@ -15,6 +15,7 @@ from feas_select_ros.conversions.maps import LayerChanges, layer_fields, maps_fi
 from feas_select_ros.conversions.markers import Painter
 from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.movers import movers_fields
+from feas_select_ros.conversions.routes import errand_message
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
 from feas_select_ros.core.given_up import GivenUpReport
 from feas_select_ros.core.settings import (
@@ -79,7 +80,7 @@ class SimRecording:
             if step.scan is not None:
                 self._write(lidar.TOPIC, scan_fields(step.scan[0], self._now, lidar.FRAME))
             if step.goal is not None:
-                self._write("goal_pose", wire.goal_fields(step.goal))
+                self._write(*errand_message(step.goal))
             self._write(
                 "odom", wire.odometry_fields(step.odometry, step.odometry.velocity or Twist())
             )

@@ -19,7 +19,8 @@ from feas_select_ros.control.easing import RULES, Draft
 from feas_select_ros.control.goal_row import GoalRow, goal_row
 from feas_select_ros.control.reach import Reach
 from feas_select_ros.control.zone_rows import zone_rows
-from feas_select_ros.core.reasons import AT_GOAL, NO_GOAL, NO_REASON, Reason, late
+from feas_select_ros.core.reasons import AT_GOAL, NO_GOAL, NO_REASON, Cause, Reason, late
+from feas_select_ros.core.route import RouteState
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import (
     ACTIVE,
@@ -127,6 +128,8 @@ class Aggregator:
     def _state(self, scene: Scene) -> tuple[str, Reason]:
         if self.model.settings.mode == "filter":
             return ACTIVE, NO_REASON
+        if scene.goal is None and scene.route and scene.route.state is RouteState.UNREACHABLE:
+            return IDLE, Reason(Cause.UNREACHABLE, scene.route.reason)
         if scene.goal is None:
             return IDLE, NO_GOAL
         return (ARRIVED, AT_GOAL) if scene.arrived else (ACTIVE, scene.advice.blocked)

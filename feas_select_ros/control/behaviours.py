@@ -16,6 +16,7 @@ from feas_select_ros.core.values import TOUCHING, Scene
 from feas_select_ros.core.zones import STANDING
 from feas_select_ros.models.dynamics import stopping_distance, turn_toward
 from feas_select_ros.models.robot import RobotModel
+from feas_select_ros.planning.passing import rolling_speed, run_out
 from feas_select_ros.planning.plan import WATCH, Trajectory
 
 _PULL = 2.0  # [1/s] how quickly the robot is drawn back onto the plan
@@ -54,7 +55,7 @@ def turn_in_place(now: Situation) -> Advice | None:
     cos, sin, speed = math.cos(heading), math.sin(heading), abs(forward) + abs(left)
     rest = x + cos * ahead - sin * aside, y + sin * ahead + cos * aside
     within = (1.0 if speed < STANDING else 0.6) * now.model.settings.goal_tolerance
-    if math.dist(rest, now.goal) > within:
+    if now.scene.passes or math.dist(rest, now.goal) > within:
         return None
     if (angle := _clear_turn(now)) is None:
         return None
@@ -128,8 +129,12 @@ def go_straight(now: Situation) -> Advice:
     bearing = math.atan2(velocity[1], velocity[0]) - motion.pose.heading
     slack = 0.3 * settings.goal_tolerance / max(distance, 1.0)
     aim = math.cos(bearing), math.sin(bearing)
-    twist = model.kinematics.drive_toward(limits, *aim, distance, slack, motion.period)
-    return Advice(Twist(*twist), Behaviour.GO_STRAIGHT)
+    to_stop = distance + run_out(scene, limits, motion.pose[:2])
+    forward, left, turn = model.kinematics.drive_toward(limits, *aim, to_stop, slack, motion.period)
+    if not model.kinematics.slides:
+        rolling = min(rolling_speed(scene, limits, motion.pose[:2]), distance * limits.turn / 4)
+        forward = max(forward, rolling)
+    return Advice(Twist(forward, left, turn), Behaviour.GO_STRAIGHT)
 
 
 BEHAVIOURS = (leave_zone, turn_in_place, follow_plan, go_straight)

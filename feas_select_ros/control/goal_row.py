@@ -38,7 +38,8 @@ def goal_row(model: RobotModel, scene: Scene, driving: bool) -> GoalRow:
     direction, distance = bearing(model, scene)
     if not driving:
         return GoalRow(direction, np.zeros(len(model.upper)))
-    velocity = direction * (distance / max(1.0, scene.period))
+    onward = model.settings.max_speed * scene.passes  # it does not slow down for such a point
+    velocity = direction * (distance / max(1.0, scene.period) + onward)
     return point_row(model, scene, velocity, approach_speed(model, scene, distance))
 
 
@@ -48,6 +49,7 @@ def time_needed(model: RobotModel, scene: Scene, motion: Motion) -> float:
     (x, y, heading), kinematics = motion.pose, model.kinematics
     dx, dy = float(scene.goal[0]) - x, float(scene.goal[1]) - y
     distance, toward = math.hypot(dx, dy) - model.settings.goal_tolerance, math.atan2(dy, dx)
+    distance += scene.beyond
     if distance <= 0:
         return final_turn_time(scene, motion, heading)
     ahead, aside = math.cos(toward - heading), math.sin(toward - heading)
@@ -71,7 +73,7 @@ def _base_row(model: RobotModel, scene: Scene, motion: Motion) -> GoalRow:
         return GoalRow(direction, u_ref)
     needed = time_needed(model, scene, motion)
     if model.settings.deadline_row == "rate":
-        speed = distance / max(scene.time_left, scene.period)
+        speed = (distance + scene.beyond) / max(scene.time_left, scene.period)
     else:
         speed = funnel_share(scene, needed) * motion.limits.forward
     A = -2.0 * distance * direction @ model.input_matrix(motion.pose)[:2]
@@ -88,13 +90,15 @@ def point_row(model: RobotModel, scene: Scene, velocity: Array, approach: float)
         return GoalRow(direction, u_ref)
     drift, top = float(direction @ f), model.speed_along(G, direction)
     speed, scale = min(approach - drift, top), 2.0 * distance  # the scale of the paper's V = d^2
-    left, fastest = distance - settings.goal_tolerance, max(top + drift, settings.max_speed)
+    left = distance + scene.beyond - settings.goal_tolerance
+    fastest = max(top + drift, settings.max_speed)
     late = left > fastest * scene.time_left + 1e-9
     return GoalRow(direction, u_ref, -scale * direction @ G, -scale * speed, late, left / fastest)
 
 
 def approach_speed(model: RobotModel, scene: Scene, distance: float) -> float:
     """That point's least speed toward the goal. It is negative while there is time to spare."""
+    distance += scene.beyond
     if model.settings.deadline_row == "rate":
         return distance / max(scene.time_left, scene.period)
     assert scene.goal is not None

@@ -78,6 +78,7 @@ class MotionBuilder:
         turns_beside = advice.twist and advice.twist.turn and not model.twist_map[2].any()
         checked = self._limited or len(motion.nearby) or turns_beside or not in_sight
         scene.advice = advice._replace(checked=bool(checked))
+        self._goals.check_blocked(scene)
         if advice.twist and advice.planned:
             forward, left, _ = advice.twist
             cos, sin = math.cos(pose.heading), math.sin(pose.heading)

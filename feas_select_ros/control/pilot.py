@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, NamedTuple
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal, Route, route_problem
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.pilot_maps import PilotMaps
 from feas_select_ros.control.pilot_scans import PilotScans
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.warm_up import warm_up_stages
-from feas_select_ros.core.arguments import numbers
+from feas_select_ros.core.arguments import numbers, point_list
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.given_up import GivenUp
 from feas_select_ros.core.motion import NO_ZONES, Behaviour
@@ -22,7 +23,7 @@ from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.settings import make_settings, with_unset
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import Pose, Scene, Twist
-from feas_select_ros.core.zones import Zones, zones_from_arrays
+from feas_select_ros.core.zones import MAX_LENGTH, Zones, zones_from_arrays
 from feas_select_ros.obstacles.sources import ZoneUpdate
 
 _FIRST_STAMP = 2**60  # far from 0, which would mean "no stamp", even if time then goes back
@@ -41,6 +42,8 @@ class PilotStatus:
     cause: Cause = Cause.NONE  # the typed form of `reason`
     behaviour: Behaviour = Behaviour.NONE
     given_up: Sequence[GivenUp] = ()  # their causes are worked out when they are first read
+    waypoint: int | None = None  # the route's point that the robot is, or was last, bound for
+    missed: tuple[int, ...] = ()  # its points that could not be reached
 
 
 class Mover(NamedTuple):
@@ -74,7 +77,7 @@ class Pilot:
         self._scans = PilotScans(self._loop.scene_builder, self._settings)
         self._scene: Scene | None = None
         self._first_time: float | None = None
-        self._goal: Goal | None = None
+        self._goal: Goal | Route | None = None
         self._zones: dict[str, Zones | str] = {}  # by source: its zones, or why they were refused
 
     def set_goal(self, x: float, y: float, heading: float | None = None) -> None:
@@ -84,7 +87,28 @@ class Pilot:
             (heading,) = numbers("the goal's heading", (heading,), 1)
         self._goal = Goal(0, ODOM, (x, y), heading)
 
+    def set_route(
+        self, points: Any, heading: float | None = None, *, start: int | None = None
+    ) -> None:
+        """Pass each [x, y] in order, stop at the last, and there turn to `heading`.
+
+        One deadline covers it all. A route that is set again before its end goes on from the point
+        at which it was left, unless `start` gives the index of another.
+        """
+        goals = [
+            Goal(0, ODOM, (x, y)) for x, y in point_list("points", points, MAX_LENGTH).tolist()
+        ]
+        if goals and heading is not None:
+            goals[-1] = replace(goals[-1], heading=numbers("the route's heading", (heading,), 1)[0])
+        if not (start is None or isinstance(start, Integral)):
+            raise ValueError(f"start must be the index of a point, not {start!r}")
+        route = Route(tuple(goals), None if start is None else int(start))
+        if problem := route_problem(route):
+            raise ValueError(f"route refused: {problem}")
+        self._goal = route
+
     def cancel_goal(self) -> None:
+        """Drop the goal or the route. A route keeps its place."""
         self._goal = None
         self._loop.scene_builder.goals.cancel()
 
@@ -191,6 +215,7 @@ class Pilot:
         self._hand_over(now)
         tick = self._loop.tick(Odometry(now, ODOM, at, moving), now)
         command, self._scene = tick.command, tick.scene
+        run = self._loop.scene_builder.goals.route
         return PilotStatus(
             command.twist,
             command.state,
@@ -201,6 +226,8 @@ class Pilot:
             command.cause,
             tick.rows.advice.behaviour,
             tick.given_up,
+            run.place.index if run else None,
+            run.place.missed if run else (),
         )
 
     def _stamp(self, t: float) -> int:
@@ -221,7 +248,7 @@ class Pilot:
             else:
                 scene_builder.sources.on_update(ZoneUpdate(source, zones, now, ODOM), now)
         if self._goal is not None:
-            scene_builder.goals.on_goal(self._goal, now)
+            scene_builder.goals.on_errand(self._goal, now)
         self._zones, self._goal = {}, None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from feas_select_ros.control.aggregator import Aggregator
 from feas_select_ros.control.controller import Controller
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.scene_builder import Odometry, SceneBuilder
 from feas_select_ros.control.selection_stage import SelectionStage
 from feas_select_ros.core.settings import Settings

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 
 GOAL, CANCEL, PAUSE, RESUME = range(4)  # the kinds of a GoalEvent

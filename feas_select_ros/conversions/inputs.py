@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import (
@@ -20,6 +20,7 @@ from feas_select_ros.conversions.goals import (
 )
 from feas_select_ros.conversions.map_inputs import MapInputs
 from feas_select_ros.conversions.motion import read_trajectory
+from feas_select_ros.conversions.routes import read_path
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds, read_header, read_time
 from feas_select_ros.core.values import Twist
@@ -103,6 +104,11 @@ class Inputs:
             return
         self._scene_builder.goals.on_goal(goal, now)
         self.goal_heard, self.goal_cancelled, self.last_goal_pose = True, False, goal
+
+    def route(self, message: Any, now: int) -> None:
+        self._scene_builder.see_clock(now)
+        route = read_path(message, with_heading=self._settings.heading_tolerance > 0)
+        self._scene_builder.goals.on_route(route, now)
 
     def goal_events(self, message: Any, now: int) -> None:
         self._scene_builder.see_clock(now)

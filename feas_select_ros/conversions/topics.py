@@ -9,6 +9,7 @@ INPUTS = {
     "zones": f"{_OWN}/Zones",
     "zone_markers": "visualization_msgs/msg/MarkerArray",
     "goal_pose": "geometry_msgs/msg/PoseStamped",
+    "route": "nav_msgs/msg/Path",
     "clicked_point": "geometry_msgs/msg/PointStamped",
     "goal_events": f"{_OWN}/GoalEvent",
     "maps": f"{_OWN}/Maps",  # the aggregator's own account of its files and grids

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.stamps import read_header, read_time

@@ -19,6 +19,7 @@ class Cause(Word):
     NONE = ""
     NO_GOAL = "no_goal"
     ARRIVED = "arrived"
+    UNREACHABLE = "unreachable"  # a route has ended at a point that could not be reached
     # While the state is active
     LATE = "late"
     WAITING = "waiting"  # before a soft zone that it will cross, or a mover that it will go round

@@ -63,7 +63,7 @@ class Settings(ScanSettings, MapSettings):
     deadline: float = setting(
         30.0,
         _ROBOT,
-        "Time allowed for each goal; 0 turns the deadline off.",
+        "Time allowed for each goal or route; 0 turns the deadline off.",
         unit="s",
         live=True,
         unset=0.0,
@@ -78,6 +78,15 @@ class Settings(ScanSettings, MapSettings):
         unit="rad",
         high=math.pi,
         unset=0.0,
+    )
+    waypoint_tolerance: float = setting(
+        0.3, AGGREGATOR, "Distance from a route's point that passes it.", unit="m", positive=True
+    )
+    skip_unreachable: bool = setting(
+        False, AGGREGATOR, "A route goes on after a point that cannot be reached.", live=True
+    )
+    stop_on_failure: bool = setting(
+        False, AGGREGATOR, "follow_waypoints ends at a waypoint that cannot be reached.", live=True
     )
     patience: float = setting(
         UNSET,
@@ -273,7 +282,10 @@ class Settings(ScanSettings, MapSettings):
         positive=True,
     )
     abort_timeout: float = setting(
-        15.0, AGGREGATOR, "Time stopped or blocked that aborts an action; 0: never.", unit="s"
+        15.0,
+        AGGREGATOR,
+        "Time stopped or blocked that aborts an action, or blocked that misses a point; 0: never.",
+        unit="s",
     )
     stop_duration: float = setting(
         0.0,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from feas_select_ros.core.motion import NO_ZONES, Advice, Behaviour, Motion, Pose, Sight, Twist
 from feas_select_ros.core.reasons import Cause
+from feas_select_ros.core.route import RouteProgress, RouteState
 from feas_select_ros.core.zones import Array, Zones
 
 ACTIVE, IDLE, ARRIVED, STOPPED = "active", "idle", "arrived", "stopped"
@@ -81,6 +82,7 @@ class Scene:
     sight: Sight = Sight()
     motion: Motion | None = None  # None for the paper's controller
     advice: Advice = Advice()
+    route: RouteProgress | None = None  # the latest. While it is active, its point is the goal
     returns: Zones = NO_ZONES  # of the near movers: hard for the stop check, and for nothing else
 
     def index_of(self, source: str) -> int:
@@ -95,10 +97,34 @@ class Scene:
         """The zones of what is seen to move, with their row ids."""
         return self.zones.take(self.is_from(MOVERS))
 
+    @property
+    def passes(self) -> bool:
+        """Whether the goal is a point of a route at which the robot does not stop."""
+        return self.route is not None and self.route.passes
+
+    @property
+    def beyond(self) -> float:
+        """The least distance that the deadline covers after the goal [m]."""
+        return self.route.rest if self.route and self.passes else 0.0
+
+    def bound_for(self, index: int) -> Scene:
+        """The same scene, with that point of its route as the goal."""
+        assert self.route is not None
+        if index == self.route.index:
+            return self
+        route = replace(self.route, index=index)
+        heading = None if route.passes else route.heading
+        return replace(self, route=route, goal=route.points[index], goal_heading=heading)
+
     def continues(self, last: Scene | None) -> bool:
-        """Whether this scene is of the same journey as `last`: its goal has at most crept."""
+        """Whether this is still `last`'s journey: its goal has at most crept, or been passed."""
         if last is None or last.goal is None or self.goal is None or last.arrived:
             return False
+        if _journey(self.route) != _journey(last.route):
+            return False
+        if self.route and last.passes:
+            last = last.bound_for(self.route.index)
+        assert last.goal is not None
         turned = math.remainder((self.goal_heading or 0.0) - (last.goal_heading or 0.0), math.tau)
         crept = max(math.dist(self.goal, last.goal), abs(turned)) <= _CREEP
         return crept and self.frame == last.frame and self.stamp >= last.stamp
@@ -117,6 +143,12 @@ class Scene:
             return zones.name[index]
         source, own = divmod(int(zones.id[index]), SOURCE_STRIDE)
         return f"{self.sources[source]}/{own}" if len(self.sources) > 1 else str(own)
+
+
+def _journey(route: RouteProgress | None) -> tuple[int, int] | None:
+    """Each new route is a new journey, and so is what follows a point that was missed."""
+    is_active = route is not None and route.state is RouteState.ACTIVE
+    return (route.serial, len(route.missed)) if route and is_active else None
 
 
 @dataclass

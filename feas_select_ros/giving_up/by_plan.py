@@ -14,6 +14,7 @@ from feas_select_ros.core import given_up as tell
 from feas_select_ros.core.body import Body, gaps, least_gaps, make_body
 from feas_select_ros.core.given_up import GivenUp
 from feas_select_ros.core.motion import NO_IDS, Advice
+from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import TOUCHING, Layer, Scene
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.giving_up.ledger import Finding
@@ -34,12 +35,12 @@ class PlanCauses:
 
     def of(self, guide: Guide, scene: Scene, plan: Trajectory) -> dict[int, Finding]:
         """For the `plan` that `guide` has just made of `scene`."""
-        model, leg = guide.model, guide.journey.leg
-        assert leg is not None
+        model, legs = guide.model, guide.itinerary.legs
+        leg = legs[0]
         task, whys = leg.task, self._whys
         if self._calm is None or not scene.continues(self._last):
             self._calm, whys = leg, {}
-        elif task.allowed == math.inf:
+        elif task.allowed == math.inf or not leg.is_bound_as(self._calm):
             self._calm = leg
         self._last, self._whys = scene, {}
         crosses = task.way.barrier is not None and not task.way.impassable
@@ -60,16 +61,22 @@ class PlanCauses:
                 len(plan.times), partial(_plan_enters, model, plan, soft.take(soft.id == zone))
             )
             entries[zone] = float(plan.times[first])
-        unhurried = cache(lambda: _entered(model, _planned_again(model, leg.scene)))
+        causes = [_causes(model, own, own if k else self._calm) for k, own in enumerate(legs)]
+        ends = [own.times[-1] - seconds(scene.stamp - own.scene.stamp) for own in legs[:-1]]
         for zone in entries:
             if zone in whys:
                 self._whys[zone] = whys[zone]
             elif gaps(model.body, scene.pose, soft.take(soft.id == zone)).min() >= -TOUCHING:
-                self._whys[zone] = cache(partial(_cause, model, leg, self._calm, unhurried, zone))
+                self._whys[zone] = cache(partial(causes[bisect_left(ends, entries[zone])], zone))
         return {
             zone: Finding(why, scene.stamp, max(entries[zone], TOUCHING))
             for zone, why in self._whys.items()
         }
+
+
+def _causes(model: RobotModel, leg: Leg, calm: Leg) -> Callable[[int], GivenUp]:
+    unhurried = cache(lambda: _entered(model, _planned_again(model, leg.scene)))
+    return partial(_cause, model, leg, calm, unhurried)
 
 
 def _cause(

@@ -10,7 +10,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import maps_fields
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields

@@ -118,7 +118,8 @@ def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter:
 def _has_arrived(problem: Problem, node: Array) -> bool:
     slow = max(abs(node[3]), abs(node[4])) <= problem.limits.acceleration * problem.hold
     dx, dy = node[0] - problem.target_x, node[1] - problem.target_y
-    return problem.terminal and slow and dx * dx + dy * dy <= problem.tolerance**2
+    within = dx * dx + dy * dy <= problem.tolerance**2
+    return problem.terminal and (slow or problem.passes) and within
 
 
 @step

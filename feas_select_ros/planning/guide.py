@@ -17,7 +17,8 @@ from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.models.robot import make_model
-from feas_select_ros.planning.journey import Journey, Leg
+from feas_select_ros.planning.itinerary import Itinerary
+from feas_select_ros.planning.journey import Leg
 from feas_select_ros.planning.plan import WATCH, Plan, Trajectory
 from feas_select_ros.planning.prediction import as_predicted, prediction_errors
 
@@ -35,7 +36,7 @@ class Guide:
     def configure(self, settings: Settings) -> None:
         """Take new settings. The next scene gets a new plan."""
         self._settings, self.model = settings, make_model(settings)
-        self.journey = Journey(self.model)
+        self.itinerary = Itinerary(self.model)
         self._last: tuple[Scene, Trajectory] | None = None
 
     def warm_up(self) -> None:
@@ -50,7 +51,7 @@ class Guide:
 
     def advise(self, scene: Scene) -> Plan | None:
         """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""
-        motion, leg, period = scene.motion, self.journey.leg, self._settings.plan_period
+        motion, leg, period = scene.motion, self.itinerary.leg, self._settings.plan_period
         if not (self._last and leg and motion and scene.continues(self._last[0])) or scene.arrived:
             return self.plan(scene)
         last, trajectory = self._last
@@ -78,8 +79,8 @@ class Guide:
             self._last = None
             return None
         if not (self._last and scene.continues(self._last[0])):
-            self.journey = Journey(self.model)
-        return self._issue(self.journey.plan(scene, scene.motion, urgent), scene)
+            self.itinerary = Itinerary(self.model)
+        return self._issue(self.itinerary.plan(scene, scene.motion, urgent), scene)
 
     def _surprise(self, leg: Leg, scene: Scene) -> float:
         """How far the goal is from where it was, or a near mover will be in a second's time [m]."""

@@ -32,9 +32,9 @@ def time_to_go(problem: Problem, state: Array, facing: tuple[float, float]) -> t
         if problem.distance_to_go.values.size:
             distance = sample(way, x, y)
     ahead, aside = facing[0] * dx + facing[1] * dy, facing[0] * dy - facing[1] * dx
-    distance = max(distance - problem.tolerance, 0.0)
+    distance = max(distance - problem.tolerance, 0.0) + problem.run_out
     time, least = travel_time(problem.kind, limits, ahead, aside, distance, state[3], state[4])
-    return time, time - least
+    return time - problem.run_out / limits.forward, time - least
 
 
 @inlined

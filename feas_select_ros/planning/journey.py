@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.grid import NO_GRID, NO_SPACE_TIME
 from feas_select_ros.planning.heuristic import least_time
 from feas_select_ros.planning.lining_up import back_to_front, turned_round
+from feas_select_ros.planning.passing import rolling_speed, run_out
 from feas_select_ros.planning.prediction import Predictor
 from feas_select_ros.planning.problem import Problem
 from feas_select_ros.planning.scales import CELL, ELBOW_ROOM, LONGEST_VIEW, STEP
@@ -33,6 +35,7 @@ _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
 _WIDTH = 36  # states kept at each step: three times as many gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
+_LAST_STRETCH = 12  # [cells] of a way: they give the direction in which it comes to its end
 _CREEP = 0.1  # of its speed: it may plan this where it cannot see, since that turns it to look
 
 # The cost to go counts more than the cost so far. Otherwise a search would put off what the
@@ -60,9 +63,25 @@ class Leg(NamedTuple):
     arrives: bool
     onward: Array  # (k, 2) the way from its end to where it is bound
 
+    def is_bound_as(self, other: Leg) -> bool:
+        """Whether both lead to the same point of their route, if they have one."""
+        mine, theirs = self.scene.route, other.scene.route
+        return not (mine and theirs) or mine.index == theirs.index
+
+
+def setting_out(model: RobotModel, scene: Scene, motion: Motion) -> tuple[Array, float]:
+    """The robot's state when a plan for `scene` reaches it, and the time until then."""
+    x, y, heading, forward, left, turn = map(float, (*motion.pose, *motion.twist))
+    now, dt = (x, y, heading, forward, left, turn), model.settings.dt
+    forward, left, turn = map(float, scene.advice.twist or motion.brake)
+    lead = dt * math.ceil(_LEAST_LEAD / dt - 1e-9)
+    return np.array(advance(now, (forward, left, turn), motion.limits, lead)), motion.delay + lead
+
 
 class Journey:
-    def __init__(self, model: RobotModel) -> None:
+    """It takes over what the journey `before` it, on the same route, has learnt of the movers."""
+
+    def __init__(self, model: RobotModel, before: Journey | None = None) -> None:
         self._model, settings, limits = model, model.settings, model.limits
         self._slowness = max(ELBOW_ROOM / _HORIZON / limits.forward, 1.0)  # to see past a post
         manoeuvring = 2 * limits.forward / limits.acceleration + model.kinematics.turning_time
@@ -70,17 +89,20 @@ class Journey:
         self._horizon = max(least, min(manoeuvring, LONGEST_VIEW))
         self._surroundings, self._tasks = Surroundings(model), Tasks(model)
         size = model.guarded_body.outer + settings.safety_margin
-        self._predictor = Predictor(size, SIDES[settings.passing_side])
+        self._predictor: Predictor = Predictor(size, SIDES[settings.passing_side])
+        if before is not None:
+            self._predictor = copy.deepcopy(before._predictor)
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
         """Search from where the robot will be when the plan reaches it."""
-        x, y, heading, forward, left, turn = map(float, (*motion.pose, *motion.twist))
-        now, dt = (x, y, heading, forward, left, turn), self._model.settings.dt
-        forward, left, turn = map(float, scene.advice.twist or motion.brake)
-        lead = dt * math.ceil(_LEAST_LEAD / dt - 1e-9)
-        start = np.array(advance(now, (forward, left, turn), motion.limits, lead))
-        begin, surroundings = motion.delay + lead, self._surroundings
+        return self.plan_from(scene, motion, *setting_out(self._model, scene, motion), urgent)
+
+    def plan_from(
+        self, scene: Scene, motion: Motion, start: Array, begin: float, urgent: bool
+    ) -> Leg:
+        """Search from the state `start`, which the robot has `begin` seconds after the scene."""
+        now, surroundings = (*motion.pose, *motion.twist), self._surroundings
         surroundings.update(scene, start[:2], urgent, self._predictor.is_steady)
         self._predictor.update(surroundings.moving, seconds(scene.stamp))
 
@@ -120,6 +142,7 @@ class Journey:
         walls, floor = walls_about(start, surroundings.walls, body, motion, self._horizon)
         greed = np.interp(predictor.unsure, (0, 1), _GREED_AMONG_MOVERS) if len(moving) else _GREED
         last_x, last_y = self.leg.states[-1, :2].tolist() if self.leg else (math.nan, math.nan)
+        passes, coming = scene.passes and not task.waits, task.way.points[-_LAST_STRETCH:][0]
         problem = Problem(
             kind=KINDS.index(type(kinematics)),
             slides=kinematics.slides,
@@ -133,6 +156,9 @@ class Journey:
             tolerance=task.tolerance,
             heading=task.heading,
             terminal=not task.waits,
+            passes=passes,
+            run_out=run_out(scene, motion.limits, coming) if passes else 0.0,
+            rolling=0.0 if task.direct else rolling_speed(scene, motion.limits, robot),
             straight=task.direct or terrain.is_straight(robot, target),
             exposure=terrain.exposure,
             cost_to_go=terrain.cost_to(target),

@@ -28,6 +28,9 @@ class Problem(NamedTuple):
     tolerance: float  # [m] from the target
     heading: float  # to turn to on the way, for a base that slides; NaN for none
     terminal: bool  # the plan ends on arrival, and does not wait there
+    passes: bool  # the robot arrives at any speed
+    run_out: float  # [m] beyond the target, to where it aims its stop
+    rolling: float  # [m/s] to keep while it turns; 0 lets it turn on the spot
     straight: bool  # the way to the target is the straight one
     exposure: Grid  # zone-seconds for each second among the standing zones
     cost_to_go: Grid  # among them

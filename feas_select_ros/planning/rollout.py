@@ -9,6 +9,7 @@ from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import Triple, ramp, turn_toward
 from feas_select_ros.models.kinematics import drive_toward
 from feas_select_ros.models.kinematics.kind import FEEDBACK
+from feas_select_ros.planning.costs.rolling import least_speed
 from feas_select_ros.planning.grid import downhill
 from feas_select_ros.planning.movers import range_at
 from feas_select_ros.planning.problem import Problem
@@ -50,7 +51,10 @@ def roll(
             ahead, aside = (cos * dx + sin * dy) / length, (cos * dy - sin * dx) / length
             to_go = math.hypot(problem.target_x - x, problem.target_y - y)
             slack = problem.tolerance / 2 / max(to_go, 1.0) if problem.straight else 0.0
-            wanted = drive_toward(problem.kind, limits, ahead, aside, to_go, slack, hold)
+            to_stop = to_go + problem.run_out
+            wanted = drive_toward(problem.kind, limits, ahead, aside, to_stop, slack, hold)
+            if problem.rolling and not problem.slides:
+                wanted = (max(wanted[0], least_speed(problem, x, y)), wanted[1], wanted[2])
             if to_go < problem.tolerance and not problem.terminal:
                 wanted = (0.0, 0.0, 0.0)
             if not math.isnan(problem.heading):

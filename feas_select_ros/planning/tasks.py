@@ -51,6 +51,7 @@ class Tasks:
         model, terrain, moves = self._model, surroundings.terrain, bool(len(surroundings.moving))
         # Where the body does not fit on the goal itself, it may within the tolerance.
         within, room = model.settings.goal_tolerance, model.guarded_body.inner + motion.margin
+        within = scene.route.tolerance if scene.route and scene.passes else within
         target = terrain.clearest_near(terrain.goal, _WELL_WITHIN * within, room + TREMBLE)
         tolerance = _WELL_WITHIN * (within - math.dist(target, terrain.goal))
         if (entry := self._lining_up.next_entry(terrain, scene, motion)) is not None:

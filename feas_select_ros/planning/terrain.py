@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -144,6 +145,20 @@ class Terrain:
             if not len(after) or before - after[0] > TERMS["standing_zones"] * per_cell / 4:
                 return Way(points, length, entry + 1)
         return Way(points, length)
+
+    def hurried(self, detour: float) -> Terrain:
+        """The same, where a second in the cheapest zone is worth a `detour` of only so long."""
+        other, relief = copy.copy(self), (TERMS["standing_zones"] - detour) * self._inside
+        other._rate = self._rate._replace(values=self._rate.values - relief * self.exposure.values)
+        other._fields = {}
+        return other
+
+    def zone_seconds(self, way: Way) -> float:
+        """What `way` costs in the soft zones, at their prices."""
+        if not self.has_soft:
+            return 0.0
+        nodes, grid = self.exposure.nodes(way.points), self.exposure
+        return float(grid.values[nodes] @ self._inside[nodes]) * grid.cell / self._speed
 
     def is_straight(self, start: Array, target: Array) -> bool:
         """Whether the straight way is as cheap as any."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import read_requested_goal
 from feas_select_ros.core.stamps import nanoseconds

@@ -12,7 +12,8 @@ from typing import Any
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
-from feas_select_ros.control.goals import GoalKeeper, goal_problem
+from feas_select_ros.control.errands import goal_problem
+from feas_select_ros.control.goals import GoalKeeper
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import CANCEL, goal_event_fields
 from feas_select_ros.core.given_up import GivenUp

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from feas_select_ros.control.errands import Goal, Route
 from feas_select_ros.core.declaration import unknown, unquoted
 from feas_select_ros.core.pieces import convex_pieces
 from feas_select_ros.core.settings import Settings, make_settings
@@ -28,7 +29,7 @@ from feas_select_ros.scenarios.tracks import Tracks, read_tracks
 DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = (
-    *("version", "start", "goal", "deadline", "dt", "frame"),
+    *("version", "start", "goal", "route", "deadline", "dt", "frame"),
     *("zones", "tracks", "maps", "fence", "lidar", "settings", "base"),
 )
 _SHAPES = ("center", "segment", "polygon")
@@ -53,6 +54,14 @@ class Scenario:
     base: Mapping[str, Any] = field(default_factory=dict)  # parameters of the simulated base
     maps: tuple[Map, ...] = ()  # and its fence
     lidar: LidarParameters | None = None
+    via: tuple[tuple[float, float], ...] = ()  # the points of a route, before its last: the goal
+
+    def errand(self, stamp: int, frame: str) -> Goal | Route | None:
+        """The goal or the route, as it is sent to the robot."""
+        if self.goal is None:
+            return None
+        goals = tuple(Goal(stamp, frame, point) for point in (*self.via, self.goal))
+        return Route(goals) if self.via else goals[0]
 
     def pieces(self, t: float) -> Zones:
         """The zones and maps at `t`, in convex pieces. Each zone has an id of its own."""
@@ -101,11 +110,11 @@ def load_scenario(path: Path | str) -> Scenario:
     if lidar := read_lidar(file):
         values.setdefault("scan_topics", (lidar.entry,))
     start = Pose(*_point(file, "start", (2, 3))) if "start" in file else None
-    goal = _point(file, "goal") if "goal" in file else None
+    points = _destinations(file)
     return Scenario(
         path.stem,
         start,
-        (goal[0], goal[1]) if goal else None,
+        points[-1] if points else None,
         _zones(file),
         _tracks(_mapping(file, "tracks")) if "tracks" in file else None,
         str(file.get("frame") or ""),
@@ -114,7 +123,21 @@ def load_scenario(path: Path | str) -> Scenario:
         base=_base(_mapping(file, "base")) if file.get("base") else {},
         maps=read_maps(file, str(file.get("frame") or "")),
         lidar=lidar,
+        via=tuple(points[:-1]),
     )
+
+
+def _destinations(file: Located) -> list[tuple[float, float]]:
+    """The goal, or the points of the route."""
+    points = [_point(file, "goal")] if "goal" in file else []
+    if "route" in file:
+        with file.at("route"):
+            if points:
+                raise ValueError("give either goal or route: a route's last point is its goal")
+            if not (isinstance(listed := file["route"], list) and listed):
+                raise ValueError(f"route must list points, as in [[2, 0], [2, 3]], not {listed!r}")
+            points = [_numbers(point, f"point {i} of route") for i, point in enumerate(listed)]
+    return [(x, y) for x, y in points]
 
 
 def _base(entry: Located) -> dict[str, Any]:

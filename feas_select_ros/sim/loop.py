@@ -7,16 +7,16 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal, Route
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.pieces import boxes
+from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.scan_settings import Mount, ScanOptions
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds
-from feas_select_ros.core.values import ARRIVED
 from feas_select_ros.obstacles.maps import Map, Maps
 from feas_select_ros.obstacles.scans.laser import Scan, scan_sweep
 from feas_select_ros.obstacles.scans.source import ScanSource
@@ -36,7 +36,7 @@ class Step:
 
     t: float  # [s] since the start
     updates: list[ZoneUpdate]
-    goal: Goal | None
+    goal: Goal | Route | None
     odometry: Odometry
     tick: Tick
     truth: Truth
@@ -50,16 +50,18 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     if settings.mode != "goal":
         raise ValueError("a simulation needs mode 'goal': nothing here sends cmd_vel_ref")
     start, goal = scenario.task()
-    way = math.dist(start[:2], goal)
+    points = start[:2], *scenario.via, goal
+    way = sum(map(math.dist, points, points[1:]))
     if scenario.maps and len(pieces := scenario.pieces(0.0)):  # it may lead all round the building
         low, high = boxes(pieces)
-        way += float((high.max(axis=0) - low.min(axis=0)).sum())
+        way += float((high.max(axis=0) - low.min(axis=0)).sum()) * (len(points) - 1)
     allowed = _OVERTIME * max(settings.deadline, 2 * way / settings.max_speed)
-    return max(_LEAST_PATIENCE, allowed) + max(settings.patience, 0.0)
+    waits = max(settings.patience, 0.0) * (len(points) - 1)
+    return max(_LEAST_PATIENCE, allowed) + waits + settings.abort_timeout * len(scenario.via)
 
 
 def simulate(scenario: Scenario, settings: Settings, duration: float = 0.0) -> Iterator[Step]:
-    """Each tick, until the robot has arrived and is at rest, or for `duration` or `patience`."""
+    """Each tick, until the robot rests at its journey's end, or for `duration` or `patience`."""
     scenario = scenario.with_maps_of(settings)
     end = EPOCH + nanoseconds(duration or patience(scenario, settings))
     world, loop = World(scenario, settings), ControlLoop(settings)
@@ -72,7 +74,7 @@ def simulate(scenario: Scenario, settings: Settings, duration: float = 0.0) -> I
     for held in maps:
         Maps(loop.scene_builder.standing, loop.scene_builder.frames).put(held)
     while (now := world.stamp) <= end:
-        goal = Goal(now, ODOM, scenario.task()[1]) if now == EPOCH else None
+        goal = scenario.errand(now, ODOM) if now == EPOCH else None
         updates, odometry = world_updates(told, world.t, now, ODOM), world.odometry()
         seen = lidar.scan(world.base.pose, world.t, world.t) if lidar else None
         scan = (seen, lidar.parameters.mount, options) if lidar and seen else None
@@ -83,13 +85,14 @@ def simulate(scenario: Scenario, settings: Settings, duration: float = 0.0) -> I
         if scan:
             scans.put(TOPIC, scan_sweep(scan[0], scan[1], settings, scan[2]), now, now)
         if goal:
-            loop.scene_builder.goals.on_goal(goal, now)
+            loop.scene_builder.goals.on_errand(goal, now)
         tick = loop.tick(odometry, now)
         cpu_time = time.process_time() - started
 
         yield Step(world.t, updates, goal, odometry, tick, world.truth, cpu_time, maps, scan)
         maps = ()
         world.base.command(tick.command.twist)
-        if tick.command.state == ARRIVED and world.base.at_rest:
+        is_over = tick.command.cause in (Cause.ARRIVED, Cause.UNREACHABLE)
+        if is_over and world.base.at_rest:
             return
         world.advance()

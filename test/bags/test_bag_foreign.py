@@ -23,7 +23,7 @@ from bag_makers import (
 
 from feas_select_ros.bags.layout import TRANSFORMS
 from feas_select_ros.bags.replay import Replay
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import goals, topics, wire
 from feas_select_ros.core.values import Twist
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.scene_builder import Odometry, SceneBuilder
 from feas_select_ros.conversions.wire import read_odometry
 from feas_select_ros.core.frames import Transform

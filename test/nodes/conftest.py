@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import INPUTS, OUTPUTS, twist_type

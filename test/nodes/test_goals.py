@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.given_up import read_given_up, read_reasoning
 from feas_select_ros.core.motion import Behaviour

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.frames import ODOM

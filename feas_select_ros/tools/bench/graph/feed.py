@@ -10,7 +10,7 @@ from typing import Any
 
 from rclpy.serialization import serialize_message
 
-from feas_select_ros.control.goals import Goal
+from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.topics import INPUTS, twist_type
 from feas_select_ros.core.values import Twist
