@@ -202,3 +202,44 @@ def test_people_side_by_side_are_two():
     *_, (t, view) = watch(world, 3)
     assert view.movers.radius == pytest.approx([0.2, 0.2], abs=0.04)
     assert sorted(view.movers.center[:, 1]) == pytest.approx([-0.25, 0.25], abs=0.05)
+
+
+def test_a_walker_is_followed_through_the_place_where_someone_had_stood():
+    def world(t):
+        return ROOM + post(2 + max(t - 2, 0), 0, 0.2) + post(2, 0.8 * (t - 4), 0.2)
+
+    for t, view in watch(world, 5):
+        if t > 1:
+            walker = np.argmin(abs(view.movers.center[:, 0] - 2) - view.movers.velocity[:, 1])
+            assert view.movers.id[walker] == 1
+            assert view.movers.radius[walker] == pytest.approx(0.2, abs=0.02)  # so it is in sight
+
+
+def test_someone_who_has_long_stood_is_a_mover_within_their_first_step():
+    *_, (_, view) = watch(lambda t: ROOM + post(2 - 0.5 * max(t - 2, 0), 0, 0.2), 2.5)
+    assert view.movers.velocity.tolist() == [pytest.approx([-0.5, 0], abs=0.15)]
+
+
+def test_a_walker_who_was_long_hidden_is_recognised():
+    world = [*ROOM, wall(1.5, -0.7, 1.5, 0.7)]
+    views = dict(watch(lambda t: world + post(3, t - 3, 0.2), 5.2))
+    assert [views[t].movers.id.tolist() for t in (1.0, 3.5, 5.1)] == [[1], [], [1]]
+
+
+def test_but_a_post_of_their_size_is_not_taken_for_them():
+    def world(t):
+        hidden = post(3, t - 2, 0.2) * (t < 2) + post(3, 0.6, 0.2)
+        return ROOM + hidden + [wall(1.5, -0.4, 1.5, 0.6)] * (t < 3)
+
+    views = dict(watch(world, 4))
+    assert len(views[1.0].movers) == 1 and not len(views[3.9].movers)
+
+
+def test_an_abrupt_turn_is_followed_within_two_scans():
+    *_, (_, view) = watch(lambda t: ROOM + cylinder(2 + 0.1 * abs(t - 1.5) * (6 + 8j), 0, 0), 1.8)
+    assert view.movers.velocity.tolist() == [pytest.approx([0.6, 0.8], abs=0.2)]
+
+
+def test_a_mover_keeps_its_size_at_arms_length():
+    *_, (_, view) = watch(lambda t: ROOM + cylinder(0.75 + (t - 2) * 1j, 0, 0), 2.3)
+    assert view.movers.radius == pytest.approx([0.5], abs=0.02)

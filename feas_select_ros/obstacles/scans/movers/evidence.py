@@ -102,16 +102,12 @@ def is_plain(outline: Record) -> bool:
 @step
 def _has_rolled(beams: Beams, outline: Record, track: Record, travel: float, slack: float) -> bool:
     """A disc looks alike from all sides: its centre shifts only if it moves, or odometry errs."""
-    x, y = outline["x"], outline["y"]
-    error = (
-        _ROOM
-        + _TRAVEL_ERROR * travel
-        + (_RANGE_ERROR + slack) * math.hypot(x - beams.x, y - beams.y)
-    )
-    return bool(
-        math.hypot(x - track["mark_centre_x"], y - track["mark_centre_y"])
-        > error + outline["spacing"]
-    )
+    x, y = outline["x"] - beams.x, outline["y"] - beams.y
+    dx, dy = outline["x"] - track["mark_centre_x"], outline["y"] - track["mark_centre_y"]
+    distance, resized = math.hypot(x, y), abs(outline["radius"] - track["mark_radius"])
+    error = _ROOM + _TRAVEL_ERROR * travel + _RANGE_ERROR * distance + 2 * resized
+    along, across = (dx * x + dy * y) / distance, abs(dy * x - dx * y) / distance
+    return math.hypot(along, max(across - slack * distance - outline["spacing"], 0.0)) > error
 
 
 @kernel
@@ -133,11 +129,12 @@ def find_arrivals(
     total, k = 0.0, 0
     while k < len(returns.beam):
         arrived = 0.0
-        if returns.since[k] > then:
+        on_wall = o == len(outlines) or k < outlines[o]["first"]
+        if returns.since[k] > then or (not on_wall and outlines[o]["round"]):
             low, high = _heights(beams, returns.beam[k])
             x, y = returns.points[k, 0], returns.points[k, 1]
             arrived = _emptiness(earlier, x, y, low, high, travel, slack)
-        if o == len(outlines) or k < outlines[o]["first"]:
+        if on_wall:
             walls, strayed, k = walls + 1, strayed + arrived, k + _WALL_STRIDE
             k = min(k, outlines[o]["first"]) if o < len(outlines) else k
         elif k < outlines[o]["last"]:
@@ -172,17 +169,15 @@ def find_departures(
             continue
         track["missed"] = False
         outline, left = outlines[o], 0.0
-        k, plain = (
-            (outline["first"] + outline["last"]) // 2,
-            is_plain(outline) and not outline["boxy"],
-        )
+        k, rolled = (outline["first"] + outline["last"]) // 2, False
+        plain = outline["round"] or (is_plain(outline) and not outline["boxy"])
         if age < _MARK_LIFE and track["mark_sensor"] == sensor:
             travel = math.hypot(beams.x - track["mark_from_x"], beams.y - track["mark_from_y"])
             slack = _slack(beams.first - track["mark_heading"], age)
             track["mark_whole"] &= plain
             if track["mark_whole"] and _has_rolled(beams, outline, track, travel, slack):
-                left = 1.0
-            elif returns.since[k] > track["mark_time"]:
+                left, rolled = 1.0, outline["round"]
+            elif returns.since[k] > track["mark_time"] or outline["round"]:
                 x, y, low, high = (
                     track["mark_x"],
                     track["mark_y"],
@@ -192,10 +187,11 @@ def find_departures(
                 left = _emptiness(beams, x, y, low, high, travel, slack)
             found[o] = max(found[o], left * _worth(outline))
         better = plain and not track["mark_whole"] and track["mark_sensor"] == sensor
-        if left or better or age >= _MARK_LIFE:
+        if (left and (track["number"] or not rolled)) or better or age >= _MARK_LIFE:
             track["mark_x"], track["mark_y"] = returns.points[k, 0], returns.points[k, 1]
             track["mark_low"], track["mark_high"] = _heights(beams, returns.beam[k])
             track["mark_centre_x"], track["mark_centre_y"] = outline["x"], outline["y"]
+            track["mark_radius"] = outline["radius"]
             track["mark_from_x"], track["mark_from_y"] = beams.x, beams.y
             track["mark_heading"], track["mark_time"] = beams.first, time
             track["mark_sensor"], track["mark_whole"] = sensor, plain

@@ -43,7 +43,7 @@ def _misfit(returns: Returns, outline: Record, track: Record) -> float:
         grown = max(grown, 0.0)
     if error > min(_GATE**2 * variance + grown**2, _FARTHEST**2):
         return math.inf
-    if outline["settled"] and track["number"] and is_under_way(track):
+    if outline["settled"] and not outline["round"] and track["number"] and is_under_way(track):
         return math.inf
     unlike = (grown / (_SLIP + outline["spacing"])) ** 2
     return float(error / variance + 2 * math.log(variance) + min(unlike, _GATE**2))
@@ -58,7 +58,7 @@ def _pair(returns: Returns, outlines: Array, tracks: Array, best: Array) -> None
         for o in range(len(outlines)):
             least, chosen = math.inf, -1
             for t in range(len(tracks) if outlines[o]["track"] < 0 else 0):
-                if tracks[t]["outline"] < 0:
+                if tracks[t]["outline"] < 0 and not tracks[t]["lost"]:
                     misfit = _misfit(returns, outlines[o], tracks[t])
                     if misfit < least:
                         least, chosen = misfit, t

@@ -22,6 +22,7 @@ OUTLINE = np.dtype(
         ("track", np.int64),  # an index, or -1
         ("settled", bool),  # its place has long given returns
         ("fitted", bool),  # its disc is a circle through its returns
+        ("round", bool),  # enough of a rim is in view to tell where its centre is
         ("boxy", bool),  # it has flat sides
         *((name, bool) for name in ("cut_first", "cut_last")),  # it may go on, out of view
     ],
@@ -34,6 +35,9 @@ _NOTCH = 0.09  # [m] a deeper hollow lies between two things
 _SMALL = 0.4  # [m] across: whatever its shape, it is taken as a disc
 _ROUNDEST = 0.65  # [m] the radius of the largest thing that a part of its rim shows to be round
 _ROUGHNESS = 0.03  # [m] of a round thing's returns about their circle
+_ARC = 0.05  # [m] by which a rim must bulge, for noise not to decide its circle
+_CLOSE = math.pi / 6  # [rad] a thing that fills more to each side is sized by its rim instead
+_BODY = 0.15  # [m] the least radius of a round thing: any knot of clutter fits a smaller circle
 
 
 class Returns(NamedTuple):
@@ -120,7 +124,10 @@ def _farthest(points: Array, a: int, b: int, side: float) -> tuple[int, float]:
 
 @step
 def _circle(points: Array, first: int, last: int) -> tuple[float, float, float, float]:
-    """Kåsa's least-squares circle: its centre and radius, and the points' scatter about it."""
+    """The least-squares circle: its centre and radius, and the points' scatter about it.
+
+    Kåsa's fit shrinks a short arc, so it is made again with the scatter taken out, as in Taubin's.
+    """
     count, mean_x, mean_y = last - first + 1, 0.0, 0.0
     for k in range(first, last + 1):
         mean_x, mean_y = mean_x + points[k, 0] / count, mean_y + points[k, 1] / count
@@ -136,11 +143,14 @@ def _circle(points: Array, first: int, last: int) -> tuple[float, float, float, 
             ys + y * s,
             ss + s * s,
         )
-    twice = 2 * (xx * yy - xy * xy) + 1e-18
-    x, y = (xs * yy - ys * xy) / twice, (ys * xx - xs * xy) / twice
-    radius = math.sqrt(x * x + y * y + (xx + yy) / count)
-    residual = ss - (xx + yy) ** 2 / count - 2 * (x * xs + y * ys)
-    return mean_x + x, mean_y + y, radius, math.sqrt(max(residual, 0.0) / count) / (2 * radius)
+    noise = radius = 0.0  # the first is the sum of the squared distances from the circle
+    for _ in range(2):
+        twice = 2 * ((xx - noise) * (yy - noise) - xy * xy) + 1e-18
+        x, y = (xs * (yy - noise) - ys * xy) / twice, (ys * (xx - noise) - xs * xy) / twice
+        radius = math.sqrt(x * x + y * y + (xx + yy) / count)
+        explained = 4 * (x * (xs - x * xx - y * xy) + y * (ys - y * yy - x * xy))
+        noise = max(ss - (xx + yy) ** 2 / count - explained, 0.0) / (2 * radius) ** 2
+    return mean_x + x, mean_y + y, radius, math.sqrt(noise / count)
 
 
 @step
@@ -168,16 +178,19 @@ def _describe(beams: Beams, returns: Returns, first: int, last: int, outline: Re
     outline["first"], outline["last"], outline["track"] = first, last, -1
     outline["cut_first"], outline["cut_last"] = _is_cut(beams, start, -1), _is_cut(beams, end, 1)
     outline["spacing"], outline["boxy"] = middle * abs(beams.increment), False
-    outline["fitted"] = False
+    outline["fitted"] = outline["round"] = False
     # A disc's radius follows from the angle that it fills, if all of it is in view.
     radius = min(middle * math.sin(half) / (1 - math.sin(half)), 0.7 * chord + outline["spacing"])
     x, y = centre_along(
         returns, outline, beams.first + (start + span / 2) * beams.increment, radius
     )
-    if chord > _SMALL and last - first > 3:
+    if chord > _SMALL / 2 and last - first > 3:
         fit = _circle(points, first, last)
-        hollow = _left_of(points, first, last, (first + last) // 2) * beams.increment < 0.0
-        if hollow or not (fit[2] < max(_ROUNDEST, 0.6 * chord) and fit[3] < _ROUGHNESS):
+        bulge = _left_of(points, first, last, (first + last) // 2) * returns.sense / chord
+        circular = bulge > 0.0 and fit[2] < max(_ROUNDEST, 0.6 * chord) and fit[3] < _ROUGHNESS
+        arc = min(bulge, chord**2 / (8 * fit[2]))
+        outline["round"] = circular and arc > _ARC and fit[2] > _BODY
+        if chord > _SMALL and not circular:
             corner, bulge = _farthest(points, first, last, returns.sense)
             a, b = first, last
             if bulge > 2 * _ROUGHNESS:
@@ -189,9 +202,10 @@ def _describe(beams: Beams, returns: Returns, first: int, last: int, outline: Re
                 (points[first, 0] + points[last, 0]) / 2,
                 (points[first, 1] + points[last, 1]) / 2,
             )
-        elif outline["cut_first"] or outline["cut_last"]:
-            x, y, radius = fit[:3]
-            outline["fitted"] = True
+        elif outline["cut_first"] or outline["cut_last"] or half > _CLOSE:
+            outline["fitted"] = outline["round"] or chord > _SMALL
+            if outline["fitted"]:
+                x, y, radius = fit[:3]
     outline["x"], outline["y"], outline["radius"] = x, y, radius
     return True
 

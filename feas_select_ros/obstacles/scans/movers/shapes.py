@@ -201,6 +201,7 @@ def take_shape(returns: Returns, outline: Record, track: Record) -> None:
     """Give the track the shape and the place of this outline."""
     track["boxy"], track["boxiness"] = outline["boxy"], 1.0 * outline["boxy"]
     track["radius"], track["has_legs"], track["mark_whole"] = outline["radius"], False, False
+    track["round"] = outline["round"]
     fix = own_fix(outline)
     move_to(track, fix.x, fix.y, fix.variance)
     if outline["boxy"]:
@@ -228,10 +229,14 @@ def follow(returns: Returns, outline: Record, track: Record, elapsed: float) -> 
         _resize_box(returns, outline, track)
     fix = locate(returns, outline, track)
     if not (track["boxy"] or track["has_legs"]):
+        if outline["round"] and not track["round"]:  # until now, its size was a guess
+            take_shape(returns, outline, track)
+            return
         radius = _radius_with(outline, track)
         track["var_place"] += (radius - track["radius"]) ** 2  # a disc that grows shifts its centre
         track["radius"] = radius
-    correct(track, fix.x, fix.y, fix.variance, elapsed)
+    sure = outline["round"] and abs(grown) < 2 * _NOISE
+    correct(track, fix.x, fix.y, fix.variance, elapsed, sure)
 
 
 @step
@@ -239,7 +244,8 @@ def follow_legs(one: Record, other: Record, track: Record, elapsed: float) -> No
     x, y = (one["x"] + other["x"]) / 2, (one["y"] + other["y"]) / 2
     variance = _SWAY**2 + own_fix(one).variance
     if track["has_legs"]:
-        correct(track, x, y, variance, elapsed)
+        correct(track, x, y, variance, elapsed, False)
     else:
         move_to(track, x, y, variance)
+        track["round"] = False
         track["has_legs"], track["var_velocity"] = True, track["var_velocity"] + _KICK**2

@@ -15,12 +15,13 @@ from feas_select_ros.obstacles.scans.movers.evidence import find_arrivals, find_
 from feas_select_ros.obstacles.scans.movers.matching import match
 from feas_select_ros.obstacles.scans.movers.occupancy import empty_cells, look_up, mark
 from feas_select_ros.obstacles.scans.movers.outlines import Record, Returns, find_outlines
+from feas_select_ros.obstacles.scans.movers.recognition import RECALLED, recognise
 from feas_select_ros.obstacles.scans.movers.reported import find_reported
 from feas_select_ros.obstacles.scans.movers.shapes import WALKER, is_slim
 from feas_select_ros.obstacles.scans.movers.tracks import TRACK, is_under_way
 from feas_select_ros.obstacles.scans.sweep import Beams
 
-_LOOKING_BACK = 0.3, 0.6, 1.2  # [s] to the sweeps that one is compared with
+_LOOKING_BACK = 0.1, 0.3, 0.6, 1.2  # [s] to the sweeps that one is compared with
 _KEPT_APART = 0.1  # [s] between the sweeps that are kept for that
 _PROOF = 1.6  # the evidence that makes a mover, where one sweep gives 1 at most
 _PROGRESS = 0.05  # [m] from where a track last gave evidence, for more to count
@@ -95,7 +96,8 @@ class Tracker:
         states = np.empty((len(tracks), 5))
         _states(tracks, time - self._time, time, states)
         told = find_reported(tracks, states, reported)
-        moving = tracks["number"] > 0
+        told &= ~tracks["lost"]
+        moving = (tracks["number"] > 0) & ~tracks["lost"]
         own = np.flatnonzero(moving & ~told)
         return Movers(_zones(tracks[own], states[own]), tracks["key"][moving | told].astype(float))
 
@@ -140,12 +142,27 @@ def _from_proof(track: Record) -> float:
     return math.hypot(track["x"] - track["proved_x"], track["y"] - track["proved_y"])
 
 
+@step
+def _promote(outline: Record, track: Record, tracks: Array, counts: Array, time: float) -> None:
+    """Make the track a mover, if it is proven to be one or is one that was lost."""
+    speed = math.hypot(track["vx"], track["vy"]) - math.sqrt(track["var_velocity"])
+    moves = track["proof"] > _PROOF and speed > _SETTING_OFF
+    if moves or (outline["round"] and track["round"]):
+        recognise(track, tracks, moves)
+    if not track["number"] and (moves or track["arrivals"] >= _APPEARED):
+        counts[1] += 1
+        track["number"] = 1 + (counts[1] - 1) % MAX_ID
+        track["set_off"] = track["moved"] = time
+
+
 @kernel
 def _discs(tracks: Array, elapsed: float, discs: Array) -> int:
     """Where the round movers will be."""
     count = 0
     for track in tracks:
-        if track["number"] and not (track["boxy"] or is_slim(track["radius"], 0.0)):
+        if track["number"] and not (
+            track["lost"] or track["boxy"] or is_slim(track["radius"], 0.0)
+        ):
             discs[count, 0] = track["x"] + elapsed * track["vx"]
             discs[count, 1] = track["y"] + elapsed * track["vy"]
             discs[count, 2], count = track["radius"], count + 1
@@ -198,26 +215,26 @@ def _judge(
             if _from_proof(track) > _PROGRESS:
                 track["proof"] += found[o]
                 track["proved_x"], track["proved_y"] = track["x"], track["y"]
+        if not track["number"]:
+            _promote(outlines[o], track, tracks, counts, time)
     kept = moved = 0
     for t in range(len(tracks)):
         track = tracks[t]
-        speed = math.hypot(track["vx"], track["vy"]) - math.sqrt(track["var_velocity"])
-        moves = track["proof"] > _PROOF and speed > _SETTING_OFF
-        if not track["number"] and (moves or track["arrivals"] >= _APPEARED):
-            counts[1] += 1
-            track["number"] = 1 + (counts[1] - 1) % MAX_ID
-            track["set_off"] = track["moved"] = time
         track["proof"] *= math.exp(-abs(elapsed) / _FADING)
         if is_under_way(track):
             track["moved"] = track["seen"]
-        if not is_under_way(track) and (
-            time - track["moved"] > _WAITING or _from_proof(track) > _SHUFFLE
-        ):
+        elif track["outline"] < 0 and track["number"]:  # it stood when it was hidden
+            track["vx"] = track["vy"] = 0.0
+        adrift = not track["round"] and _from_proof(track) > _SHUFFLE
+        if not is_under_way(track) and (time - track["moved"] > _WAITING or adrift):
             track["number"], track["has_legs"] = 0, False
         if track["number"] and track["seen"] - track["proved"] < _ON_THE_MOVE:
             gone[moved], moved = track["key"], moved + 1
         hidden = track["number"] and not track["missed"]
         lasts = min(_MISSED + track["seen"] - track["set_off"], _HIDDEN) if hidden else _MISSED
+        track["lost"] = time - track["seen"] > lasts
+        if track["number"] and track["round"]:
+            lasts = RECALLED
         if track["key"] and time - track["seen"] <= lasts:
             tracks[kept], kept = track, kept + 1
     return kept, moved

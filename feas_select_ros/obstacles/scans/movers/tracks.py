@@ -24,14 +24,16 @@ TRACK = np.dtype(
         # One of its earlier returns, with its heights, and the sweep that it is from.
         *((f"mark_{name}", float) for name in ("x", "y", "low", "high", "time")),
         *((f"mark_{name}", float) for name in ("from_x", "from_y", "heading")),
-        *((f"mark_{name}", float) for name in ("centre_x", "centre_y")),
+        *((f"mark_{name}", float) for name in ("centre_x", "centre_y", "radius")),
         ("mark_sensor", np.int64),
         *((name, np.int64) for name in ("outline", "other_leg")),  # in this sweep: an index, or -1
         ("arrivals", np.int64),  # sweeps in a row in which all of it was where beams had passed
-        ("mark_whole", bool),  # it has been a disc in full view ever since the mark
+        ("mark_whole", bool),  # the mark has its centre, and it has kept its shape since
+        ("round", bool),  # a round outline has shown its size
         ("boxy", bool),
         ("has_legs", bool),
         ("missed", bool),  # since its last outline, beams have passed where it should be
+        ("lost", bool),  # it has no zone and takes no outline, but it may yet be recognised
     ],
     align=True,
 )
@@ -39,14 +41,17 @@ _UNKNOWN_SPEED = 1.2  # [m/s] the standard deviation of a new track's velocity
 _WANDER = 0.08  # [m²/s³] at which the variance of a velocity grows
 _SURPRISE = 6.0  # a squared error of this many variances is a manoeuvre, not noise
 _SWERVE = 2.0  # [m²/s³] the growth then
+_SHARPEST = 4.0  # times that error, up to which the growth rises with its square
 _STOPPED = 0.12  # [m/s] a slower mover stands, and so does one ...
-_UNPROVED = 1.5  # [s] ... that has given no evidence for so long
+_UNPROVED = 1.5  # [s] ... that has given no evidence for so long, unless it is round and ...
+_STRIDING = 0.3  # [m/s] ... faster than this
 
 
 @step
 def is_under_way(track: Record) -> bool:
     proved = track["seen"] - track["proved"] < _UNPROVED
-    return bool(proved and math.hypot(track["vx"], track["vy"]) > _STOPPED)
+    least = _STOPPED if proved else _STRIDING if track["round"] else math.inf
+    return math.hypot(track["vx"], track["vy"]) > least
 
 
 @step
@@ -74,11 +79,17 @@ def _wander(track: Record, rate: float, elapsed: float) -> None:
 
 
 @step
-def correct(track: Record, x: float, y: float, variance: float, elapsed: float) -> None:
-    """Take in a measured centre, `elapsed` seconds after the last."""
+def correct(track: Record, x: float, y: float, variance: float, elapsed: float, sure: bool) -> None:
+    """Take in a measured centre, `elapsed` seconds after the last.
+
+    A `sure` one is no outlier: the farther off it is, the more sharply the thing has turned.
+    """
     dx, dy = x - track["x"], y - track["y"]
-    if dx * dx + dy * dy > _SURPRISE * (track["var_place"] + variance):
-        _wander(track, _SWERVE, max(elapsed, 0.0))
+    surprise = (dx * dx + dy * dy) / (_SURPRISE * (track["var_place"] + variance))
+    if surprise > 1.0:
+        _wander(
+            track, _SWERVE * (min(surprise, _SHARPEST) ** 2 if sure else 1.0), max(elapsed, 0.0)
+        )
     total = track["var_place"] + variance
     place_gain, velocity_gain = track["var_place"] / total, track["covariance"] / total
     track["x"] += place_gain * dx
