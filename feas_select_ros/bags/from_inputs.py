@@ -122,6 +122,8 @@ class FromInputs:
             self._scans.on_message(message, now, name)
         elif name == "maps":
             self._inputs.map_inputs.on_maps(message, self._maps.replaced)
+        elif name == "speed_maps":
+            self._inputs.map_inputs.on_speed_maps(message, self._maps.replaced)
         elif name in ("tf", "tf_static"):
             self._transforms.on_transforms(message, static=name == "tf_static")
         elif name == "cmd_vel":

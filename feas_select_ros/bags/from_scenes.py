@@ -114,7 +114,8 @@ class FromScenes:
     def _rows(self, recorded: TickParts) -> Constraints | None:
         needs_motion = recorded.constraints is not None and recorded.constraints.needs_motion
         lost_motion = (self._has_motion or needs_motion) and recorded.motion is None
-        if recorded.scene is not None and not lost_motion:
+        limited = recorded.constraints is not None and recorded.constraints.speed_rows.any()
+        if recorded.scene is not None and not (lost_motion or (limited and not recorded.slowdown)):
             self.pose = recorded.scene.pose
             rows = self._aggregator.rows(recorded.scene)
         elif recorded.constraints is not None and not (lost_motion and needs_motion):

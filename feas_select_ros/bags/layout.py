@@ -9,7 +9,18 @@ from feas_select_ros.conversions import topics
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 # A player offers these to late subscribers.
-LATCHED = ("settings", "goal_pose", "route", "goal_events", "maps", "layers", "tf_static")
+LATCHED = (
+    "settings",
+    "goal_pose",
+    "route",
+    "goal_events",
+    "maps",
+    "layers",
+    "tf_static",
+    "speed_maps",
+    "speed_limit_events",
+    "slow_zones",
+)
 TWISTS = (topics.twist_type(False), topics.twist_type(True))
 _KINDS: dict[str, tuple[str, ...]] = {
     **{name: (kind,) for name, kind in {**topics.INPUTS, **topics.OUTPUTS}.items()},

@@ -7,12 +7,13 @@ from dataclasses import replace
 from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.conversions.goals import GOAL
+from feas_select_ros.core.map_settings import MAP_SETTINGS
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.obstacles.markers import CYLINDER, SPHERE
 from feas_select_ros.scenarios.scenario import Scenario
 
-_OTHER_SOURCES = ("hard_maps", "soft_maps", "fence", "scan_topics", "cloud_topics")
+_OTHER_SOURCES = (*MAP_SETTINGS, "fence", "scan_topics", "cloud_topics")
 
 
 def _has_zones(bag: Bag, layout: Layout) -> bool:
@@ -49,6 +50,9 @@ def missing_from_bag(
     if given.maps and layout.find("maps"):
         notes.append("the bag has maps, so those of the scenario were left out")
         given = replace(given, maps=())
+    if given.speed_maps and layout.find("speed_maps"):
+        notes.append("the bag has speed masks, so those of the scenario were left out")
+        given = replace(given, speed_maps=())
     events = bag.messages(layout.parts("goal_events"))
     if layout.find("goal_pose") is not None or any(e.value.kind == GOAL for e in events):
         notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)

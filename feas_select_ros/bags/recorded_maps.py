@@ -23,8 +23,7 @@ class RecordedMaps:
         self.topics = [entry.where for entry in needed.values() if not entry.is_file]
         self.files = [name for name, entry in needed.items() if entry.is_file]
         for name in self.files:
-            setting = "hard_maps" if now[name].options.hard else "soft_maps"
-            if setting not in asked:
+            if (setting := now[name].setting) not in asked:
                 raise ValueError(
                     f"the recorded run loaded the map {now[name].where!r}, which is not in the "
                     f"bag, and a bag may not open files: repeat it with --set {setting}=..."

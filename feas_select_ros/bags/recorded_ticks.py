@@ -25,13 +25,14 @@ def recorded_ticks(
     if "plan" in names and (own := layout.find("guide_plan")):  # `plan` may be Nav2's
         parts = {**{topic: name for topic, name in parts.items() if name != "plan"}, own: "plan"}
     layers, assembler = LayerStore(), TickAssembler(WINDOW)
+    stores = {"layers": layers.on_message, "slow_zones": layers.on_slow_zones}
     if "scene" in names:
-        parts |= layout.parts("layers")
+        parts |= layout.parts(*stores)
     for topic, time, message in bag.messages(parts):
         yield from assembler.expire(time)
         try:
-            if parts[topic] == "layers":
-                layers.on_message(message)
+            if parts[topic] in stores:
+                stores[parts[topic]](message)
                 continue
             value = TICK_READERS[parts[topic]](message)
         except ValueError:

@@ -17,6 +17,11 @@ from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.movers import movers_fields
 from feas_select_ros.conversions.routes import errand_message
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
+from feas_select_ros.conversions.slow_zones import (
+    slow_zones_fields,
+    slowdown_fields,
+    speed_maps_fields,
+)
 from feas_select_ros.core.given_up import GivenUpReport
 from feas_select_ros.core.settings import (
     AGGREGATOR,
@@ -75,6 +80,8 @@ class SimRecording:
                 self._add_settings(step)
             if step.maps:
                 self._write("maps", maps_fields(step.maps, self._now))
+            if any(held.unit for held in step.maps):
+                self._write("speed_maps", speed_maps_fields(step.maps, self._now))
             for update in step.updates:
                 self._write("zones", wire.zone_update_fields(update))
             if step.scan is not None:
@@ -108,6 +115,8 @@ class SimRecording:
             self._write("scene", wire.scene_fields(tick.scene))
             if tick.scene.motion is not None:
                 self._write("motion", motion_fields(tick.scene))
+            if tick.scene.slow:
+                self._write("slowdown", slowdown_fields(tick.scene, tick.scene.slowdown))
         self._write("constraints", wire.constraints_fields(tick.rows))
         self._write("reasoning", reasoning_fields(tick.rows))
         self._write("selection", wire.selection_fields(tick.selection))
@@ -129,6 +138,8 @@ class SimRecording:
         self._painted = rows.stamp
         for layer in self._layers.of(scene):
             self._write("layers", layer_fields(layer, scene.stamp, scene.frame))
+        if self._layers.of_slow_zones(scene):
+            self._write("slow_zones", slow_zones_fields(scene))
         why = explain(rows.A, rows.B, selection.P) if len(selection.disregarded) else []
         if why:
             self._write("explanation", wire.selection_fields(selection, why))

@@ -3,6 +3,7 @@
 zones   see zone_rows.py
 goal    see goal_row.py
 limits  lower <= u <= upper
+speed   the speed is what the slow zones allow, or else the base brakes as hard as it can
 reach   the twist changes by no more than the base can follow
 follow  u stays at a plan that enters a zone, or at an evasion
 """
@@ -29,6 +30,7 @@ from feas_select_ros.core.values import (
     GOAL_ID,
     IDLE,
     REACH_ID,
+    SPEED_ID,
     Constraints,
     Easing,
     Kind,
@@ -91,7 +93,7 @@ class Aggregator:
         B, eased = near.B, (near.barrier < near.B) * np.uint8(Easing.INSIDE)
         u_ref, base = goal.u_ref, []
         if motion is not None and state == ACTIVE:
-            reach, follow = Reach(model, motion), list[_Rows]()
+            reach, follow = Reach(model, motion, scene.slowdown.speed), list[_Rows]()
             draft = Draft(model, scene, motion, near, reach, u_ref)
             for rule in RULES:
                 if easement := rule(draft, B):
@@ -102,7 +104,10 @@ class Aggregator:
                     follow = [self._follow_rows(easement.u)] if easement.followed else follow
                     reason = easement.reason or reason
             reachable = _hard_rows(reach.A, reach.B, REACH_ID, Kind.LIMIT)
-            u_ref, base = draft.u_ref, [reachable] * scene.advice.checked + follow
+            u_ref, base = (
+                draft.u_ref,
+                _speed_rows(reach) + [reachable] * scene.advice.checked + follow,
+            )
         if motion is not None and goal.late:
             reason = reason or late(goal.needed, scene.time_left)
         names = near.id, np.full(len(B), Kind.ZONE, np.uint8)
@@ -137,6 +142,13 @@ class Aggregator:
     def _follow_rows(self, u: Array) -> _Rows:
         leeway = _FOLLOWING * np.tile(self.model.upper - self.model.lower, 2)
         return _hard_rows(self._limits.A, leeway + np.append(u, -u), FOLLOW_ID, Kind.GOAL)
+
+
+def _speed_rows(reach: Reach) -> list[_Rows]:
+    if reach.speed == np.inf:
+        return []
+    bounds = np.full(len(reach.speed_rows), reach.speed)
+    return [_hard_rows(reach.speed_rows, bounds, SPEED_ID, Kind.LIMIT)]
 
 
 def _goal_rows(scene: Scene, goal: GoalRow, u_ref: Array) -> list[_Rows]:

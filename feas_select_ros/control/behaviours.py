@@ -107,7 +107,7 @@ def go_straight(now: Situation) -> Advice:
     model, scene, motion, goal, _ = now
     settings, zones, limits = model.settings, scene.zones, motion.limits
     is_free = limits.reverse and not motion.delay and min(motion.sight) == math.inf
-    if model.kinematics.is_agile and is_free:
+    if model.kinematics.is_agile and is_free and not scene.slow:
         return Advice(None, Behaviour.GO_STRAIGHT)  # the QP alone slides an ideal point along them
     way = np.subtract(goal, motion.pose[:2])
     distance = math.hypot(*way.tolist())

@@ -16,7 +16,7 @@ from feas_select_ros.control.evasion import share_among_movers
 from feas_select_ros.control.filtering import share_allowed, steering, within_limits
 from feas_select_ros.control.stop_check import checked_twist
 from feas_select_ros.core.motion import Motion
-from feas_select_ros.core.reasons import Cause, StopRequired
+from feas_select_ros.core.reasons import Cause, StopRequired, slowed
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import (
@@ -35,6 +35,7 @@ from feas_select_ros.models.robot import deadband
 from feas_select_ros.selection import solve_qp
 
 _GOAL, _ZONE = Kind.GOAL.value, Kind.ZONE.value
+_BINDS = 0.9  # of a speed limit: a plan keeps a little below it, and is held by it all the same
 
 
 class Controller:
@@ -116,6 +117,9 @@ class Controller:
             twist = Twist(*(asked if abs(got - asked) < 1e-12 else got for got, asked in pairs))
         band = deadband(self._settings)
         command.u, command.twist = u, past_deadband(twist, band, motion, rows.tick)
+        limits = rows.B[rows.speed_rows]
+        if len(limits) and not command.reason and math.hypot(*twist[:2]) >= _BINDS * limits[0]:
+            command.cause, command.reason = slowed(limits[0])
 
     def _solve(self, command: Command, rows: Constraints, enforced: Array) -> Array:
         soften = self._settings.soften and len(command.disregarded) > 0

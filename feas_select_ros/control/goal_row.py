@@ -55,7 +55,8 @@ def time_needed(model: RobotModel, scene: Scene, motion: Motion) -> float:
     ahead, aside = math.cos(toward - heading), math.sin(toward - heading)
     run, _ = kinematics.travel_time(motion.limits, ahead, aside, distance, *motion.twist[:2])
     arriving = heading if kinematics.slides else toward
-    return motion.delay + run + final_turn_time(scene, motion, arriving)
+    driving = max(motion.delay + run, scene.slowdown.needed)
+    return driving + final_turn_time(scene, motion, arriving)
 
 
 def funnel_share(scene: Scene, needed: float) -> float:

@@ -48,6 +48,7 @@ class ControlLoop:
             tick.plan = plan  # as on a robot, a plan is first followed at the next tick
             assert plan.trajectory is not None
             self.scene_builder.motion.on_plan(plan.trajectory)
+            self.scene_builder.motion.slowing.on_plan(plan.stamp, plan.needed)
             self._ledger.planned = self._causes.of(self.guide, scene, plan.trajectory)
         return tick
 

@@ -10,6 +10,7 @@ from feas_select_ros.control.behaviours import Situation, advise
 from feas_select_ros.control.evasion import HORIZON
 from feas_select_ros.control.goals import GoalKeeper
 from feas_select_ros.control.progress import Progress
+from feas_select_ros.control.slowing import Slowing
 from feas_select_ros.control.stop_check import SLOW
 from feas_select_ros.core.body import gaps
 from feas_select_ros.core.motion import NO_ZONES, Advice, Motion, Pose, Twist
@@ -27,7 +28,7 @@ class MotionBuilder:
     """It must be told of every command that is sent, and of every plan."""
 
     def __init__(self, settings: Settings, goals: GoalKeeper) -> None:
-        self._goals = goals
+        self._goals, self.slowing = goals, Slowing()
         self._plan: Trajectory | None = None
         self._progress: Progress | None = None
         limits = make_model(settings).limits
@@ -61,7 +62,12 @@ class MotionBuilder:
     def add_to(self, scene: Scene, measured: Twist | None) -> None:
         """Also decides whether the robot has arrived."""
         in_sight = min(scene.sight) == math.inf
-        if self._as_published and scene.goal_heading is None and not scene.layers and in_sight:
+        if (
+            self._as_published
+            and scene.goal_heading is None
+            and not (scene.layers or scene.slow)
+            and in_sight
+        ):
             self._goals.check_arrival(scene, slow=True)
             return
         model = self.model
@@ -70,6 +76,7 @@ class MotionBuilder:
             pose = Pose(*(pose + delay * np.asarray(model.drift(scene.pose))).tolist())
         nearby = self._nearby(scene, pose, twist)
         scene.motion = motion = model.motion_at(scene, pose, twist, command, nearby)
+        scene.slowdown = self.slowing.slowdown(scene, motion, model, self._goals.since)
         advice = Advice()
         if scene.goal is not None:
             there = not delay or math.dist(pose[:2], scene.goal) <= self._settings.goal_tolerance

@@ -173,6 +173,14 @@ class Pilot:
         """
         self._maps.set_map(map, hard=hard, weight=weight, priority=priority, **options)
 
+    def set_speed_map(self, map: str | os.PathLike[str] | Any, **options: Any) -> None:
+        """Add one of Nav2's speed masks, as `set_map` adds a map.
+
+        A cell of value v limits the speed to `base` + `multiplier` v, by default 100 - v, in
+        percent of `max_speed`; or in m/s, with `unit="m/s"`. A cell of 0 sets no limit.
+        """
+        self._maps.set_speed_map(map, **options)
+
     def set_fence(
         self, polygon: Any, hard: bool = True, weight: float = 1.0, priority: int = 0
     ) -> None:

@@ -13,12 +13,21 @@ import numpy as np
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.core.arguments import numbers
 from feas_select_ros.core.declaration import unknown
-from feas_select_ros.core.map_settings import OPTION_NAMES, MapOptions, fence_text, map_entries
+from feas_select_ros.core.map_settings import (
+    OPTION_NAMES,
+    SPEED_OPTION_NAMES,
+    MapOptions,
+    SpeedOptions,
+    fence_text,
+    map_entries,
+    speed_options,
+)
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Pose
 from feas_select_ros.obstacles.map_grid import OCCUPIED, UNKNOWN, Grid
 from feas_select_ros.obstacles.maps import (
     FENCE,
+    SPEED,
     Maps,
     configured_fence,
     fence_map,
@@ -27,43 +36,54 @@ from feas_select_ros.obstacles.maps import (
     unused_name,
 )
 
-_ARGUMENTS = (*OPTION_NAMES, "name", "resolution", "origin")
+_PLACING = ("resolution", "origin")
 
 
 class PilotMaps:
     def __init__(self, scene_builder: SceneBuilder, settings: Settings) -> None:
         self._maps = Maps(scene_builder.standing, scene_builder.frames)
-        self._names: dict[Path | None, str] = {}  # of each file, and of occupancies with no name
+        self._names: dict[tuple[str, Path | None], str] = {}  # of files, and unnamed occupancies
         self._had: set[str] = set()  # the names that have held a valid map
-        self._refused: dict[str, bool] = {}  # the others, and whether each was to be hard
+        self._refused: dict[str, str] = {}  # the others, and the kind that each was to be
         for entry in map_entries(settings):
-            if not entry.is_file:
-                raise ValueError(f"a Pilot hears no topic {entry.where!r}: use set_map")
-            self.set_map(entry.where, **vars(entry.options))
+            if not entry.is_file or entry.info:
+                topic = entry.info or entry.where
+                raise ValueError(f"a Pilot hears no topic {topic!r}: use set_map or set_speed_map")
+            set_it = self.set_speed_map if entry.setting == "speed_maps" else self.set_map
+            set_it(entry.where, **vars(entry.options or SpeedOptions()))
         for fence in configured_fence(settings):
             self._maps.put(replace(fence, frame=""))
 
     def set_map(self, source: Any, name: str = "", **options: Any) -> None:
+        self._set("soft" if options["hard"] is False else "hard", source, name, options)
+
+    def set_speed_map(self, source: Any, name: str = "", **options: Any) -> None:
+        self._set(SPEED, source, name, options)
+
+    def _set(self, kind: str, source: Any, name: str, given: dict[str, Any]) -> None:
         path = Path(source).expanduser() if isinstance(source, (str, os.PathLike)) else None
-        name = unused_name(str(name), ()) if name else self._name(path)
+        prefix = SPEED * (kind == SPEED)
+        name = unused_name(f"{prefix}{name}", ()) if name else self._name(prefix, path)
+        valid = (*(SPEED_OPTION_NAMES if prefix else OPTION_NAMES), "name", *_PLACING)
         try:
-            for key in options:
-                if key not in _ARGUMENTS:
-                    raise unknown("map option", key, _ARGUMENTS)
-            placing = {key: options.pop(key) for key in ("resolution", "origin") if key in options}
+            for key in given:
+                if key not in valid:
+                    raise unknown("map option", key, valid)
+            placing = {key: given.pop(key) for key in _PLACING if key in given}
+            options = speed_options(given) if prefix else MapOptions(**given)
             if path is None:
-                new = grid_map(name, _grid(source, **placing), MapOptions(**options))
+                new = grid_map(name, _grid(source, **placing), options)
             elif placing:
                 raise ValueError("a map file gives its own resolution and origin")
             else:
-                new = file_map(name, path, MapOptions(**options))
+                new = file_map(name, path, options)
         except ValueError as error:
             self._maps.withhold(name, f"map {name!r} refused: {error}")
             if name not in self._had:
-                self._refused[name] = options["hard"] is not False
+                self._refused[name] = kind
             raise
-        for refused, hard in list(self._refused.items()):
-            if refused == name or hard == options["hard"]:  # as after a misspelt file name
+        for refused, was in list(self._refused.items()):
+            if refused == name or was == kind:  # as after a misspelt file name
                 self._maps.clear(refused)
                 del self._refused[refused]
         self._had.add(name)
@@ -80,11 +100,11 @@ class PilotMaps:
         else:
             self._maps.clear(FENCE)
 
-    def _name(self, path: Path | None) -> str:
-        key = path and path.resolve()
+    def _name(self, prefix: str, path: Path | None) -> str:
+        key = prefix, path and path.resolve()
         if key not in self._names:
             taken = [*self._names.values(), *self._had]
-            self._names[key] = unused_name(path.stem if path else "map", taken)
+            self._names[key] = unused_name(prefix + (path.stem if path else "map"), taken)
         return self._names[key]
 
 

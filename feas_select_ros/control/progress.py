@@ -29,7 +29,8 @@ class Progress:
         """Why the robot has stood for some seconds, or nothing. Call it at each tick."""
         pose, limits, previous, self._stamp = scene.pose, motion.limits, self._stamp, scene.stamp
         stopped = seconds(scene.stamp - previous) > 2 * scene.period  # no sign of being blocked
-        if stopped or math.dist(pose[:2], self._place) > min(_HEADWAY[0], limits.forward):
+        headway = min(_HEADWAY[0], limits.forward, scene.slowdown.speed)
+        if stopped or math.dist(pose[:2], self._place) > headway:
             self._place, self._headings = pose[:2], []
         turn = min(_HEADWAY[1], limits.turn)
         if all(abs(math.remainder(pose.heading - old, math.tau)) > turn for old in self._headings):

@@ -1,6 +1,8 @@
-"""The twists that a base can reach within one tick, as a box on the axes that are inputs."""
+"""The twists that a base can reach within one tick, and that the speed limits allow."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -8,26 +10,72 @@ from feas_select_ros.core.motion import Motion, Twist
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.robot import RobotModel
 
+_SIDES = 16  # of the polygon within a speed limit's circle, which gives up at most 2%
+_ANGLES = (np.arange(_SIDES) + 0.5) * math.tau / _SIDES
+# Each has the speed limit as its bound, for a base that slides and for one that does not.
+_POLYGON = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES), 0 * _ANGLES]) / math.cos(_ANGLES[0])
+_LINE = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])
+_SWERVE = 1.02  # of the limit: what a base that slides may reach while it changes direction
+_ROOM = 1e-6  # [m/s] so that the hardest braking is more than one point
+
 
 class Reach:
-    """It is never empty. Its rows are ``A @ u <= B``."""
+    """A box on the axes that are inputs, whose rows are ``A @ u <= B``. It is never empty.
 
-    def __init__(self, model: RobotModel, motion: Motion) -> None:
-        self.kinematics = model.kinematics
+    Under a limit, also ``speed_rows @ u <= speed``. A base that is too fast must brake for it.
+    """
+
+    def __init__(self, model: RobotModel, motion: Motion, speed: float = math.inf) -> None:
+        self.kinematics, self.speed = model.kinematics, speed
         self._axes, self._map, self._inverse, least, most = model.twist_axes
         ranges = np.array(model.kinematics.reach(motion))[self._axes].T
         self._low, self._high = np.minimum(np.maximum(ranges, least), most)
+        if speed < math.inf:
+            self._limit_speed(model, motion.twist)
         self.A, self.B = np.concatenate([self._map, -self._map]), np.append(self._high, -self._low)
 
+    def _limit_speed(self, model: RobotModel, now: Twist) -> None:
+        self._sides = (_POLYGON if 1 in self._axes else _LINE)[:, self._axes]
+        self._linear, self._slowest = self._sides.any(axis=0), self._boxed(0 * self._low)
+        self.speed = speed = max(self.speed, float((self._sides @ self._slowest).max()) + _ROOM)
+        self.speed_rows = self._sides @ self._map
+        # The axes change at their own pace, so one may speed up only once the other has slowed.
+        own = np.abs(now)
+        rising = np.sqrt(np.maximum((_SWERVE * speed) ** 2 - own[[1, 0, 2]] ** 2, 0.0))
+        top = np.clip(np.maximum(own, rising)[self._axes], np.abs(self._slowest), speed)
+        top = np.where(self._linear, top, math.inf)
+        self._low, self._high = np.maximum(self._low, -top), np.minimum(self._high, top)
+        slowed = {n: min(getattr(model.limits, n), speed) for n in ("forward", "reverse", "side")}
+        self.kinematics = type(model.kinematics)(model.limits._replace(**slowed))
+
     def nearest(self, u: Array) -> Array:
-        """`u`, moved into the box."""
+        """`u`, moved to within reach."""
         twist = self._map @ u
-        return u + self._inverse @ (np.minimum(np.maximum(twist, self._low), self._high) - twist)
+        if self.speed == math.inf:
+            return u + self._inverse @ (self._boxed(twist) - twist)
+        reachable = self._slowed(self._boxed(self._slowed(twist, 0 * twist)), self._slowest)
+        return u + self._inverse @ (reachable - twist)
 
     def input_of(self, twist: Twist) -> Array:
         return self.nearest(self._inverse @ [twist[axis] for axis in self._axes])
 
     def least(self, A: Array) -> Array:
-        """The least value of each of the rows `A @ u` over the box."""
+        """The least value of each of the rows `A @ u` over the box, and at the speed limit."""
         rates = A @ self._inverse
-        return np.minimum(rates * self._low, rates * self._high).sum(axis=1)
+        parts = np.minimum(rates * self._low, rates * self._high)
+        if self.speed == math.inf:
+            return parts.sum(axis=1)
+        sure = self.speed * math.cos(_ANGLES[0]) if 1 in self._axes else self.speed
+        limited = -sure * np.linalg.norm(rates[:, self._linear], axis=1)
+        linear = np.maximum(parts[:, self._linear].sum(axis=1), limited)
+        return linear + parts[:, ~self._linear].sum(axis=1)
+
+    def _boxed(self, twist: Array) -> Array:
+        return np.minimum(np.maximum(twist, self._low), self._high)
+
+    def _slowed(self, twist: Array, toward: Array) -> Array:
+        """`twist`, with its velocity moved `toward` a slow one until it is within the limit."""
+        values, least = self._sides @ twist, self._sides @ toward
+        over = values > self.speed
+        share = np.min((self.speed - least[over]) / (values - least)[over], initial=1.0)
+        return np.where(self._linear, toward + share * (twist - toward), twist)

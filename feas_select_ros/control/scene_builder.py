@@ -93,7 +93,8 @@ class SceneBuilder:
         self.sources.check(now + nanoseconds(self._settings.dt))  # the command lasts until then
         period = max(self._settings.dt, min(interval, self._settings.odom_timeout))
         scene = Scene(stamp, frame, self.ticks, period, pose, zones, self.sources.names)
-        self.standing.add_to(scene, now, self.motion.model.lookout)
+        masks = self.standing.add_to(scene, now, self.motion.model.lookout)
+        self.motion.slowing.add_to(scene, masks, self.motion.model)
         self._personal_space.add_to(scene, self._settings.personal_space)
         if self._settings.mode == "goal":
             self.goals.add_to(scene)

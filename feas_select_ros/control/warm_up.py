@@ -41,6 +41,7 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
     )
     for source in settings.required_sources or ("warm_up",):
         builder.sources.on_update(ZoneUpdate(source, zones, lasting=True), _NOW)
+    builder.motion.slowing.on_speed_limit(99.0, percent=True)
     states = np.array([[0.0, 0, 0, 1, 0, 0], [5, 0, math.pi / 2, 0, 0, 0]])
     rows = []
     for now, heading in enumerate((None, 1.0, 1.0), _NOW):

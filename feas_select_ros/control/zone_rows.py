@@ -81,7 +81,8 @@ def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
         closing = stopping_speed(distance - radius, braking, motion.period)
         allowed = np.minimum(allowed, slope * closing)
     inside, barrier = distance < touching - TOUCHING, allowed
-    allowed = _leaving(model, allowed, slope, zones.hard & inside)
+    top = min(model.sure_speed, scene.slowdown.speed)
+    allowed = _leaving(model, top, allowed, slope, zones.hard & inside)
     if motion is not None:  # within the margin, it is enough to get no closer
         standing &= ~inside | (settings.mode == "filter")
         allowed = np.where(standing, np.maximum(allowed, 0.0), allowed)
@@ -97,10 +98,10 @@ def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
     return ZoneRows(A[piece], B[piece], barrier[piece], ids, piece, clearance, *kinds)
 
 
-def _leaving(model: RobotModel, allowed: Array, slope: Array, trapped: Array) -> Array:
+def _leaving(model: RobotModel, top: float, allowed: Array, slope: Array, trapped: Array) -> Array:
     """Bounds on the speed at which a robot is asked to leave a zone that it is in."""
     # Deep inside a zone, gain * h would ask for more speed than the robot has.
-    fastest = slope * (-_ESCAPE_SHARE * model.sure_speed)
+    fastest = slope * (-_ESCAPE_SHARE * top)
     if model.settings.escape:
         allowed = np.maximum(allowed, fastest)
     # Near its rim, gain * h alone would never quite get the robot out.

@@ -11,6 +11,7 @@ from typing import Any
 
 from feas_select_ros.core.given_up import GivenUpReport
 from feas_select_ros.core.motion import MotionReport
+from feas_select_ros.core.slow_zones import SlowdownReport
 from feas_select_ros.core.values import Command, Constraints, Reasoning, Scene, TickSelection
 from feas_select_ros.planning.plan import Plan
 
@@ -26,6 +27,7 @@ class TickParts:
     time: int  # when its first message came
     scene: Scene | None = None
     motion: MotionReport | None = None
+    slowdown: SlowdownReport | None = None
     constraints: Constraints | None = None
     selection: TickSelection | None = None
     status: Command | None = None
@@ -54,6 +56,8 @@ class TickAssembler:
                     report.motion.sight,
                     report.goal_heading,
                 )
+        if parts.slowdown is not None and parts.scene is not None:
+            parts.scene.slowdown = parts.slowdown.slowdown
         if (why := parts.reasoning) is not None:
             for whole in (parts.constraints, parts.scene):
                 if whole is not None:

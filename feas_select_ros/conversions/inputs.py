@@ -57,7 +57,7 @@ class Inputs:
     def load(self, scenario: Scenario, now: int) -> None:
         """Take a scenario's zones, maps, tracks and goal, with its time 0 at `now`."""
         self._scenario, self._scenario_start = scenario, now
-        self.map_inputs.load(scenario.maps)
+        self.map_inputs.load(scenario.all_maps)
         if len(scenario.zones) or scenario.has_zones:
             self._on_update(
                 ZoneUpdate(FILE, scenario.zones, now, scenario.frame, lasting=True), now
@@ -145,6 +145,15 @@ class Inputs:
 
     def maps(self, message: Any, now: int) -> None:
         self.map_inputs.on_maps(message)
+
+    def speed_maps(self, message: Any, now: int) -> None:
+        self.map_inputs.on_speed_maps(message)
+
+    def speed_limit_events(self, message: Any, now: int) -> None:
+        self._scene_builder.motion.slowing.on_speed_limit(message.speed_limit, message.percentage)
+
+    def plan_slowdown(self, message: Any) -> None:
+        self._scene_builder.motion.slowing.on_plan(read_time(message.header.stamp), message.needed)
 
     def trajectory(self, message: Any) -> None:
         try:

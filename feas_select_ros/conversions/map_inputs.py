@@ -10,9 +10,15 @@ from typing import Any
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import maps_fields, read_grid, read_maps
+from feas_select_ros.conversions.slow_zones import (
+    read_filter_info,
+    read_speed_maps,
+    speed_maps_fields,
+)
+from feas_select_ros.core.map_settings import MapOptions, SpeedOptions
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import read_header
-from feas_select_ros.obstacles.map_file import UNKNOWN_READ_AS_FREE
+from feas_select_ros.obstacles.map_file import UNKNOWN_READ_AS_FREE, read_map_file
 from feas_select_ros.obstacles.map_grid import FREE, Grid
 from feas_select_ros.obstacles.maps import (
     Map,
@@ -32,9 +38,10 @@ class MapInputs:
         self._settings, self._entries = settings, named_entries(settings)
         self._maps = Maps(scene_builder.standing, scene_builder.frames)
         self._loaded: tuple[Map, ...] = ()
+        self._grids: dict[str, tuple[Grid, str, int]] = {}  # each with its frame and stamp
+        self._infos: dict[str, SpeedOptions | None] = {}
         for name, entry in self._entries.items():
-            setting = "hard_maps" if entry.options.hard else "soft_maps"
-            self._maps.withhold(name, f"no map has come from {entry.where!r} ({setting})")
+            self._maps.withhold(name, f"no map has come from {entry.where!r} ({entry.setting})")
         for fence in configured_fence(settings):
             self._maps.put(fence)
         self._configured = [*self._maps.held, *self._maps.problems]
@@ -45,6 +52,16 @@ class MapInputs:
         return list(dict.fromkeys(e.where for e in self._entries.values() if not e.is_file))
 
     @property
+    def info_topics(self) -> list[str]:
+        """Those on which a speed mask's filter info is awaited."""
+        return list(dict.fromkeys(entry.info for entry in self._entries.values() if entry.info))
+
+    @property
+    def seeks_info(self) -> bool:
+        """Whether a speed mask takes its unit from whichever filter info names its topic."""
+        return any(not (e.options or e.info or e.is_file) for e in self._entries.values())
+
+    @property
     def revision(self) -> int:
         return self._maps.revision
 
@@ -52,7 +69,11 @@ class MapInputs:
         """Read the files that the settings name, or some. Nothing else here opens a file."""
         for name, entry in self._entries.items():
             if entry.is_file and (names is None or name in names):
-                self._maps.put(file_map(name, Path(entry.where), entry.options, entry.frame))
+                if options := self._options(name):
+                    self._maps.put(file_map(name, Path(entry.where), options, entry.frame))
+                else:
+                    self._grids[name] = read_map_file(Path(entry.where)), entry.frame, 0
+                    self._make(name)
 
     def load(self, maps: tuple[Map, ...]) -> None:
         """Add a scenario's maps, once, beside those of the settings."""
@@ -67,12 +88,51 @@ class MapInputs:
         for name, entry in self._entries.items():
             if entry.where == topic:
                 try:
-                    grid = read_grid(message)
-                    if entry.options.unknown == "occupied" and name not in self._maps.held:
-                        _warn_if_all_is_known(topic, grid)
-                    self._maps.put(grid_map(name, grid, entry.options, frame, stamp or now))
+                    self._grids[name] = read_grid(message), frame, stamp or now
                 except ValueError as error:
-                    self._maps.withhold(name, f"the map on {topic!r} refused: {error}")
+                    self._grids.pop(name, None)
+                    self._refuse(name, topic, error)
+                self._make(name)
+
+    def on_info(self, message: Any, topic: str, masks: Collection[str]) -> None:
+        """A CostmapFilterInfo, which describes the mask on each of the topics `masks`."""
+        for name, entry in self._entries.items():
+            if entry.info == topic if entry.info else not entry.options and entry.where in masks:
+                try:
+                    self._infos[name] = read_filter_info(message)
+                except ValueError as error:
+                    self._infos[name] = None
+                    self._refuse(name, topic, error)
+                self._make(name)
+
+    def _options(self, name: str) -> MapOptions | SpeedOptions | None:
+        """None while a speed mask's info is awaited, or has been refused."""
+        entry = self._entries[name]
+        return entry.options or self._infos.get(name, None if entry.info else SpeedOptions())
+
+    def _make(self, name: str) -> None:
+        entry, options = self._entries[name], self._options(name)
+        if options is None and name not in self._infos:
+            self._maps.withhold(name, f"no filter info has come from {entry.info!r} (speed_maps)")
+        if options is None or name not in self._grids:
+            return
+        grid, frame, stamp = self._grids[name]
+        closed = isinstance(options, MapOptions) and options.unknown == "occupied"
+        if closed and name not in self._maps.held:
+            _warn_if_all_is_known(entry.where, grid)
+        try:
+            self._maps.put(grid_map(name, grid, options, frame, stamp))
+        except ValueError as error:
+            self._refuse(name, entry.where, error)
+
+    def _refuse(self, name: str, where: str, error: ValueError) -> None:
+        self._maps.withhold(name, f"the map on {where!r} refused: {error}")
+
+    def on_speed_maps(self, message: Any, ignored: Collection[str] = ()) -> None:
+        """As `on_maps`, for a SpeedMaps message."""
+        for held in read_speed_maps(message):
+            if held.name not in ignored:
+                self._maps.restore(held)
 
     def on_maps(self, message: Any, ignored: Collection[str] = ()) -> None:
         """A Maps message, from a bag or the simulated robot. Each replaces the map of its name."""
@@ -86,6 +146,10 @@ class MapInputs:
     def fields(self, now: int) -> wire.Fields:
         """A Maps message."""
         return maps_fields(self._maps.held.values(), now, self._maps.problems)
+
+    def speed_fields(self, now: int) -> wire.Fields:
+        """A SpeedMaps message."""
+        return speed_maps_fields(self._maps.held.values(), now)
 
 
 def _warn_if_all_is_known(topic: str, grid: Grid) -> None:

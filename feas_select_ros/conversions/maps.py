@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from feas_select_ros.conversions import wire
+from feas_select_ros.conversions.slow_zones import read_slow_zones
+from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.stamps import read_header
 from feas_select_ros.core.values import Layer, Pose, Scene
 from feas_select_ros.obstacles.map_grid import Grid
@@ -36,8 +38,8 @@ def read_grid(message: Any) -> Grid:
 def maps_fields(
     maps: Iterable[Map], stamp: int = 0, problems: Mapping[str, str] | None = None
 ) -> wire.Fields:
-    """A Maps message."""
-    maps, problems = list(maps), problems or {}
+    """A Maps message, of those `maps` that are no speed masks."""
+    maps, problems = [held for held in maps if not held.unit], problems or {}
     updates = [ZoneUpdate(held.name, held.zones, held.stamp, held.frame) for held in maps]
     return {
         "header": wire.header_fields(stamp, ""),
@@ -67,6 +69,11 @@ class LayerChanges:
 
     def __init__(self) -> None:
         self._sent: dict[str, Layer] = {}
+        self._slow: SlowZones | None = None
+
+    def of_slow_zones(self, scene: Scene) -> bool:
+        last, self._slow = self._slow, scene.slow
+        return scene.slow is not last
 
     def of(self, scene: Scene) -> list[Layer]:
         changed = [layer for layer in scene.layers if self._sent.get(layer.source) is not layer]
@@ -75,10 +82,14 @@ class LayerChanges:
 
 
 class LayerStore:
-    """The latest layer of each source, from the layers topic."""
+    """The latest layer of each source, and the slow zones, from their topics."""
 
     def __init__(self) -> None:
         self._layers: dict[str, tuple[str, Layer]] = {}  # each with its frame
+        self._slow: tuple[str, SlowZones | None] = "", None
+
+    def on_slow_zones(self, message: Any) -> None:
+        self._slow = message.header.frame_id, read_slow_zones(message)
 
     def on_message(self, message: Any) -> None:
         layer = Layer(message.source, wire.read_pieces(message))
@@ -88,4 +99,5 @@ class LayerStore:
         """Give `scene` the layers of its own sources and frame, and return it."""
         found = (self._layers.get(source) for source in scene.sources)
         scene.layers = tuple(known[1] for known in found if known and known[0] == scene.frame)
+        scene.slow = self._slow[1] if self._slow[0] == scene.frame else None
         return scene

@@ -27,6 +27,7 @@ class Ink(NamedTuple):
 
 
 FLOOR = Ink("#000000", -0.1, 0.01)
+SLOW = Ink(palette.SLOW, -0.05, 0.3)
 ZONE_INKS = {
     "enforced": Ink(palette.ENFORCED, 0.02, 0.6),
     "disregarded": Ink(palette.DISREGARDED, 0.04, 0.75),

@@ -83,7 +83,7 @@ class Painter:
             [
                 # RViz's Publish Point picks only on something drawn.
                 self._pen.fill(("floor", 0), inks.FLOOR, [rectangle(here, [_FLOOR_SIDE] * 2)]),
-                *self._layers.changes(scene.layers, orange, command.inside),
+                *self._layers.changes(scene, orange, command.inside),
                 *zones,
                 *self._robot(scene, body),
                 *self._arrows(scene, rows, command),

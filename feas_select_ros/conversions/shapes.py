@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,6 +101,13 @@ def _union(cores: Sequence[Array], radii: Sequence[float]) -> list[Array]:
     polygons = [orient(part) for part in getattr(union, "geoms", [union]) if not part.is_empty]
     rings = [ring for polygon in polygons for ring in (polygon.exterior, *polygon.interiors)]
     return [np.array(ring.coords)[:-1] + origin for ring in rings]
+
+
+def slow_shapes(pieces: Zones) -> list[Shape]:
+    """A shape for each limit, slowest first. It is named by that limit, in its largest piece."""
+    limits, ranks = np.unique(pieces.weight, return_inverse=True)
+    shapes = merge(replace(pieces, id=ranks, name=()))
+    return sorted((s._replace(name=f"{limits[s.id]:.2f} m/s") for s in shapes), key=lambda s: s.id)
 
 
 class LayerShapes:

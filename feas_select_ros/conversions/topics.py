@@ -13,10 +13,15 @@ INPUTS = {
     "clicked_point": "geometry_msgs/msg/PointStamped",
     "goal_events": f"{_OWN}/GoalEvent",
     "maps": f"{_OWN}/Maps",  # the aggregator's own account of its files and grids
+    "speed_maps": f"{_OWN}/SpeedMaps",  # likewise
+    "speed_limit_events": f"{_OWN}/SpeedLimit",  # and of Nav2's speed_limit
 }
 OUTPUTS = {
     "scene": f"{_OWN}/Scene",
     "layers": f"{_OWN}/Zones",
+    "slow_zones": f"{_OWN}/SlowZones",
+    "slowdown": f"{_OWN}/Slowdown",
+    "plan_slowdown": f"{_OWN}/Slowdown",
     "movers": f"{_OWN}/Zones",
     "motion": f"{_OWN}/Motion",
     "trajectory": f"{_OWN}/Trajectory",
@@ -32,8 +37,9 @@ OUTPUTS = {
     "settings": f"{_OWN}/Settings",
     "markers": "visualization_msgs/msg/MarkerArray",
 }
-GRID_TYPE = "nav_msgs/msg/OccupancyGrid"  # of the topics in hard_maps and soft_maps
+GRID_TYPE = "nav_msgs/msg/OccupancyGrid"  # of the topics in hard_maps, soft_maps and speed_maps
 GIVEN_MAPS = "given_maps"  # Maps from a bag or the simulated robot, for the aggregator to hold
+GIVEN_SPEED_MAPS = "given_speed_maps"  # likewise
 
 
 def twist_type(stamped: bool) -> str:

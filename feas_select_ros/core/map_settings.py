@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from dataclasses import dataclass, fields
 from numbers import Real
@@ -17,7 +18,9 @@ from feas_select_ros.core.zones import MAX_LENGTH, MAX_VERTICES, polygon_problem
 _AGGREGATOR = "constraint_aggregator"
 _OPTION = re.compile(r"[\s,]+(\w+)\s*=\s*([^\s,]+)$")
 _TOPIC = re.compile(r"(~/|/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+MAP_SETTINGS = ("hard_maps", "soft_maps", "speed_maps")
 MAP_FRAME = "map"  # of a map file, as in Nav2's map server
+PERCENT, ABSOLUTE = "percent", "m/s"  # the units of a speed mask
 LETHAL = 100  # the occupancy of an obstacle in a Nav2 costmap; 1 to 99 are its inflation
 
 
@@ -52,12 +55,42 @@ class MapOptions:
 OPTION_NAMES = tuple(option.name for option in fields(MapOptions))
 
 
+@dataclass(frozen=True)
+class SpeedOptions:
+    """A speed mask's cell of value v limits the speed to `base` + `multiplier` v."""
+
+    unit: str = PERCENT  # of max_speed; or ABSOLUTE
+    base: float = 100.0
+    multiplier: float = -1.0
+
+    def __post_init__(self) -> None:
+        if self.unit not in (PERCENT, ABSOLUTE):
+            raise ValueError(f"unit must be {PERCENT} or {ABSOLUTE}, not {self.unit!r}")
+        for name, value in (("base", self.base), ("multiplier", self.multiplier)):
+            if isinstance(value, bool) or not (isinstance(value, Real) and math.isfinite(value)):
+                raise ValueError(f"{name} must be a finite number, not {value!r}")
+
+
+SPEED_OPTION_NAMES = tuple(option.name for option in fields(SpeedOptions))
+
+
+def speed_options(given: dict[str, Any]) -> SpeedOptions:
+    """The defaults are those of Nav2's bringup, which make no sense in m/s."""
+    if given.get("unit") != ABSOLUTE:
+        return SpeedOptions(**given)
+    if "multiplier" not in given:
+        raise ValueError(f"a mask in {ABSOLUTE} needs a multiplier, such as 0.01")
+    return SpeedOptions(**{"base": 0.0, **given})
+
+
 class MapEntry(NamedTuple):
-    """One entry of hard_maps or soft_maps."""
+    """One entry of hard_maps, soft_maps or speed_maps."""
 
     where: str  # a topic, or a file
-    options: MapOptions
+    setting: str
+    options: MapOptions | SpeedOptions | None  # None: as a speed mask's filter info says
     frame: str = MAP_FRAME  # of a file
+    info: str = ""  # the topic on which that is awaited; empty: any, if there is one
 
     @property
     def is_file(self) -> bool:
@@ -69,18 +102,23 @@ def is_costmap(topic: str) -> bool:
     return topic.rpartition("/")[2] == "costmap"
 
 
-def _entry(text: str, hard: bool) -> MapEntry:
-    """From text such as "keepout.yaml weight=2 priority=1"."""
+def _entry(text: str, name: str) -> MapEntry:
+    """From text in the setting `name`, such as "keepout.yaml weight=2 priority=1"."""
     where, given = text.strip(), {}
-    valid = [name for name in (*OPTION_NAMES, "frame") if name != "hard"]
+    hard, speed = name == "hard_maps", name == "speed_maps"
+    own = (*SPEED_OPTION_NAMES, "info") if speed else OPTION_NAMES
+    valid = [option for option in (*own, "frame") if option != "hard"]
     while option := _OPTION.search(where):
         if option[1] not in valid:
             raise unknown("map option", option[1], valid)
         where, given[option[1]] = where[: option.start()], _number_or_text(option[2])
     if hard and is_costmap(where):
         given.setdefault("threshold", LETHAL)
-    frame = given.pop("frame", None)
-    entry = MapEntry(where, MapOptions(hard, **given), str(frame or MAP_FRAME))
+    frame, info = given.pop("frame", None), str(given.pop("info", ""))
+    if info and (given or not _TOPIC.fullmatch(info)):
+        raise ValueError("info must be a topic, and takes the place of unit, base and multiplier")
+    options = (speed_options(given) if given else None) if speed else MapOptions(hard, **given)
+    entry = MapEntry(where, name, options, str(frame or MAP_FRAME), info)
     if not entry.is_file and not _TOPIC.fullmatch(where):
         raise ValueError(f"{where!r} is neither a topic nor a map's .yaml file")
     if frame and not entry.is_file:
@@ -95,11 +133,11 @@ def _number_or_text(text: str) -> Any:
         return text
 
 
-def _checked_entries(value: Any) -> Any:
+def _checked_entries(value: Any, name: str = "soft_maps") -> Any:
     for text in value if isinstance(value, (list, tuple)) else [value]:
         if isinstance(text, str) and text:
             try:
-                _entry(text, hard=False)
+                _entry(text, name)
             except ValueError as error:
                 raise ValueError(f"map {text!r}: {error}") from error
     return value
@@ -130,6 +168,12 @@ class MapSettings:
     soft_maps: tuple[str, ...] = setting(
         (), _AGGREGATOR, 'The same for soft zones, as in "mask weight=2".', parse=_checked_entries
     )
+    speed_maps: tuple[str, ...] = setting(
+        (),
+        _AGGREGATOR,
+        "The same for Nav2's speed masks, whose cells limit the speed.",
+        parse=lambda value: _checked_entries(value, "speed_maps"),
+    )
     fence: str = setting(
         "", _AGGREGATOR, "A polygon, [[x, y], ...], to stay inside.", unit="m", parse=fence_text
     )
@@ -137,5 +181,4 @@ class MapSettings:
 
 
 def map_entries(settings: MapSettings) -> list[MapEntry]:
-    hard = [_entry(text, hard=True) for text in settings.hard_maps]
-    return hard + [_entry(text, hard=False) for text in settings.soft_maps]
+    return [_entry(text, name) for name in MAP_SETTINGS for text in getattr(settings, name)]

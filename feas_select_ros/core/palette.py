@@ -8,6 +8,7 @@ ROBOT = "#000000"
 GOAL = "#009E73"  # bluish green
 PLAN = "#CC79A7"  # reddish purple
 REFERENCE = "#56B4E9"  # sky blue
+SLOW = GOAL  # as a pale area, where the goal is a mark
 
 # RViz draws on a dark ground, where grey and black would be the faintest things.
 HARD_ON_DARK = "#FFFFFF"

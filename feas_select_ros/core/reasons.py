@@ -23,6 +23,7 @@ class Cause(Word):
     # While the state is active
     LATE = "late"
     WAITING = "waiting"  # before a soft zone that it will cross, or a mover that it will go round
+    SLOWED = "slowed"  # by a speed limit
     BLOCKED = "blocked"
     EVADING = "evading"
     CANNOT_ESCAPE = "cannot_escape"
@@ -62,6 +63,10 @@ STALLED = Reason(Cause.BLOCKED, "blocked: the base does not move, though no zone
 def late(needed: float, left: float) -> Reason:
     text = f"late: the goal is {needed:.1f} s away, with {max(left, 0.0):.1f} s left"
     return Reason(Cause.LATE, text)
+
+
+def slowed(speed: float) -> Reason:
+    return Reason(Cause.SLOWED, f"slowed to {speed:.2f} m/s by a speed limit")
 
 
 def blocked_by(label: str, hard: bool) -> Reason:

@@ -12,6 +12,7 @@ import numpy as np
 from feas_select_ros.core.motion import NO_ZONES, Advice, Behaviour, Motion, Pose, Sight, Twist
 from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.route import RouteProgress, RouteState
+from feas_select_ros.core.slow_zones import Slowdown, SlowZones
 from feas_select_ros.core.zones import Array, Zones
 
 ACTIVE, IDLE, ARRIVED, STOPPED = "active", "idle", "arrived", "stopped"
@@ -22,6 +23,7 @@ PERSONAL_SPACE = "feas_select/personal_space"  # the source of the soft zones ro
 SOURCE_STRIDE = 2**32  # a zone's row id is its source's index times this, plus its own id
 ROW_STRIDE = 2**56  # a hard zone of several pieces has further rows, at its id plus multiples
 GOAL_ID = -1  # the input limits follow: -2, -3, ...
+SPEED_ID = -500  # and down: limit rows for the speed that the slow zones allow
 REACH_ID = -1000  # and down: limit rows for the twists that the base can reach within the tick
 FOLLOW_ID = -2000  # and down: goal rows that hold the command to a plan or an evasion
 TOUCHING = 1e-6  # [m] a robot that rides a boundary, to within rounding, is not inside
@@ -79,6 +81,8 @@ class Scene:
     guidance: Array | None = None  # (2,) the velocity that the guide advises
     goal_heading: float | None = None
     layers: tuple[Layer, ...] = ()
+    slow: SlowZones | None = None
+    slowdown: Slowdown = Slowdown()
     sight: Sight = Sight()
     motion: Motion | None = None  # None for the paper's controller
     advice: Advice = Advice()
@@ -177,6 +181,11 @@ class Constraints:
     cause: Cause = Cause.NONE  # of `reason`
     eased: Array = _none(np.uint8)  # each row's Easing; empty where that is not known
     barrier: Array = _none()  # B before any easing
+
+    @property
+    def speed_rows(self) -> Array:
+        """Which rows are those of a speed limit. The B of each is that speed."""
+        return (self.kind == Kind.LIMIT) & (self.id <= SPEED_ID) & (self.id > REACH_ID)
 
     @property
     def needs_motion(self) -> bool:

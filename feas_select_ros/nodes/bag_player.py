@@ -15,7 +15,7 @@ from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInF
 from feas_select_ros.bags.timeline import Input, Timeline
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE
-from feas_select_ros.conversions.topics import GIVEN_MAPS, GRID_TYPE, OUTPUTS
+from feas_select_ros.conversions.topics import GIVEN_MAPS, GIVEN_SPEED_MAPS, GRID_TYPE, OUTPUTS
 from feas_select_ros.core.map_settings import map_entries
 from feas_select_ros.core.scan_settings import sensors
 from feas_select_ros.core.settings import DECLARATIONS
@@ -35,8 +35,23 @@ _LONGEST_WAIT = nanoseconds(5.0)  # a longer gap in the stamps is cut to this
 _GUIDE_TIMEOUT = 20.0  # [s] the graph runs without a guide, so it is not awaited for ever
 _MAX_LAG = nanoseconds(0.1)  # of an input behind the clock: well within the timeouts
 _DEPTH = 100
-_TARGETS = {"tf": "/tf", "tf_static": "/tf_static", "maps": GIVEN_MAPS}
-_AWAITED = ("odom", "zones", "zone_markers", "maps", "goal_pose", "goal_events", "clock")
+_TARGETS = {
+    "tf": "/tf",
+    "tf_static": "/tf_static",
+    "maps": GIVEN_MAPS,
+    "speed_maps": GIVEN_SPEED_MAPS,
+}
+_AWAITED = (
+    "odom",
+    "zones",
+    "zone_markers",
+    "maps",
+    "speed_maps",
+    "speed_limit_events",
+    "goal_pose",
+    "goal_events",
+    "clock",
+)
 
 
 class ChangedSettings:

@@ -16,6 +16,7 @@ from feas_select_ros.conversions.given_up import reasoning_fields
 from feas_select_ros.conversions.inputs import Inputs
 from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.movers import movers_fields
+from feas_select_ros.conversions.slow_zones import slowdown_fields
 from feas_select_ros.conversions.topics import INPUTS
 from feas_select_ros.core.reasons import Cause, StopRequired
 from feas_select_ros.core.settings import AGGREGATOR, GUIDE, Settings
@@ -33,6 +34,7 @@ from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import RestartMemory
 from feas_select_ros.ros.scan_topics import listen_to_scans
+from feas_select_ros.ros.speed_topics import SpeedTopics
 from feas_select_ros.ros.transforms import Tf2Lookup
 from feas_select_ros.ros.zone_topics import ZoneTopic
 from feas_select_ros.scenarios.scenario import Scenario, load_scenario
@@ -58,13 +60,15 @@ class AggregatorNode(ControlNode):
         tf = Tf2Lookup(self)
         self._scene_builder = scene_builder = SceneBuilder(settings, tf)
         self._inputs = inputs = Inputs(scene_builder, settings, self.health.warn)
-        self._memory = RestartMemory(self, scene_builder, inputs)
+        speeds = SpeedTopics(self, inputs)
+        self._memory = RestartMemory(self, scene_builder, inputs, speeds)
         self._frame = ""
         # Twice as early as the controller, which would otherwise blame this node.
         self._timeout_margin = 2 * timeout_margin(settings.odom_timeout)
         self._sim_clock = ClockWatch(settings.odom_timeout - 1.5 * self._timeout_margin)
         self._constraints, self._scene = Publisher(self, "constraints"), Publisher(self, "scene")
         self._motion, self._reasoning = Publisher(self, "motion"), Publisher(self, "reasoning")
+        self._slowdown = Publisher(self, "slowdown")
         self._controller = None if forward else ControllerWatch(self, self._on_zero)
         services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
         self._actions = GoalActions(self, scene_builder.goals, services)
@@ -76,7 +80,8 @@ class AggregatorNode(ControlNode):
         # Where `zones` is remapped to `movers`, it would hear itself.
         apart = self.resolve_topic_name("movers") != self.resolve_topic_name("zones")
         self._movers = Publisher(self, "movers") if self._scans.topics and apart else None
-        self._listeners: list[Listener | ZoneTopic | MapTopics] = [
+        self._listeners: list[Listener | ZoneTopic | MapTopics | SpeedTopics] = [
+            speeds,
             self._maps,
             ZoneTopic(self, "zones", scene_builder.sources, inputs),
             ZoneTopic(self, "zone_markers", scene_builder.sources, inputs),
@@ -85,6 +90,7 @@ class AggregatorNode(ControlNode):
             self._listen("clicked_point", inputs.clicked_point),
         ]
         self.subscribe("trajectory", inputs.trajectory, qos.NEWEST)
+        self.subscribe("plan_slowdown", inputs.plan_slowdown, qos.NEWEST)
         if scene_builder.motion.needs_commands and not forward:
             self.subscribe("status", inputs.status)
         self.subscribe("odom", self._tick, qos.SENSOR)
@@ -172,6 +178,8 @@ class AggregatorNode(ControlNode):
         watched = self._scene.publisher.get_subscription_count() > idle_guides
         if scene.motion is not None and (watched or (scene.advice.checked and not self._forward)):
             self._motion.send(motion_fields(scene))
+        if scene.slow and self._slowdown.wanted:
+            self._slowdown.send(slowdown_fields(scene, scene.slowdown))
         if watched:
             self._maps.send_layers(scene)
             self._scene.send(wire.scene_fields(scene))

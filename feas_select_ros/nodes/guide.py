@@ -10,9 +10,11 @@ from feas_select_ros.conversions.assembly import TickParts
 from feas_select_ros.conversions.given_up import given_up_fields
 from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.conversions.motion import trajectory_fields
+from feas_select_ros.conversions.slow_zones import slowdown_fields
 from feas_select_ros.conversions.topics import OUTPUTS
 from feas_select_ros.core.given_up import GivenUpReport
 from feas_select_ros.core.settings import GUIDE, Settings
+from feas_select_ros.core.slow_zones import Slowdown
 from feas_select_ros.giving_up.by_plan import PlanCauses
 from feas_select_ros.giving_up.ledger import GivenUpZones
 from feas_select_ros.planning.guide import Guide
@@ -35,12 +37,14 @@ class GuideNode(ControlNode):
         self._guide.warm_up()
         self._causes, self._given_up = PlanCauses(), Publisher(self, "plan_given_up")
         self._trajectory = Publisher(self, "trajectory")
+        self._slowdown = Publisher(self, "plan_slowdown")
         self._paths = [Publisher(self, "guide_plan", OUTPUTS["plan"])]
         if self.settings.mode == "goal":
             self._paths.append(Publisher(self, "plan"))
         self._has_plan = False
         self._layers = LayerStore()
         self.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE)
+        self.subscribe("slow_zones", self._layers.on_slow_zones, qos.LATCHED)
         Collector(self, ("scene", "motion"), self._advise, qos.NEWEST)
         os.nice(5)  # where cores are few, ticks come first; but the robot needs it from the start
 
@@ -66,6 +70,8 @@ class GuideNode(ControlNode):
             return
         self._has_plan = True
         self._trajectory.send(trajectory_fields(plan.trajectory))
+        if tick.scene.slow:
+            self._slowdown.send(slowdown_fields(tick.scene, Slowdown(needed=plan.needed)))
         if len(self._paths) > 1 and self._has_planner():
             self.get_logger().info("another node publishes plan, so the guide keeps to guide_plan")
             self.destroy_publisher(self._paths.pop().publisher)

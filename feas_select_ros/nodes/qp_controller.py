@@ -173,14 +173,15 @@ class ControllerNode(ControlNode):
 def _diagnosis(command: Command) -> tuple[bytes, str]:
     if command.state != ACTIVE:
         return OK, f"{command.state}: {command.reason}"
+    trouble = "" if command.cause is Cause.SLOWED else command.reason
     warnings = {
-        command.reason: command.reason,  # such as "blocked by ...", or by how much it is late
-        "late: the deadline cannot be met": command.late and not command.reason,
+        trouble: trouble,  # such as "blocked by ...", or by how much it is late
+        "late: the deadline cannot be met": command.late and not trouble,
         "the goal gave way to a hard zone": command.goal_gave_way,
         "inside a zone": len(command.inside),
     }
     text = "; ".join(warning for warning, present in warnings.items() if present)
-    return (WARN, text) if text else (OK, "driving")
+    return (WARN, text) if text else (OK, command.reason or "driving")
 
 
 def main() -> None:

@@ -14,7 +14,8 @@ from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import maps_fields
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
-from feas_select_ros.conversions.topics import GIVEN_MAPS, INPUTS, twist_type
+from feas_select_ros.conversions.slow_zones import speed_maps_fields
+from feas_select_ros.conversions.topics import GIVEN_MAPS, GIVEN_SPEED_MAPS, INPUTS, twist_type
 from feas_select_ros.core.frames import ODOM
 from feas_select_ros.core.settings import SIM_ROBOT, UNSET
 from feas_select_ros.core.stamps import nanoseconds, seconds
@@ -68,11 +69,15 @@ class SimRobotNode(ControlNode):
         self._odom, self._zones = Publisher(self, "odom"), Publisher(self, "zones")
         # Not latched: its listeners would ask the same of RViz's goal tool, which warns of that.
         self._goal = Publisher(self, "goal_pose")
-        self._unheard = {held.name for held in self._scenario.maps}  # by the aggregator
-        if self._unheard:
-            self._maps = Publisher(self, GIVEN_MAPS, INPUTS["maps"], qos.LATCHED)
-            self._maps.send(maps_fields(replace(held, frame=ODOM) for held in self._scenario.maps))
-            self.subscribe("maps", self._on_maps, qos.LATCHED)
+        maps = [replace(held, frame=ODOM) for held in self._scenario.all_maps]
+        self._unheard = {held.name for held in maps}  # by the aggregator
+        for topic, held, fields in (
+            (GIVEN_MAPS, "maps", maps_fields(maps)),
+            (GIVEN_SPEED_MAPS, "speed_maps", speed_maps_fields(maps)),
+        ):
+            if fields["maps"]:
+                Publisher(self, topic, INPUTS[held], qos.LATCHED).send(fields)
+                self.subscribe(held, self._on_maps, qos.LATCHED)
         kind = twist_type(self.settings.enable_stamped_cmd_vel)
         self.subscribe("cmd_vel", self._on_command, qos.NEWEST, kind)
         self._status = self.subscribe("status", self._on_status, qos.NEWEST)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from feas_select_ros.core.map_settings import MapOptions
+from feas_select_ros.core.map_settings import PERCENT, MapOptions, SpeedOptions
 from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import MAX_LENGTH, Array, Zones
 from feas_select_ros.dependencies import naming_dependencies
@@ -41,9 +42,14 @@ def check_size(width: int, height: int) -> None:
         raise ValueError(f"it has {width} x {height} cells, but a map has from 1 to {MAX_CELLS:,}")
 
 
-def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
+def grid_zones(grid: Grid, options: MapOptions | SpeedOptions, label: str) -> Zones:
     """Rectangles that cover the zones' cells exactly. A zone is called "`label` at (x, y)"."""
-    runs = _runs(grid.cells, _grades(options))
+    if isinstance(options, SpeedOptions):
+        (grades, weights), hard, priority = _speed_grades(grid, options, label), False, 0
+    else:
+        grades, hard, priority = _grades(options), bool(options.hard), options.priority
+        weights = float(options.weight) * (np.arange(_GRADES + 1) / _GRADES)
+    runs = _runs(grid.cells, grades)
     first, rows = _stacks(runs, *grid.cells.shape)
     row, left, right, grade = runs[:, first].astype(np.int64)
     low, high = np.column_stack([left, row]), np.column_stack([right, row + rows])
@@ -57,9 +63,9 @@ def grid_zones(grid: Grid, options: MapOptions, label: str) -> Zones:
         center=center,
         radius=np.zeros(n),
         velocity=np.zeros((n, 2)),
-        hard=np.full(n, bool(options.hard)),
-        weight=float(options.weight) * (grade / _GRADES),
-        priority=np.full(n, options.priority, np.int32),
+        hard=np.full(n, hard),
+        weight=weights[grade],
+        priority=np.full(n, priority, np.int32),
         vertex_count=np.full(n, 4, np.int64),
         vertices=(size @ to_corners).reshape(-1, 2),
         name=_names(label, regions, center, size[:, 0] * size[:, 1]),
@@ -74,6 +80,24 @@ def _grades(options: MapOptions) -> Array:
     threshold = options.threshold or (_HARD_THRESHOLD if options.hard else 1)
     share = _GRADES if options.hard else np.ceil(occupancy * _GRADES / OCCUPIED)
     return np.where(occupancy >= threshold, share, 0).astype(np.uint8)
+
+
+def _speed_grades(grid: Grid, options: SpeedOptions, label: str) -> tuple[Array, Array]:
+    """For each byte of a speed mask, 0 if it sets no limit and else itself; and each one's limit.
+
+    As in Nav2's speed_filter.cpp, a cell of 0 sets none, nor does a limit of 0 or out of range.
+    """
+    values = np.arange(256)
+    limits = (options.base + options.multiplier * values).round(6)
+    full = 100.0 if options.unit == PERCENT else math.inf
+    invalid = (values > FREE) & ((values > OCCUPIED) | (limits < 0) | (limits > full))
+    if count := np.count_nonzero(look_up(invalid, grid.cells)):
+        logging.getLogger(__name__).warning(
+            f"{count:,} cells of {label!r} set no limit: they are unknown, or {options.base:g} + "
+            f"{options.multiplier:g} x their value is out of range for {options.unit}"
+        )
+    limiting = ~invalid & (limits > 0) & (limits < full)
+    return np.where(limiting, values, 0).astype(np.uint8), limits
 
 
 def look_up(table: Array, codes: Array) -> Array:
@@ -105,9 +129,8 @@ def _stacks(runs: Array, height: int, width: int) -> tuple[Array, Array]:
     order = np.argsort(runs[1].astype(np.uint16) if width < 2**16 else runs[1], kind="stable")
     row, left, right, grade = runs
     # One number for each run, which is greater by 1 for an equal run in the next row.
-    code = ((left.astype(np.int64) * (width + 1) + right) * (_GRADES + 1) + grade) * (
-        height + 1
-    ) + row
+    shape = (left.astype(np.int64) * (width + 1) + right) * (OCCUPIED + 1) + grade
+    code = shape * (height + 1) + row
     first = np.flatnonzero(np.diff(code[order], prepend=-2) != 1)
     if len(first) > MAX_PIECES:
         raise _too_detailed()

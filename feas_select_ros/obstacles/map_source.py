@@ -9,12 +9,13 @@ import numpy as np
 
 from feas_select_ros.core.frames import Frames, Transform
 from feas_select_ros.core.geometry import distances
+from feas_select_ros.core.map_settings import PERCENT
 from feas_select_ros.core.pieces import boxes, take, with_cores
 from feas_select_ros.core.reasons import StopRequired
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import Array, Zones, join
-from feas_select_ros.obstacles.standing import View
+from feas_select_ros.obstacles.standing import Mask, View
 
 MAX_LAYER = 50_000  # pieces for the guide and for drawing; of a larger map, the nearest
 _SLACK = 0.2  # [m] the robot moves this far before the near pieces are chosen again
@@ -33,6 +34,7 @@ class Map:
     frame: str = ""  # empty: odometry's
     enclosed: bool = False  # all that lies beyond the pieces' convex hull belongs to zone 0
     stamp: int = 0  # when a frame that moves was where the map has it
+    unit: str = ""  # of a speed mask, whose pieces have their limits as their weights
 
     @property
     def source(self) -> str:
@@ -83,7 +85,7 @@ class MapSource:
             self._choose_near(at, distance + _SLACK)
             moved = 0.0
         near = self._near
-        if moved >= self._clearance:
+        if moved >= self._clearance and not self._map.unit:
             near = with_ways_out(near, *at, self._searched)
         if self._layer is None or self._has_drifted(transform, at, now):
             self._layer = self._window.transformed(*transform) if transform else self._window
@@ -138,6 +140,21 @@ class MapSource:
         shift = math.hypot(*(turn @ at + transform.translation - old.translation).tolist())
         drift = shift + _LEVER * math.hypot(turn[0, 0], turn[1, 0])
         return drift > (_DRIFT if now - self._layer_time >= _RENEWAL else _JUMP)
+
+
+class MaskSource:
+    """The same for a speed mask."""
+
+    def __init__(self, held: Map, frames: Frames) -> None:
+        self._source, self._percent = MapSource(held, frames), held.unit == PERCENT
+
+    def restart(self) -> None:
+        self._source.restart()
+
+    def view(self, scene: Scene, now: int, distance: float) -> Mask:
+        # The robot slows down more gently than it stops, though not by half.
+        view = self._source.view(scene, now, 2 * distance)
+        return Mask(view.near, view.whole, self._percent)
 
 
 def _outside(zones: Zones) -> Zones:

@@ -10,19 +10,30 @@ from pathlib import Path
 import numpy as np
 
 from feas_select_ros.core.frames import Frames
-from feas_select_ros.core.map_settings import MapEntry, MapOptions, MapSettings, map_entries
+from feas_select_ros.core.map_settings import (
+    MapEntry,
+    MapOptions,
+    MapSettings,
+    SpeedOptions,
+    map_entries,
+)
 from feas_select_ros.core.pieces import take, trapezoids, with_cores
 from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.obstacles.map_file import read_map_file
 from feas_select_ros.obstacles.map_grid import OCCUPIED, Grid, grid_zones
-from feas_select_ros.obstacles.map_source import Map, MapSource, MissingMap
+from feas_select_ros.obstacles.map_source import Map, MapSource, MaskSource, MissingMap
 from feas_select_ros.obstacles.standing import StandingSources
 
 FENCE = "fence"
+SPEED = "speed/"  # begins the name of each speed mask, so that none replaces another kind of map
 _FENCE_BAND = 1.0  # [m] of the outside is given to the guide and drawn
 
 
-def grid_map(name: str, grid: Grid, options: MapOptions, frame: str = "", stamp: int = 0) -> Map:
+def grid_map(
+    name: str, grid: Grid, options: MapOptions | SpeedOptions, frame: str = "", stamp: int = 0
+) -> Map:
+    if isinstance(options, SpeedOptions):
+        return Map(name, grid_zones(grid, options, name), frame, False, stamp, options.unit)
     enclosed = options.unknown == "occupied"
     if enclosed:  # what is off the map is unknown too; the rim is region 0, since it comes first
         x, y, heading = grid.origin
@@ -32,8 +43,8 @@ def grid_map(name: str, grid: Grid, options: MapOptions, frame: str = "", stamp:
     return Map(name, grid_zones(grid, options, name), frame, enclosed, stamp)
 
 
-def file_map(name: str, path: Path, options: MapOptions, frame: str = "") -> Map:
-    grid = read_map_file(path, needs_unknown=options.unknown == "occupied")
+def file_map(name: str, path: Path, options: MapOptions | SpeedOptions, frame: str = "") -> Map:
+    grid = read_map_file(path, isinstance(options, MapOptions) and options.unknown == "occupied")
     try:
         return grid_map(name, grid, options, frame)
     except ValueError as error:
@@ -66,18 +77,18 @@ def beside(maps: Iterable[Map], names: Collection[str]) -> list[Map]:
 
 
 def named_entries(settings: MapSettings) -> dict[str, MapEntry]:
-    """hard_maps and soft_maps, by name: a topic's own, or a file's stem."""
+    """The maps of the settings, by name: a topic's own, or a file's stem."""
     named: dict[str, MapEntry] = {}
     for entry in map_entries(settings):
         wanted = Path(entry.where).stem if entry.is_file else entry.where.lstrip("~/")
-        named[unused_name(wanted, named)] = entry
+        named[unused_name(SPEED * (entry.setting == "speed_maps") + wanted, named)] = entry
     return named
 
 
 def configured_files(settings: MapSettings) -> list[Map]:
-    """The maps of hard_maps and soft_maps that are files, read."""
+    """The maps of the settings that are files, read."""
     return [
-        file_map(name, Path(entry.where), entry.options, entry.frame)
+        file_map(name, Path(entry.where), entry.options or SpeedOptions(), entry.frame)
         for name, entry in named_entries(settings).items()
         if entry.is_file
     ]
@@ -111,7 +122,8 @@ class Maps:
         self.held[held.name] = held
         self.problems.pop(held.name, None)
         self.revision += 1
-        self._standing.attach(held.source, MapSource(held, self._frames))
+        kind = MaskSource if held.unit else MapSource
+        self._standing.attach(held.source, kind(held, self._frames))
 
     def clear(self, name: str) -> None:
         """Take away a map's zones, or the reason to stop for it."""
@@ -128,7 +140,7 @@ class Maps:
 def _same(a: Map, b: Map) -> bool:
     arrays = ("center", "vertices", "hard", "weight", "priority")
     alike = all(np.array_equal(getattr(a.zones, key), getattr(b.zones, key)) for key in arrays)
-    return alike and (a.frame, a.enclosed) == (b.frame, b.enclosed)
+    return alike and (a.frame, a.enclosed, a.unit) == (b.frame, b.enclosed, b.unit)
 
 
 def _with_old_ids(new: Zones, old: Zones, enclosed: bool) -> Zones:

@@ -14,6 +14,14 @@ from feas_select_ros.core.zones import Zones, join
 from feas_select_ros.obstacles.sources import Sources
 
 
+class Mask(NamedTuple):
+    """A speed mask at one tick, as a `View` has it. Each piece's weight is its limit."""
+
+    near: Zones
+    whole: Zones
+    percent: bool  # of the robot's speed, and not m/s
+
+
 class View(NamedTuple):
     """One source at one tick, in the tick's frame and with the source's own ids."""
 
@@ -25,7 +33,7 @@ class View(NamedTuple):
 
 
 class StandingSource(Protocol):
-    def view(self, scene: Scene, now: int, distance: float) -> View:
+    def view(self, scene: Scene, now: int, distance: float) -> View | Mask:
         """What lies about `scene.pose`, within `distance` [m] of it. It may raise StopRequired."""
 
     def restart(self) -> None:
@@ -48,12 +56,16 @@ class StandingSources:
         for _, source in self._attached.values():
             source.restart()
 
-    def add_to(self, scene: Scene, now: int, distance: float) -> None:
+    def add_to(self, scene: Scene, now: int, distance: float) -> list[Mask]:
+        """Returns the speed masks, which are no zones to keep out of."""
         if not self._attached:
-            return
-        parts = [scene.zones]
+            return []
+        parts, masks = [scene.zones], []
         for name, (index, source) in self._attached.items():
             view = source.view(scene, now, distance)
+            if isinstance(view, Mask):
+                masks.append(view)
+                continue
             parts.append(_with_row_ids(view.near, index))
             if len(view.movers):  # only now, so that the other sources keep their ids until then
                 parts.append(_with_row_ids(view.movers, self._sources.reserve(MOVERS)))
@@ -65,6 +77,7 @@ class StandingSources:
                 self._layers[name] = view.whole, Layer(name, _with_row_ids(view.whole, index))
         scene.zones = join([part for part in parts if len(part)])
         scene.layers = tuple(layer for _, layer in self._layers.values())
+        return masks
 
 
 def _with_row_ids(zones: Zones, index: int) -> Zones:

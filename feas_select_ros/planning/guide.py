@@ -13,6 +13,7 @@ import numpy as np
 
 from feas_select_ros.core.motion import NO_IDS, Pose, Twist
 from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import make_zones
@@ -46,6 +47,7 @@ class Guide:
         )
         pose, dt = Pose(0.0, 0.0), self._settings.dt
         scene = Scene(0, "", 1, dt, pose, zones, goal=np.array([1.0, 0.0]), time_left=2.0)
+        scene.slow = SlowZones(make_zones())
         scene.motion = self.model.motion_at(scene, pose, Twist(), Twist())
         Guide(replace(self._settings, mode="goal")).plan(scene)
 
@@ -99,6 +101,8 @@ class Guide:
         lasts = leg.times[-1] - age > self._settings.plan_period + WATCH or leg.arrives
         timed = len(leg.moving) or (leg.task.allowed < math.inf and leg.terrain.has_soft)
         waits = leg.task.reason or scene.advice.blocked
+        if leg.scene.slow is not scene.slow:
+            return False
         return bool(lasts and timed and not waits and as_predicted(leg.scene.zones, zones, age))
 
     def _issue(self, leg: Leg, scene: Scene) -> Plan:
@@ -113,8 +117,12 @@ class Guide:
         points = np.vstack([scene.pose[:2], leg.states[times > 0, :2], leg.onward])
         onward = np.hypot(*np.diff(points[-len(leg.onward) - 1 :], axis=0).T)
         times = np.append(0.0, times[times > 0])
-        durations = np.clip(onward / self.model.limits.forward, 1e-6, 1e6)
+        speeds = leg.terrain.speeds
+        allowed = speeds.values[speeds.nodes(leg.onward)] if leg.terrain.slow else math.inf
+        durations = np.clip(onward / np.minimum(self.model.limits.forward, allowed), 1e-6, 1e6)
         times = np.append(times, times[-1] + np.cumsum(durations))
         chosen = np.unique(np.linspace(0, len(times) - 1, MAX_POSES).round().astype(int))
         stamps = scene.stamp + np.round(1e9 * times[chosen]).astype(np.int64)
-        return Plan(scene.stamp, scene.frame, stamps, points[chosen], trajectory)
+        ends = self._settings.goal_tolerance, self.itinerary.legs[0].scene.beyond
+        needed = leg.terrain.time_to_goal(points[0], *ends) if scene.time_left < math.inf else 0.0
+        return Plan(scene.stamp, scene.frame, stamps, points[chosen], trajectory, needed)

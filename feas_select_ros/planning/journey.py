@@ -163,6 +163,7 @@ class Journey:
             exposure=terrain.exposure,
             cost_to_go=terrain.cost_to(target),
             distance_to_go=terrain.distance_to_goal if late else NO_GRID,
+            speeds=terrain.speeds,
             walls=walls,
             floor=floor,
             movers=movers,

@@ -48,7 +48,7 @@ def paint_soft(rate: Grid, zones: Zones, price: Array, inner: float, outer: floa
 
 
 @inlined
-def _box(grid: Grid, bounds: Bounds, n: int, far: float) -> tuple[int, int, int, int]:
+def nodes_near(grid: Grid, bounds: Bounds, n: int, far: float) -> tuple[int, int, int, int]:
     """The nodes within `far` of a piece's bounding box."""
     west, south, east, north = bounds[0][n, 0], bounds[0][n, 1], bounds[1][n, 0], bounds[1][n, 1]
     u, v = ((west + east) / 2 - grid.x) / grid.cell, ((south + north) / 2 - grid.y) / grid.cell
@@ -63,7 +63,7 @@ def _paint_distances(
 ) -> None:
     grid, work = field.distance, 0
     for n in order:
-        top, bottom, left, right = _box(grid, bounds, n, far)
+        top, bottom, left, right = nodes_near(grid, bounds, n, far)
         core, radius = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], pieces.radius[n]
         for i in range(top, bottom):
             x = grid.x + i * grid.cell - pieces.center[n, 0]
@@ -92,7 +92,7 @@ def _paint_soft(
     (inside, owner, paid), (ids, price, order), (inner, outer) = marks, columns, radii
     cell, work = rate.cell, 0
     for n in order:
-        top, bottom, left, right = _box(rate, bounds, n, outer + max(ELBOW_ROOM, cell))
+        top, bottom, left, right = nodes_near(rate, bounds, n, outer + max(ELBOW_ROOM, cell))
         core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
         for i in range(top, bottom):
             x = rate.x + i * cell - pieces.center[n, 0]

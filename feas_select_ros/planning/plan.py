@@ -55,6 +55,7 @@ class Plan:
     stamps: Array  # (k,) int64, rising
     points: Array  # (k, 2)
     trajectory: Trajectory | None = None  # a Path message does not hold it
+    needed: float = 0.0  # [s] to the goal at least, where there are slow zones; nor this
 
     def times(self, stamp: int) -> Array:
         """The poses' times, in seconds after `stamp`."""

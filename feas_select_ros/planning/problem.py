@@ -35,6 +35,7 @@ class Problem(NamedTuple):
     exposure: Grid  # zone-seconds for each second among the standing zones
     cost_to_go: Grid  # among them
     distance_to_go: Grid  # round the hard ones
+    speeds: Grid  # that the slow zones allow
     walls: DistanceField
     floor: float  # [m] the least gap to those
     movers: Movers

@@ -10,7 +10,7 @@ from feas_select_ros.models.dynamics import Triple, ramp, turn_toward
 from feas_select_ros.models.kinematics import drive_toward
 from feas_select_ros.models.kinematics.kind import FEEDBACK
 from feas_select_ros.planning.costs.rolling import least_speed
-from feas_select_ros.planning.grid import downhill
+from feas_select_ros.planning.grid import downhill, sample
 from feas_select_ros.planning.movers import range_at
 from feas_select_ros.planning.problem import Problem
 from feas_select_ros.planning.scales import ELBOW_ROOM, STEP
@@ -62,8 +62,12 @@ def roll(
                 wanted = (wanted[0], wanted[1], turning)
             if manoeuvre[0] != FEEDBACK:
                 wanted = (manoeuvre[0], manoeuvre[1], wanted[2])
-        forward, ahead = ramp(forward, wanted[0], limits.acceleration, h)
-        left, aside = ramp(left, wanted[1], limits.acceleration, h)
+        share = 1.0
+        if problem.speeds.values.size:
+            speed = math.sqrt(wanted[0] ** 2 + wanted[1] ** 2)
+            share = min(sample(problem.speeds, x, y) / speed, 1.0)
+        forward, ahead = ramp(forward, share * wanted[0], limits.acceleration, h)
+        left, aside = ramp(left, share * wanted[1], limits.acceleration, h)
         turn, turned = ramp(turn, wanted[2], limits.turn_acceleration, h)
         half = turned / 2  # a small angle, whose series is quicker than its sine and cosine
         c, s = 1 - half * half / 2 * (1 - half * half / 12), half * (1 - half * half / 6)

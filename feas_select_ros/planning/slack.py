@@ -88,11 +88,11 @@ class Slack:
         surroundings.update(scene, start, urgent=True, steady=True)
         way, terrain = surroundings.way(scene.stamp, start, scene.goal), surroundings.terrain
         if way.impassable:  # the robot will drive up to the barrier, and no further
-            return np.array([[way.length * (way.barrier or 0) / len(way.points), 0.0]])
-        ways = [(way.length, terrain.zone_seconds(way))]
+            return np.array([[way.timed_length * (way.barrier or 0) / len(way.points), 0.0]])
+        ways = [(way.timed_length, terrain.zone_seconds(way))]
         for detour in (0.0, *_DETOURS) if terrain.has_soft else ():
             way = terrain.hurried(detour).way(start, scene.goal)
-            ways.append((way.length, terrain.zone_seconds(way)))
+            ways.append((way.timed_length, terrain.zone_seconds(way)))
             if ways[1][1] <= ways[0][1]:  # even the shortest way costs no more
                 return np.array(ways[:1])
         return np.array(ways)

@@ -64,7 +64,7 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
         narrow = grid.cell / 2 if len(terrain.hard) else 0.0  # so that no door is lost
         rate += TERMS["standing_zones"] * _resampled(terrain.exposure, grid, narrow)
         floor = _resampled(terrain.cost_to(target), grid, narrow)
-        if len(terrain.hard) and trip.allowed < math.inf:
+        if trip.allowed < math.inf and terrain.distance_to_goal is not NO_GRID:
             needed = _resampled(terrain.distance_to_goal, grid, narrow) / speed
     row, column = map(int, grid.nodes(robot))
     # A robot that is late already loses no more time than it must.

@@ -15,6 +15,7 @@ from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.plan import WATCH
 from feas_select_ros.planning.prices import prices
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, TREMBLE
+from feas_select_ros.planning.speed_field import SpeedField, speed_field
 from feas_select_ros.planning.terrain import Terrain, Way
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
@@ -33,6 +34,8 @@ class Surroundings:
     def __init__(self, model: RobotModel) -> None:
         self._robot = model.guarded_body, model.settings.safety_margin, model.kinematics.speed
         self._soft_cell = CELL if model.kinematics.is_agile else 2 * CELL  # as fine as it can drive
+        self._model = model
+        self._slow: SpeedField | None = None
         self._made: int | None = None
         self._wide = False
         self._seen = self._moved = self._stopped = NO_IDS
@@ -54,9 +57,11 @@ class Surroundings:
         price = prices(join([self.moving, standing]))
         self.moving_price, self._price = np.split(price, [len(self.moving)])
         self.dearest = float(price.max(initial=1.0))
+        dt = self._model.settings.dt
+        self._slow = speed_field(self._model, scene.slow, dt) if scene.slow else None
         if self._made is None or not self._serves(robot, scene.goal):
             self._make(scene.stamp, robot, scene.goal)
-        elif not _alike(self.terrain.zones, standing):
+        elif self._slow != self.terrain.slow or not _alike(self.terrain.zones, standing):
             age = seconds(scene.stamp - self._made)
             if urgent or age >= self.terrain.exposure.values.size / _NODES_PER_SECOND:
                 self._make(scene.stamp, robot, scene.goal)
@@ -78,7 +83,7 @@ class Surroundings:
         terrain = self.terrain
         way = terrain.way(robot, target)
         # Walls beyond the terrain may make a dead end of what looks like the way out of it.
-        lost = len(terrain.hard) and not terrain.exposure.holds(terrain.goal)
+        lost = (len(terrain.hard) or terrain.slow) and not terrain.exposure.holds(terrain.goal)
         if self._wide or terrain.covers_all or not (lost or way.barrier is not None):
             return way
         self._wide = True
@@ -95,7 +100,7 @@ class Surroundings:
         if self._open is None or self._open[0] is not terrain:
             rest = terrain.zones.take(~stopped)
             given = rest, prices(rest), *self._robot, (robot, terrain.goal)
-            self._open = terrain, Terrain(*given, self._wide, ())
+            self._open = terrain, Terrain(*given, self._wide, (), slow=terrain.slow)
         short = self._open[1].way(robot, target)
         gaps = terrain.clearance(short.points)
         barred = gaps < np.minimum(
@@ -123,7 +128,7 @@ class Surroundings:
     def _make(self, stamp: int, robot: Array, goal: Array) -> None:
         self._made = stamp
         given = self.standing, self._price, *self._robot, (robot, goal)
-        self.terrain = Terrain(*given, self._wide, self._avoided, self._soft_cell)
+        self.terrain = Terrain(*given, self._wide, self._avoided, self._soft_cell, self._slow)
 
 
 def _alike(a: Zones, b: Zones) -> bool:

@@ -58,7 +58,7 @@ class Tasks:
             target, tolerance = entry, _WELL_WITHIN * CELL
         way = surroundings.way(scene.stamp, robot, target)
         allowed = time_allowed(scene) - final_turn_time(scene, motion, motion.pose.heading)
-        needed = run_time(way.length, 0.0, model.kinematics.speed, motion.limits.acceleration)
+        needed = run_time(way.timed_length, 0.0, model.kinematics.speed, motion.limits.acceleration)
         spare = allowed - begin - _DETOUR_ALLOWANCE * needed - model.kinematics.turning_time - 1.0
         task = Task(target, tolerance, way, spare)
 

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from feas_select_ros.core.body import Body
-from feas_select_ros.core.zones import Array, Zones
+from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.fast_marching import cost_to_go, descent
-from feas_select_ros.planning.grid import BLOCKED, NO_GRID, Grid, cover
+from feas_select_ros.planning.grid import BLOCKED, NO_GRID, OUT_OF_REACH, Grid, cover, sample
 from feas_select_ros.planning.painting import NEAR, paint_distances, paint_soft
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM
+from feas_select_ros.planning.speed_field import SpeedField
 
 _MOST_NODES = 1_000_000  # which bounds the time and the memory
 _FARTHEST = 500.0  # [m] from the robot: beyond it, so many nodes would be wider than a door
@@ -31,6 +32,12 @@ class Way(NamedTuple):
     barrier: int | None = None  # the first point that is in a zone, if it enters one
     impassable: bool = False  # that zone is hard
     detour: float | None = None  # [s] to go round it, if it is a mover that has stopped
+    slowed: float = 0.0  # [m] that could be driven in the time that the slow zones add
+
+    @property
+    def timed_length(self) -> float:
+        """[m] that would take as long at full speed."""
+        return self.length + self.slowed
 
 
 class Terrain:
@@ -47,12 +54,15 @@ class Terrain:
         wide: bool,
         avoided: Sequence[Array],
         soft_cell: float = CELL,
+        slow: SpeedField | None = None,
     ) -> None:
         self.zones, self._speed, (self.robot, self.goal) = zones, speed, ends
         self.hard, self.has_soft = zones.take(zones.hard), not zones.hard.all()
         self.exposure, self.covers_all = NO_GRID, True  # zone-seconds for each second
         self._fields: dict[tuple[float, float], Grid] = {}
-        if not len(zones):
+        self.slow, self.speeds = slow, NO_GRID
+        self.is_open = not (len(zones) or slow)
+        if self.is_open:
             return
         inner, outer = body.inner + margin, body.outer + margin
         self.exposure = grid = self._cover(outer, wide, CELL if len(self.hard) else soft_cell)
@@ -74,13 +84,20 @@ class Terrain:
         for spot in avoided:
             squeeze += np.hypot(x - spot[0], y - spot[1]) < ELBOW_ROOM
         rate = 1.0 + TERMS["standing_zones"] * grid.values + _SQUEEZE * squeeze
+        self._pace = np.broadcast_to(1.0, rate.shape)  # the time of a metre, over that at `speed`
+        if slow:
+            self.speeds = slow.over(grid)
+            self._pace = np.maximum(speed / self.speeds.values, 1.0)
+            rate *= self._pace
+        self._least_pace = max(speed / slow.slow.everywhere, 1.0) if slow else 1.0
         self._rate = grid._replace(values=np.where(self._blocked, BLOCKED, rate))
 
     def _cover(self, size: float, wide: bool, cell: float) -> Grid:
-        zones, robot, goal = self.zones, self.robot, self.goal
+        zones = join([self.zones, self.slow.slow.pieces]) if self.slow else self.zones
+        robot, goal = self.robot, self.goal
         corners = np.repeat(zones.center, zones.vertex_count, axis=0) + zones.vertices
         points = np.vstack([zones.center, corners, robot, goal])
-        beyond = zones.radius.max() + size + 2.0
+        beyond = zones.radius.max(initial=0.0) + size + 2.0
         low, high = points.min(axis=0) - beyond, points.max(axis=0) + beyond
         least, most = robot - _FARTHEST, robot + _FARTHEST
         if not wide:
@@ -91,7 +108,7 @@ class Terrain:
 
     def cost_to(self, target: Array) -> Grid:
         """The least cost to go from each node."""
-        if not len(self.zones):
+        if self.is_open:
             return NO_GRID
         key = (float(target[0]), float(target[1]))
         if key not in self._fields:
@@ -102,11 +119,24 @@ class Terrain:
 
     @cached_property
     def distance_to_goal(self) -> Grid:
-        """Round the hard zones, and through the soft ones [m]."""
-        if not len(self.hard):
+        """Round the hard zones, and through the soft ones [m]. A slow metre counts for its time."""
+        if not (len(self.hard) or self.slow):
             return NO_GRID
-        rate = self._rate._replace(values=np.where(self._blocked, BLOCKED, 1.0))
+        rate = self._rate._replace(values=np.where(self._blocked, BLOCKED, self._pace))
         return cost_to_go(rate, self.goal, 1.0)
+
+    def time_to_goal(self, point: Array, short: float, beyond: float) -> float:
+        """The least time among slow zones, to `short` of the goal or `beyond` it; else 0."""
+        if not self.slow:
+            return 0.0
+        grid = self.distance_to_goal
+        length = sample(grid, *point.tolist()) - short * self._pace[grid.nodes(self.goal)]
+        if not grid.holds(self.goal, grid.cell):  # the field ends at the border
+            beyond += math.dist(
+                self.goal, np.array(grid[:2]) + grid.cell * np.array(grid.nodes(self.goal))
+            )
+        length += beyond * self._least_pace
+        return max(float(length), 0.0) / self._speed if length < OUT_OF_REACH else 0.0
 
     def clearance(self, points: Array) -> Array:
         """From `points` (..., 2) to the hard zones, as far as the body's size makes that matter."""
@@ -125,11 +155,13 @@ class Terrain:
         return point + shifts[np.lexsort((np.hypot(*shifts.T), -clear))[0]]
 
     def way(self, start: Array, target: Array) -> Way:
-        if not len(self.zones):
+        if self.is_open:
             return Way(np.array([start, target]), math.dist(start, target))
         points = descent(self.cost_to(target), start)
         length = self.exposure.cell * (len(points) - 1) + math.dist(points[-1], target)
         nodes = self.exposure.nodes(points)
+        strides = np.hypot(*np.diff(points, axis=0, append=target[None]).T)
+        way = Way(points, length, slowed=float(strides @ (self._pace[nodes] - 1.0)))
         # The descent cuts the corners of blocked nodes, so only the cost tells of a true barrier.
         blocked = self._blocked[nodes]
         costs = self.cost_to(target).values[nodes]
@@ -137,19 +169,21 @@ class Terrain:
         if blocked.all() or costs[free] >= BLOCKED * per_cell / 2:
             ahead = np.flatnonzero(blocked[free:])
             first = free + int(ahead[0]) if len(ahead) else len(points) - 1
-            return Way(points, length, first, True)
+            return way._replace(barrier=first, impassable=True)
         inside = self._inside[nodes]
         inside[1:] |= self._inside[nodes[0][1:], nodes[1][:-1]]  # a diagonal step may pass between
         for entry in np.flatnonzero(inside[1:] & ~inside[:-1]).tolist():
             before, after = costs[max(entry - 2, 0)], costs[entry + 1 :][~inside[entry + 1 :]]
             if not len(after) or before - after[0] > TERMS["standing_zones"] * per_cell / 4:
-                return Way(points, length, entry + 1)
-        return Way(points, length)
+                return way._replace(barrier=entry + 1)
+        return way
 
     def hurried(self, detour: float) -> Terrain:
         """The same, where a second in the cheapest zone is worth a `detour` of only so long."""
         other, relief = copy.copy(self), (TERMS["standing_zones"] - detour) * self._inside
-        other._rate = self._rate._replace(values=self._rate.values - relief * self.exposure.values)
+        other._rate = self._rate._replace(
+            values=self._rate.values - relief * self._pace * self.exposure.values
+        )
         other._fields = {}
         return other
 
@@ -158,18 +192,23 @@ class Terrain:
         if not self.has_soft:
             return 0.0
         nodes, grid = self.exposure.nodes(way.points), self.exposure
-        return float(grid.values[nodes] @ self._inside[nodes]) * grid.cell / self._speed
+        return (
+            float(grid.values[nodes] @ (self._inside[nodes] * self._pace[nodes]))
+            * grid.cell
+            / self._speed
+        )
 
     def is_straight(self, start: Array, target: Array) -> bool:
         """Whether the straight way is as cheap as any."""
-        if not len(self.zones):
+        if self.is_open:
             return True
         length = min(math.dist(start, target), 2 * _FARTHEST)
         count = int(length / self.exposure.cell) + 2
         shares = np.linspace(0, length / (math.dist(start, target) or 1.0), count)
-        rates = self._rate.values[self.exposure.nodes(start + shares[:, None] * (target - start))]
-        if rates.max() == 1.0:
+        nodes = self.exposure.nodes(start + shares[:, None] * (target - start))
+        rates = self._rate.values[nodes]
+        if rates.max() == self._least_pace:
             return True
         best = self.cost_to(target).values[self.exposure.nodes(start)]
-        only_near = rates.max() < 1 + NEAR * TERMS["standing_zones"]
+        only_near = (rates / self._pace[nodes]).max() < 1 + NEAR * TERMS["standing_zones"]
         return bool(only_near and rates.mean() * length / self._speed <= best)

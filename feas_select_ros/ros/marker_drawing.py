@@ -51,6 +51,7 @@ class MarkerDrawing:
             node.subscribe("given_up", self._on_given_up),
             node.subscribe("odom", self._on_odometry, qos.SENSOR),
             node.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE),
+            node.subscribe("slow_zones", self._layers.on_slow_zones, qos.LATCHED),
             node.subscribe("settings", self._on_settings, qos.LATCHED_QUEUE),
         ]
 

@@ -1,4 +1,4 @@
-"""Carries a goal, a pause and zones that were sent once across a restart of the aggregator.
+"""Carries a goal, a pause, a speed limit and zones that were sent once across a restart.
 
 The aggregator latches them. The controller latches copies, which outlive the aggregator, and
 which a new aggregator reads before it drives.
@@ -18,10 +18,12 @@ from feas_select_ros.core.settings import CONTROLLER
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher
+from feas_select_ros.ros.speed_topics import EVENTS, SpeedTopics
 
 _TYPES = {
     "memory": "feas_select_ros/msg/Memory",
     "restart_state": "feas_select_ros/msg/RestartState",
+    EVENTS: "feas_select_ros/msg/SpeedLimit",
 }
 _DISCOVERY = 2.0  # [s] after which the aggregator stops waiting for a controller to hold a copy
 
@@ -39,9 +41,15 @@ def _relay(publisher: Any, data: bytes) -> None:
 
 
 class RestartMemory:
-    def __init__(self, node: ControlNode, scene_builder: SceneBuilder, inputs: Inputs) -> None:
+    def __init__(
+        self, node: ControlNode, scene_builder: SceneBuilder, inputs: Inputs, speeds: SpeedTopics
+    ) -> None:
+        self._speeds = speeds
         self._node, self._scene_builder, self._inputs = node, scene_builder, inputs
-        self._memory, self._state = (Publisher(node, *item, qos.LATCHED) for item in _TYPES.items())
+        self._memory, self._state = (
+            Publisher(node, topic, _TYPES[topic], qos.LATCHED)
+            for topic in ("memory", "restart_state")
+        )
         self._copies: dict[str, Any] = {}
         self._restored = False
         self._saved_memory: object = None
@@ -55,7 +63,8 @@ class RestartMemory:
         if self._restored:
             return
         if len(self._copies) == len(_TYPES) and self._node.has_heard_changes_from(CONTROLLER):
-            memory, state = (self._copies[topic] for topic in _TYPES)
+            memory, state = self._copies["memory"], self._copies["restart_state"]
+            self._speeds.recall(self._copies[EVENTS])
             restore(self._scene_builder, self._inputs, memory, state, now)
             self._restored = True
         elif time.monotonic() - self._started < _DISCOVERY or self._controller_is_there():

@@ -22,7 +22,7 @@ from feas_select_ros.core.zones import MAX_LENGTH, Zones, join, make_zones
 from feas_select_ros.obstacles.maps import Map, beside, configured_fence, configured_files
 from feas_select_ros.scenarios.base import check_base_parameter
 from feas_select_ros.scenarios.lidar import LidarParameters, read_lidar
-from feas_select_ros.scenarios.map_keys import read_maps
+from feas_select_ros.scenarios.map_keys import read_maps, read_speed_maps
 from feas_select_ros.scenarios.parameter_files import settings_in, written_setting
 from feas_select_ros.scenarios.tracks import Tracks, read_tracks
 
@@ -30,7 +30,7 @@ DEMO_SCENARIO = "config/scenarios/paper_100.yaml"  # among the shared files
 FORMAT = 1  # a file without `version` is of format 1
 _KEYS = (
     *("version", "start", "goal", "route", "deadline", "dt", "frame"),
-    *("zones", "tracks", "maps", "fence", "lidar", "settings", "base"),
+    *("zones", "tracks", "maps", "speed_maps", "fence", "lidar", "settings", "base"),
 )
 _SHAPES = ("center", "segment", "polygon")
 _IMPORTANCE_KEYS = ("hard", "weight", "priority")
@@ -55,6 +55,7 @@ class Scenario:
     maps: tuple[Map, ...] = ()  # and its fence
     lidar: LidarParameters | None = None
     via: tuple[tuple[float, float], ...] = ()  # the points of a route, before its last: the goal
+    speed_maps: tuple[Map, ...] = ()
 
     def errand(self, stamp: int, frame: str) -> Goal | Route | None:
         """The goal or the route, as it is sent to the robot."""
@@ -62,6 +63,10 @@ class Scenario:
             return None
         goals = tuple(Goal(stamp, frame, point) for point in (*self.via, self.goal))
         return Route(goals) if self.via else goals[0]
+
+    @property
+    def all_maps(self) -> tuple[Map, ...]:
+        return (*self.maps, *self.speed_maps)
 
     def pieces(self, t: float) -> Zones:
         """The zones and maps at `t`, in convex pieces. Each zone has an id of its own."""
@@ -80,8 +85,10 @@ class Scenario:
         more = [*configured_files(settings), *configured_fence(settings)]
         if not more:
             return self
-        own = beside(self.maps, [held.name for held in more])
-        return replace(self, maps=(*(replace(held, frame=self.frame) for held in more), *own))
+        own = beside(self.all_maps, [held.name for held in more])
+        both = [*(replace(held, frame=self.frame) for held in more), *own]
+        masks = tuple(held for held in both if held.unit)
+        return replace(self, maps=tuple(m for m in both if not m.unit), speed_maps=masks)
 
     def settings(self, *overrides: Mapping[str, Any]) -> Settings:
         return make_settings(self.values, *overrides)
@@ -124,6 +131,7 @@ def load_scenario(path: Path | str) -> Scenario:
         maps=read_maps(file, str(file.get("frame") or "")),
         lidar=lidar,
         via=tuple(points[:-1]),
+        speed_maps=read_speed_maps(file, str(file.get("frame") or "")),
     )
 
 

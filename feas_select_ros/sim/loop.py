@@ -12,6 +12,7 @@ from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.map_settings import PERCENT
 from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.scan_settings import Mount, ScanOptions
@@ -55,7 +56,11 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     if scenario.maps and len(pieces := scenario.pieces(0.0)):  # it may lead all round the building
         low, high = boxes(pieces)
         way += float((high.max(axis=0) - low.min(axis=0)).sum()) * (len(points) - 1)
-    allowed = _OVERTIME * max(settings.deadline, 2 * way / settings.max_speed)
+    speed = settings.max_speed
+    for mask in scenario.speed_maps:
+        scale = settings.max_speed / 100 if mask.unit == PERCENT else 1.0
+        speed = min(speed, scale * mask.zones.weight.min(initial=math.inf))
+    allowed = _OVERTIME * max(settings.deadline, 2 * way / speed)
     waits = max(settings.patience, 0.0) * (len(points) - 1)
     return max(_LEAST_PATIENCE, allowed) + waits + settings.abort_timeout * len(scenario.via)
 
@@ -70,7 +75,7 @@ def simulate(scenario: Scenario, settings: Settings, duration: float = 0.0) -> I
         scans = ScanSource(loop.scene_builder.standing, settings)
         scans.expect(TOPIC)
         options = lidar.parameters.options(settings)
-    maps = tuple(replace(held, frame=ODOM) for held in told.maps)
+    maps = tuple(replace(held, frame=ODOM) for held in told.all_maps)
     for held in maps:
         Maps(loop.scene_builder.standing, loop.scene_builder.frames).put(held)
     while (now := world.stamp) <= end:

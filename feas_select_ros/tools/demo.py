@@ -72,6 +72,10 @@ class _Watcher:
         observer.node.create_subscription(
             zones, "layers", self._layers.on_message, qos.LATCHED_QUEUE
         )
+        slow = message_class(OUTPUTS["slow_zones"])
+        observer.node.create_subscription(
+            slow, "slow_zones", self._layers.on_slow_zones, qos.LATCHED
+        )
 
     def take(self) -> list[Tick]:
         ticks, self._ticks = self._ticks, []

@@ -11,6 +11,7 @@ from feas_select_ros.bags.layout import Layout
 from feas_select_ros.bags.reader import Bag
 from feas_select_ros.bags.recorded_maps import RecordedMaps
 from feas_select_ros.bags.recorded_settings import RecordedSettings
+from feas_select_ros.core.map_settings import MAP_SETTINGS
 from feas_select_ros.resources import find_scenario
 from feas_select_ros.scenarios.parameter_files import load_settings
 from feas_select_ros.scenarios.scenario import load_scenario
@@ -35,7 +36,7 @@ def use_recorded_settings(context: LaunchContext) -> list:
     values, notes = dict(vars(settings)), list(recorded.notes)
     has_maps = layout.find("maps") is not None
     RecordedMaps(recorded.as_recorded(), settings, asked, has_maps)  # refuses a file that it names
-    for name in {"hard_maps", "soft_maps", "fence"} - asked.keys() if has_maps else ():
+    for name in {*MAP_SETTINGS, "fence"} - asked.keys() if has_maps else ():
         del values[name]  # the player sends them
     if (zones_file := values.pop("zones_file")) and "scenario" not in given:
         notes.append(f"its zones came from {zones_file}: name that file with scenario:=")

@@ -73,3 +73,19 @@ def test_a_grid_in_somebodys_bag_is_a_map_once_it_is_named(tmp_path):
     assert sources(Replay(bag, {"hard_maps": ["map"]})) == {"maps/map": [1.75, 0.25]}
     with pytest.raises(ValueError, match="OccupancyGrid on keepout; it has /tb/map"):
         Replay(bag, {"soft_maps": ["keepout"]})
+
+
+@pytest.mark.parametrize(("asked", "source"), [({}, "scenes"), (RAW, "inputs")])
+def test_a_run_through_a_slow_zone_is_reproduced_without_the_mask(tmp_path, asked, source):
+    mask = map_file(tmp_path / "m", "slow", 1.8, -0.2)
+    world = "start: [0, 0]\ngoal: [2, 0]\ndeadline: 2.5\nsettings: {max_acceleration: 2}\n"
+    scenario = scenario_in(tmp_path, f"{world}speed_maps: [{{file: {mask}, multiplier: -0.8}}]")
+    ticks = [step.tick for step in record(tmp_path / "bag", scenario)]
+    shutil.rmtree(tmp_path / "m")
+    assert min(tick.scene.slowdown.speed for tick in ticks) == pytest.approx(0.2)
+    replay = Replay(tmp_path / "bag", asked)
+    again = list(replay.ticks())
+    assert_same(again, ticks)
+    assert [tick.command.reason for tick in again] == [tick.command.reason for tick in ticks]
+    assert (replay.source, replay.notes) == (source, [])
+    assert again[0].scene.slow.pieces.weight == pytest.approx([0.2])

@@ -150,7 +150,8 @@ def test_an_entry_of_the_settings_is_a_topic_or_a_file_with_options():
     entries = ["~/my maps/a.yaml weight=2.5, priority=1 frame=odom", "mask threshold=50"]
     hard, file, topic = map_entries(make_settings({"hard_maps": "/map", "soft_maps": entries}))
     assert (hard.where, hard.is_file, hard.options) == ("/map", False, HARD)
-    assert file == ("~/my maps/a.yaml", MapOptions(False, 2.5, 1), "odom") and file.is_file
+    assert file == ("~/my maps/a.yaml", "soft_maps", MapOptions(False, 2.5, 1), "odom", "")
+    assert file.is_file
     assert topic.options.threshold == 50
 
 

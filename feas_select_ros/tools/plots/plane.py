@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core import palette
-from feas_select_ros.core.values import REACH_ID, Easing, Kind
+from feas_select_ros.core.values import SPEED_ID, Easing, Kind
 from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import TOLERANCE
 from feas_select_ros.tools.plots.history import History
@@ -62,7 +62,7 @@ def _planar(u: Array) -> Array:
 
 def _half_widths(tick: Tick) -> Array:
     A, B = planar_rows(tick)
-    limits = ((tick.rows.kind == Kind.LIMIT) & (tick.rows.id > REACH_ID))[:, None] & (A != 0)
+    limits = ((tick.rows.kind == Kind.LIMIT) & (tick.rows.id > SPEED_ID))[:, None] & (A != 0)
     bounds = np.abs(np.divide(B[:, None], A, out=np.zeros_like(A), where=limits))
     points = np.abs([_planar(tick.command.u), _planar(tick.command.u_ref)])
     return np.vstack([bounds, points]).max(axis=0)

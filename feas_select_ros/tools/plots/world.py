@@ -20,18 +20,25 @@ from feas_select_ros.conversions.shapes import (
     body_outline,
     coarse_rims,
     merge,
+    slow_shapes,
     sort_zones,
 )
 from feas_select_ros.core import palette
 from feas_select_ros.core.geometry import outline
 from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.tools.plots.canvas import plain
 from feas_select_ros.tools.plots.history import History
 
 _CIRCLE = outline(np.zeros((1, 2)), 1.0, 48)
-_OPACITY = {palette.ENFORCED: 0.13, palette.DISREGARDED: 0.45, palette.HARD: 0.55}
+_OPACITY = {
+    palette.ENFORCED: 0.13,
+    palette.DISREGARDED: 0.45,
+    palette.HARD: 0.55,
+    palette.SLOW: 0.2,
+}
 _MOST_NAMES = 12
 _HEADING = 0.5  # [s] a moving zone's line is this much of its travel
 _WIDEST = 1.8  # the map's width over its height; it is never higher than wide
@@ -106,12 +113,22 @@ class WorldView:
         axes.set(xlabel="x [m]", ylabel="y [m]")
         self._zones = PolyCollection([], zorder=1)
         self._shapes = PathCollection([], zorder=0.9, joinstyle="round")
+        self._slow = PathCollection([], zorder=0.8, edgecolors=palette.SLOW, linewidths=0.6)
+        self._slow_shapes: tuple[SlowZones | None, list[Shape]] = None, []
         self._body = PolyCollection([], facecolors="#00000030", edgecolors=palette.ROBOT, zorder=4)
         self._headings = LineCollection([], linewidths=0.7, zorder=1.5)
         self._inside = LineCollection(
             [], colors=palette.INSIDE, linewidths=5, capstyle="round", zorder=3
         )
-        for collection in (self._shapes, self._zones, self._headings, self._inside, self._body):
+        self._areas = (
+            self._slow,
+            self._shapes,
+            self._zones,
+            self._headings,
+            self._inside,
+            self._body,
+        )
+        for collection in self._areas:
             axes.add_collection(collection, autolim=False)
         self._plan, self._path, self._start, self._goal, self._robot = (
             axes.plot([], [], zorder=4, **style)[0] for style in _MARKS.values()
@@ -143,7 +160,8 @@ class WorldView:
         self._show_zones(whole, lost, entered)
         self._show_shapes(layered + own, set(lost), set(entered))
         notable = {*lost, *entered}
-        self._show_names(whole, own + [shape for shape in layered if shape.id in notable])
+        named = own + [shape for shape in layered if shape.id in notable]
+        self._show_names(whole, named + self._show_slow(scene.slow))
         if settings := self._settings:
             body = body_outline(settings.footprint, settings.robot_radius, scene.pose)
             self._body.set_verts([body] if len(body) else [])
@@ -165,8 +183,16 @@ class WorldView:
         soonest = tick.given_up[0].text if tick.given_up else ""
         self._why.set_text("\n".join(map(plain, textwrap.wrap(soonest, _SENTENCE, max_lines=2))))
         lines = (self._plan, self._path, self._start, self._goal, self._robot)
-        areas = (self._shapes, self._zones, self._headings, self._inside, self._body)
-        return [*areas, *lines, self._caption, self._why, *self._names]
+        return [*self._areas, *lines, self._caption, self._why, *self._names]
+
+    def _show_slow(self, slow: SlowZones | None) -> list[Shape]:
+        """The slower, the darker."""
+        if slow is not self._slow_shapes[0]:
+            self._slow_shapes = slow, (shapes := slow_shapes(slow.pieces) if slow else [])
+            self._slow.set_paths([_path(shape.rings) for shape in shapes])
+            opacities = np.linspace(1.5, 0.5, len(shapes)) * _OPACITY[palette.SLOW]
+            self._slow.set_facecolor([to_rgba(palette.SLOW, alpha) for alpha in opacities])
+        return self._slow_shapes[1]
 
     def _show_shapes(self, shapes: list[Shape], dropped: set[int], inside: set[int]) -> None:
         shapes = sorted(shapes, key=lambda s: (s.hard, s.id in dropped, s.id in inside))
@@ -236,6 +262,8 @@ def world_key(histories: Sequence[History]) -> list[Artist]:
     layers = [layer.zones for history in histories for layer in history.scenes[-1].layers]
     if any(zones.hard.any() for zones in [*layers, *(scene.zones for scene in scenes)]):
         kinds["hard"] = palette.HARD
+    if any(scene.slow and len(scene.slow.pieces) for scene in scenes):
+        kinds["slow"] = palette.SLOW
     planned = any(history.plans[-1] is not None for history in histories)
     marks = ["plan"] * planned + ["start", "goal", "robot"]
     return [

@@ -12,6 +12,7 @@ from feas_select_ros.core.values import (
     REACH_ID,
     ROW_STRIDE,
     SOURCE_STRIDE,
+    SPEED_ID,
     Kind,
     Scene,
 )
@@ -70,6 +71,8 @@ def _label(kind: Kind, row_id: int, inputs: int) -> str:
         return "goal"
     if kind == Kind.LIMIT and row_id <= REACH_ID:
         return f"acceleration limit {REACH_ID - row_id + 1}"
+    if kind == Kind.LIMIT and row_id <= SPEED_ID:
+        return f"speed limit {SPEED_ID - row_id + 1}"
     if kind == Kind.LIMIT and 0 < GOAL_ID - row_id <= 2 * inputs:
         lower, index = divmod(GOAL_ID - 1 - row_id, inputs)
         return f"{'lower' if lower else 'upper'} limit of u{index + 1}"

@@ -50,7 +50,7 @@ def reverse_speed(settings: Settings) -> float:
 
 def drive(scenario: Scenario, settings: Settings, make_peer: Callable[[Settings], Peer]) -> Result:
     """A peer has arrived once it is within the goal's tolerance, at whatever speed."""
-    if scenario.with_maps_of(settings).maps or scenario.lidar:
+    if scenario.with_maps_of(settings).all_maps or scenario.lidar:
         raise ValueError(f"{scenario.name!r} has maps or a lidar; mppi and orca take only zones")
     if settings.model not in MODELS:
         raise ValueError(f"mppi and orca drive {' and '.join(MODELS)}, not {settings.model!r}")
