@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from feas_select_ros.control.goal_row import funnel_share, time_needed
-from feas_select_ros.control.goals import HEADING_TOLERANCE
 from feas_select_ros.core.body import core_gaps, gaps, least_gaps
 from feas_select_ros.core.motion import Advice, Behaviour, Motion, Twist, beyond
+from feas_select_ros.core.settings import HEADING_TOLERANCE
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import TOUCHING, Scene
 from feas_select_ros.core.zones import STANDING

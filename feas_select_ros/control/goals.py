@@ -15,11 +15,9 @@ from feas_select_ros.control.route_run import Place, RouteRun
 from feas_select_ros.core.frames import Frames
 from feas_select_ros.core.reasons import Cause, StopRequired
 from feas_select_ros.core.route import RouteState
-from feas_select_ros.core.settings import Settings
+from feas_select_ros.core.settings import HEADING_TOLERANCE, Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
-
-HEADING_TOLERANCE = 0.2  # [rad] for a heading that is asked for while heading_tolerance is unset
 
 
 class GoalKeeper:

@@ -9,6 +9,7 @@ import numpy as np
 from feas_select_ros.control.behaviours import Situation, advise
 from feas_select_ros.control.evasion import HORIZON
 from feas_select_ros.control.goals import GoalKeeper
+from feas_select_ros.control.leeway import Leeway
 from feas_select_ros.control.progress import Progress
 from feas_select_ros.control.slowing import Slowing
 from feas_select_ros.control.stop_check import SLOW
@@ -31,6 +32,7 @@ class MotionBuilder:
         self._goals, self.slowing = goals, Slowing()
         self._plan: Trajectory | None = None
         self._progress: Progress | None = None
+        self._leeway = Leeway()
         limits = make_model(settings).limits
         self._estimator = BaseEstimator(limits, settings.command_delay, deadband(settings))
         self.configure(settings)
@@ -82,6 +84,9 @@ class MotionBuilder:
             there = not delay or math.dist(pose[:2], scene.goal) <= self._settings.goal_tolerance
             self._goals.check_arrival(scene, there and self._is_slow(motion))
             advice = advice if scene.arrived else self._advice(scene, motion, scene.goal)
+            if (plan := self.fresh_plan(scene)) and not (plan.blocked or model.kinematics.slides):
+                margin = self._leeway.margin(motion, stalled=bool(advice.blocked))
+                scene.motion = motion._replace(margin=margin)
         turns_beside = advice.twist and advice.twist.turn and not model.twist_map[2].any()
         checked = self._limited or len(motion.nearby) or turns_beside or not in_sight
         scene.advice = advice._replace(checked=bool(checked))

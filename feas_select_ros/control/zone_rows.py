@@ -61,7 +61,7 @@ def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
         if settings.mode == "filter":
             gradient = across_lane(motion, zones, gradient)
         touching = zones.radius + body.radius
-        radius = touching + np.maximum(settings.safety_margin, LEAST_MARGIN * zones.hard)
+        radius = touching + np.maximum(motion.margin, LEAST_MARGIN * zones.hard)
         same = body is model.body and not motion.delay
         clearance = distance - touching if same else gaps(model.body, scene.pose, zones)
     if len(zones.vertices):

@@ -26,6 +26,7 @@ _PLANNING = f"{AGGREGATOR} {GUIDE}"
 _DEADBAND = f"{AGGREGATOR} {CONTROLLER} {SIM_ROBOT}"
 
 UNSET = -1.0  # where 0 has a meaning of its own; a ROS parameter cannot be None
+HEADING_TOLERANCE = 0.2  # [rad] for a heading that is asked for while heading_tolerance is unset
 SIDES = {"right": -1.0, "left": 1.0, "any": 0.0}  # of `passing_side`, as the sign of y
 DEFAULT_PRESET = "lookahead"
 PRESETS: dict[str, dict[str, Any]] = {

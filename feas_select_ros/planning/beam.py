@@ -100,7 +100,7 @@ def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter:
     key = int(math.floor(node[0] / cell)) * 73856093 + int(math.floor(node[1] / cell)) * 19349663
     if limits.acceleration * duration < 2 * limits.forward:
         key += round(node[3] / speed) * 83492791 + round(node[4] / speed) * 2654435761
-    if not problem.slides or not math.isnan(problem.heading):
+    if not problem.slides:
         key += round(node[2] % math.tau / _HEADING_CELL) * 40503001
         key += round(node[5] / (2 * limits.turn_acceleration * duration)) * 805459861
     key = key << 1 | 1

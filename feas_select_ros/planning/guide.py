@@ -11,7 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from feas_select_ros.core.motion import NO_IDS, Pose, Twist
+from feas_select_ros.core.motion import NO_IDS, Advice, Pose, Twist
+from feas_select_ros.core.reasons import STALLED
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.stamps import seconds
@@ -49,7 +50,10 @@ class Guide:
         scene = Scene(0, "", 1, dt, pose, zones, goal=np.array([1.0, 0.0]), time_left=2.0)
         scene.slow = SlowZones(make_zones())
         scene.motion = self.model.motion_at(scene, pose, Twist(), Twist())
-        Guide(replace(self._settings, mode="goal")).plan(scene)
+        settings, beside = replace(self._settings, mode="goal"), self.model.guarded_body.outer
+        post = make_zones([0], [beside + settings.safety_margin], [0], hard=[True])
+        for each in (scene, replace(scene, zones=post, advice=Advice(blocked=STALLED))):
+            Guide(settings).plan(each)
 
     def advise(self, scene: Scene) -> Plan | None:
         """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""
@@ -60,6 +64,8 @@ class Guide:
         age = seconds(scene.stamp - last.stamp)
         if age + scene.period / 2 < _LEAST_PERIOD:
             return None
+        if seconds(scene.stamp - leg.scene.stamp) + scene.period / 2 >= leg.due:
+            return self.plan(scene)
         until = age + period + WATCH
         entered = trajectory.entered(self.model.guarded_body, scene.zones, age, until)
         if not set(entered.tolist()) <= set(trajectory.given_up.tolist()):

@@ -49,8 +49,6 @@ def heuristic(
     """An estimate of the cost from `state` on. `needed` and `lost` are those of `time_to_go`."""
     x, y, field = state[0], state[1], problem.space_time
     standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
-    if not math.isnan(problem.heading):  # a turn that is put off is made standing, from rest
-        lost += 2 * abs(problem.heading - state[2]) / problem.limits.turn
     if not field.values.size:
         astray = math.hypot(x - problem.last_x, y - problem.last_y)
         astray = 0.0 if math.isnan(astray) else astray

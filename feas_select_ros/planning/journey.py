@@ -21,7 +21,6 @@ from feas_select_ros.planning.collision import walls_about
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.grid import NO_GRID, NO_SPACE_TIME
 from feas_select_ros.planning.heuristic import least_time
-from feas_select_ros.planning.lining_up import back_to_front, turned_round
 from feas_select_ros.planning.passing import rolling_speed, run_out
 from feas_select_ros.planning.prediction import Predictor
 from feas_select_ros.planning.problem import Problem
@@ -30,6 +29,7 @@ from feas_select_ros.planning.space_time import Trip, cost_over_time
 from feas_select_ros.planning.surroundings import Surroundings
 from feas_select_ros.planning.tasks import Task, Tasks
 from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.tight_places import Situation, TightPlaces
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
@@ -62,6 +62,7 @@ class Leg(NamedTuple):
     manoeuvres: Array
     arrives: bool
     onward: Array  # (k, 2) the way from its end to where it is bound
+    due: float  # [s] by when another must follow it
 
     def is_bound_as(self, other: Leg) -> bool:
         """Whether both lead to the same point of their route, if they have one."""
@@ -92,6 +93,7 @@ class Journey:
         self._predictor: Predictor = Predictor(size, SIDES[settings.passing_side])
         if before is not None:
             self._predictor = copy.deepcopy(before._predictor)
+        self._tight_places = TightPlaces(model, self._horizon)
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
@@ -107,16 +109,22 @@ class Journey:
         self._predictor.update(surroundings.moving, seconds(scene.stamp))
 
         task = self._tasks.next(scene, motion, surroundings, start[:2], begin)
-        start = turned_round(start, math.pi) if task.backward else start
-        problem = self._problem(scene, motion, start, begin, task)
-        changes, found = self._search(scene, problem, begin, start, task.direct)
-        states = turned_round(found.states, -math.pi) if task.backward else found.states
-        terrain, onward = surroundings.terrain, task.target[None]
-        if not (found.arrives or problem.straight):
+        limits, changes, straight = self._limits_in_sight(motion), np.array([begin]), False
+        if (terrain := surroundings.terrain).slow:
+            top = float(terrain.speeds.values[terrain.speeds.nodes(start[:2])])
+            limits = Limits._make((*(min(speed, top) for speed in limits[:3]), *limits[3:]))
+        situation = Situation(scene, motion, surroundings, task, limits, start, begin)
+        if (manoeuvre := self._tight_places.carry_on(situation)) is None:
+            problem = self._problem(scene, motion, start, begin, task)
+            changes, found = self._search(scene, problem, begin, start)
+            manoeuvre, straight = self._tight_places.take_over(situation, found), problem.straight
+        found, due = manoeuvre
+        states, onward = found.states, task.target[None]
+        if not (found.arrives or straight):
             onward = terrain.way(states[-1, :2], task.target).points
         path = np.append(motion.delay, found.times), np.vstack([now, states])
         known = scene, task, terrain, surroundings.moving
-        self.leg = Leg(*known, *path, changes, found.manoeuvres, found.arrives, onward)
+        self.leg = Leg(*known, *path, changes, found.manoeuvres, found.arrives, onward, due)
         return self.leg
 
     def _problem(
@@ -126,8 +134,6 @@ class Journey:
         terrain, moving, dearest = surroundings.terrain, surroundings.moving, surroundings.dearest
         robot, target, kinematics = start[:2], task.target, model.kinematics
         body, in_sight = model.guarded_body, self._limits_in_sight(motion)
-        if task.backward:
-            body, in_sight = back_to_front(body, in_sight)
         movers = predictor.predict(moving, surroundings.moving_price, dearest, robot, target)
         late = TERMS["punctuality"] * dearest if task.allowed < math.inf else 0.0
         over_time = NO_SPACE_TIME
@@ -139,7 +145,8 @@ class Journey:
             horizon = max(min(view, task.allowed + 1.0), self._horizon)
             trip = Trip(task.way.points, target, speed, square, horizon, task.allowed, late)
             over_time = cost_over_time(terrain, movers, trip)
-        walls, floor = walls_about(start, surroundings.walls, body, motion, self._horizon)
+        careful = motion._replace(margin=model.settings.safety_margin)  # leeway is for strokes
+        walls, floor = walls_about(start, surroundings.walls, body, careful, self._horizon)
         greed = np.interp(predictor.unsure, (0, 1), _GREED_AMONG_MOVERS) if len(moving) else _GREED
         last_x, last_y = self.leg.states[-1, :2].tolist() if self.leg else (math.nan, math.nan)
         passes, coming = scene.passes and not task.waits, task.way.points[-_LAST_STRETCH:][0]
@@ -154,7 +161,6 @@ class Journey:
             last_x=last_x,
             last_y=last_y,
             tolerance=task.tolerance,
-            heading=task.heading,
             terminal=not task.waits,
             passes=passes,
             run_out=run_out(scene, motion.limits, coming) if passes else 0.0,
@@ -189,7 +195,7 @@ class Journey:
         )
 
     def _search(
-        self, scene: Scene, problem: Problem, begin: float, start: Array, direct: bool
+        self, scene: Scene, problem: Problem, begin: float, start: Array
     ) -> tuple[Array, Found]:
         """The times at which manoeuvres may change, and the best motion."""
         dt, last = problem.hold, np.zeros((0, 3))
@@ -211,6 +217,6 @@ class Journey:
             whole = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
             rate = 1.0 + TERMS["moving_zones"] * problem.movers.newcomers
             free = found.cost <= rate * (found.times[-1] - begin) + TERMS["smoothness"] * STEP
-            if (whole and (free or (direct and not timed))) or problem.tolerance == math.inf:
+            if (whole and free) or problem.tolerance == math.inf:
                 return times, found
         return times, search(problem, start, times, width, last, substep)

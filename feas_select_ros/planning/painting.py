@@ -65,12 +65,16 @@ def _paint_distances(
     for n in order:
         top, bottom, left, right = nodes_near(grid, bounds, n, far)
         core, radius = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], pieces.radius[n]
+        cx, cy = pieces.center[n, 0], pieces.center[n, 1]
+        west, south = (bounds[0][n, 0] - cx + radius, bounds[0][n, 1] - cy + radius)
+        east, north = (bounds[1][n, 0] - cx - radius, bounds[1][n, 1] - cy - radius)
         for i in range(top, bottom):
-            x = grid.x + i * grid.cell - pieces.center[n, 0]
+            x = grid.x + i * grid.cell - cx
             for j in range(left, right):
-                y = grid.y + j * grid.cell - pieces.center[n, 1]
-                if not len(core) and x * x + y * y >= max(grid.values[i, j] + radius, 0.0) ** 2:
-                    continue
+                y = grid.y + j * grid.cell - cy
+                dx, dy = max(west - x, x - east, 0.0), max(south - y, y - north, 0.0)
+                if dx * dx + dy * dy > max(grid.values[i, j] + radius, 0.0) ** 2:
+                    continue  # even the core's bounding box is farther than what is painted
                 distance, nx, ny = core_distance(x, y, core)
                 if distance - radius < grid.values[i, j]:
                     grid.values[i, j] = distance - radius

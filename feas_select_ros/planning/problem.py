@@ -26,7 +26,6 @@ class Problem(NamedTuple):
     last_x: float  # where the last plan ended; NaN for none
     last_y: float
     tolerance: float  # [m] from the target
-    heading: float  # to turn to on the way, for a base that slides; NaN for none
     terminal: bool  # the plan ends on arrival, and does not wait there
     passes: bool  # the robot arrives at any speed
     run_out: float  # [m] beyond the target, to where it aims its stop

@@ -6,7 +6,7 @@ import math
 
 from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.zones import Array
-from feas_select_ros.models.dynamics import Triple, ramp, turn_toward
+from feas_select_ros.models.dynamics import Triple, ramp
 from feas_select_ros.models.kinematics import drive_toward
 from feas_select_ros.models.kinematics.kind import FEEDBACK
 from feas_select_ros.planning.costs.rolling import least_speed
@@ -57,9 +57,6 @@ def roll(
                 wanted = (max(wanted[0], least_speed(problem, x, y)), wanted[1], wanted[2])
             if to_go < problem.tolerance and not problem.terminal:
                 wanted = (0.0, 0.0, 0.0)
-            if not math.isnan(problem.heading):
-                turning = turn_toward(problem.heading - heading, limits, hold)
-                wanted = (wanted[0], wanted[1], turning)
             if manoeuvre[0] != FEEDBACK:
                 wanted = (manoeuvre[0], manoeuvre[1], wanted[2])
         share = 1.0

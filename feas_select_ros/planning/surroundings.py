@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from feas_select_ros.core.zones import STANDING, Array, Zones, join
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.plan import WATCH
 from feas_select_ros.planning.prices import prices
-from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, TREMBLE
+from feas_select_ros.planning.scales import CELL, DETOUR, TREMBLE
 from feas_select_ros.planning.speed_field import SpeedField, speed_field
 from feas_select_ros.planning.terrain import Terrain, Way
 
@@ -40,8 +39,6 @@ class Surroundings:
         self._wide = False
         self._seen = self._moved = self._stopped = NO_IDS
         self._open: tuple[Terrain, Terrain] | None = None  # a terrain, and it without those stopped
-        self._avoided: deque[Array] = deque(maxlen=int(DETOUR / ELBOW_ROOM))
-        self._stuck = 0  # when the last of those was added
 
     def update(self, scene: Scene, robot: Array, urgent: bool, steady: bool) -> None:
         """Unless it is `urgent`, a large terrain may lag a little behind zones that change."""
@@ -100,7 +97,7 @@ class Surroundings:
         if self._open is None or self._open[0] is not terrain:
             rest = terrain.zones.take(~stopped)
             given = rest, prices(rest), *self._robot, (robot, terrain.goal)
-            self._open = terrain, Terrain(*given, self._wide, (), slow=terrain.slow)
+            self._open = terrain, Terrain(*given, self._wide, slow=terrain.slow)
         short = self._open[1].way(robot, target)
         gaps = terrain.clearance(short.points)
         barred = gaps < np.minimum(
@@ -111,14 +108,6 @@ class Surroundings:
         detour = (longest - short.length) / speed + WATCH
         return short._replace(barrier=int(np.argmax(barred)), impassable=True, detour=detour)
 
-    def avoid(self, stamp: int, robot: Array, way: Way) -> None:
-        """Make the next stretch of `way` dear: the point can take it, but the body could not."""
-        if len(self.terrain.hard) and seconds(stamp - self._stuck) > WATCH:
-            ahead = min(int(ELBOW_ROOM / self.terrain.exposure.cell), len(way.points) - 1)
-            self._avoided.append(way.points[ahead])
-            self._stuck = stamp
-            self._make(stamp, robot, self.terrain.goal)
-
     def _serves(self, robot: Array, goal: Array) -> bool:
         terrain, grid = self.terrain, self.terrain.exposure
         near = grid.holds(goal) or math.dist(robot, terrain.robot) < DETOUR
@@ -128,7 +117,7 @@ class Surroundings:
     def _make(self, stamp: int, robot: Array, goal: Array) -> None:
         self._made = stamp
         given = self.standing, self._price, *self._robot, (robot, goal)
-        self.terrain = Terrain(*given, self._wide, self._avoided, self._soft_cell, self._slow)
+        self.terrain = Terrain(*given, self._wide, self._soft_cell, self._slow)
 
 
 def _alike(a: Zones, b: Zones) -> bool:

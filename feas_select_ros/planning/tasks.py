@@ -1,4 +1,4 @@
-"""Where each plan is bound: for a place to wait at, for one to line up at, or for the goal."""
+"""Where each plan is bound: for a place to wait at, or for the goal."""
 
 from __future__ import annotations
 
@@ -13,8 +13,7 @@ from feas_select_ros.core.zones import STANDING, Array
 from feas_select_ros.models.dynamics import run_time
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.deadline import final_turn_time, time_allowed
-from feas_select_ros.planning.lining_up import LiningUp
-from feas_select_ros.planning.scales import CELL, ELBOW_ROOM, TREMBLE
+from feas_select_ros.planning.scales import ELBOW_ROOM, TREMBLE
 from feas_select_ros.planning.surroundings import Surroundings
 from feas_select_ros.planning.terrain import Way
 from feas_select_ros.planning.waiting import Waiting
@@ -32,17 +31,13 @@ class Task(NamedTuple):
     delay: float = 0.0  # [s] for which it will wait before the way's barrier
     waits: bool = False  # at the target
     reason: Reason = NO_REASON
-    heading: float = math.nan  # see `Problem`
-    backward: bool = False
-    direct: bool = False  # steer straight there if the body fits, however near to walls
+    heading: float = math.nan  # to have at the target; NaN for any
+    direct: bool = False  # it stays where it is, so no way need be sought
 
 
 class Tasks:
     def __init__(self, model: RobotModel) -> None:
-        self._model, body = model, model.guarded_body
-        self._waiting = Waiting(model)
-        self._lining_up = LiningUp(body, model.kinematics, model.settings.safety_margin)
-        self._waited = False
+        self._model, self._waiting = model, Waiting(model)
 
     def next(
         self, scene: Scene, motion: Motion, surroundings: Surroundings, robot: Array, begin: float
@@ -54,8 +49,6 @@ class Tasks:
         within = scene.route.tolerance if scene.route and scene.passes else within
         target = terrain.clearest_near(terrain.goal, _WELL_WITHIN * within, room + TREMBLE)
         tolerance = _WELL_WITHIN * (within - math.dist(target, terrain.goal))
-        if (entry := self._lining_up.next_entry(terrain, scene, motion)) is not None:
-            target, tolerance = entry, _WELL_WITHIN * CELL
         way = surroundings.way(scene.stamp, robot, target)
         allowed = time_allowed(scene) - final_turn_time(scene, motion, motion.pose.heading)
         needed = run_time(way.timed_length, 0.0, model.kinematics.speed, motion.limits.acceleration)
@@ -66,16 +59,12 @@ class Tasks:
         leisure = 0.0 if moves and spare < math.inf else spare
         barred = surroundings.past_stopped_movers(way, target) or way
         wait = self._waiting.wait(scene, barred, surroundings.terrain, leisure)
-        waited, self._waited = self._waited, wait is not None
         if wait and (barred.impassable or not self._is_in_soft_zone(scene)):
             stays = wait.there and not moves
             task = task._replace(target=wait.place, tolerance=math.inf if stays else ELBOW_ROOM / 2)
             return task._replace(delay=wait.left, waits=True, reason=wait.reason, direct=stays)
-        if scene.advice.blocked and not (waited or moves):
-            surroundings.avoid(scene.stamp, robot, way)
-        heading, backward, direct = self._lining_up.approach(terrain, way, scene, motion)
-        task = task._replace(heading=heading, backward=backward, direct=direct)
-        task = task._replace(waits=entry is not None)
+        if scene.goal_heading is not None:
+            task = task._replace(heading=scene.goal_heading)
         return task._replace(allowed=allowed) if moves or spare <= 0 else task
 
     def _is_in_soft_zone(self, scene: Scene) -> bool:

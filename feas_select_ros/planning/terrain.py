@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -52,7 +51,6 @@ class Terrain:
         speed: float,
         ends: tuple[Array, Array],
         wide: bool,
-        avoided: Sequence[Array],
         soft_cell: float = CELL,
         slow: SpeedField | None = None,
     ) -> None:
@@ -75,14 +73,11 @@ class Terrain:
             # A thinner body could slip across a wall between two nodes.
             inner = max(inner, CELL, grid.cell / math.sqrt(2))
             fringe = max(outer - inner, 0.0) + ELBOW_ROOM
-            field = paint_distances(grid, self.hard, inner + fringe, self.robot)
-            self._distance = field.distance.values
+            self.walls = paint_distances(grid, self.hard, inner + fringe, self.robot)
+            self._distance = self.walls.distance.values
             grid.values[:] += NEAR * np.clip(1 - (self._distance - inner) / fringe, 0, 1) ** 2
             self._blocked = self._distance < inner
             squeeze = np.clip(1 - (self._distance - inner) / CELL, 0, 1)
-        x, y = grid.coordinates()
-        for spot in avoided:
-            squeeze += np.hypot(x - spot[0], y - spot[1]) < ELBOW_ROOM
         rate = 1.0 + TERMS["standing_zones"] * grid.values + _SQUEEZE * squeeze
         self._pace = np.broadcast_to(1.0, rate.shape)  # the time of a metre, over that at `speed`
         if slow:

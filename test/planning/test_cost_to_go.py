@@ -39,7 +39,7 @@ def test_no_way_slips_through_a_closed_wall_of_no_thickness(angle, hard):
         *[(a.real, a.imag, b.real, b.imag) for a, b in zip(corners, corners[1:])], hard=hard
     )
     ends = np.array([3.0, 0.2]), np.zeros(2)
-    way = Terrain(box, prices(box), POINT, 0.0, 1.0, ends, False, []).way(*ends)
+    way = Terrain(box, prices(box), POINT, 0.0, 1.0, ends, False).way(*ends)
     assert way.barrier is not None and way.impassable == hard
 
 

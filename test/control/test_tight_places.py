@@ -1,6 +1,7 @@
 """A long body, where it could not turn: at a door, beside a wall, and in a bay."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from true_base import BOX, SMALL, Drive, zone
@@ -12,6 +13,7 @@ BASES = [
     for model in ("diff_drive", "holonomic")
     for inertia in ({}, INERTIA)
 ]
+NOSE = [[0.9, 0.3], [-0.2, 0.3], [-0.2, -0.3], [0.9, -0.3]]
 WALL = [zone((-4, 0.28), (6, 0.28))]
 BAY = [zone((2, -0.3), (3.4, -0.3)), zone((3.4, -0.3), (3.4, 0.3)), zone((3.4, 0.3), (2, 0.3))]
 
@@ -55,6 +57,48 @@ def test_it_stays_where_it_is_lined_up_already():
 def test_a_robot_that_may_not_reverse_into_a_bay_says_so():
     drive = Drive(BAY, (0, 0, 0), (3, 0, math.pi), max_reverse_speed=0, **BASES[1]).run(15)
     assert drive.status.reason.startswith("blocked by the hard zone")
+
+
+@pytest.mark.parametrize("away", [0.3, 0.25])
+def test_a_goal_near_a_wall_is_reached_side_on(away):
+    drive = Drive([zone((2, -3), (2, 3))], goal=(2 - away, 0), goal_tolerance=0.03, **BASES[1])
+    assert drive.run(25).status.state == "arrived" and drive.clearance() >= 0.03 - 1e-3
+
+
+def line(*points):
+    return [zone(a, b) for a, b in pairwise(points)]
+
+
+def test_a_long_nose_turns_from_a_corridor_into_a_door():
+    walls = [
+        zone((-9, -0.7), (9, -0.7)),
+        *(zone((x, 0.75), (9 * x, 0.75), radius=0.05) for x in (0.5, -0.5)),
+    ]
+    walls += line((-4.5, 0.7), (-4.5, 3), (4.5, 3), (4.5, 0.7))
+    drive = Drive(walls, (-2, 0, 0), (1, 2), **{**BASES[1], "footprint": NOSE}).run(22)
+    assert drive.status.state == "arrived" and drive.clearance() >= 0.03 - 1e-3
+
+
+def test_it_backs_out_of_a_bend_that_only_its_width_fits_and_goes_round():
+    bend = line((0, -0.3), (2.3, -0.3), (2.3, 2)) + line((0, 0.3), (1.7, 0.3), (1.7, 2))
+    stick = [[0.6, 0.15], [-0.6, 0.15], [-0.6, -0.15], [0.6, -0.15]]
+    drive = Drive(bend, (1, 0, 0), (2, 3), **{**BASES[1], "footprint": stick}).run(35)
+    assert drive.status.state == "arrived" and drive.clearance() >= 0.03 - 1e-3
+    assert drive.path[:, 0].min() < 0
+
+
+@pytest.mark.parametrize(("base", "gap"), [(BASES[0], 0.03), (BASES[1], 0.02), (BASES[1], 0.08)])
+def test_side_on_to_a_wall_in_its_margin_it_drives_off_and_keeps_half_its_gap(base, gap):
+    wall = [zone((-30, 0.2 + gap), (30, 0.2 + gap))]
+    drive = Drive(wall, goal=(0, -1.5), **{**base, "safety_margin": 0.08}).run(25)
+    assert drive.status.state == "arrived" and drive.clearance() >= max(gap / 2, gap - 0.02)
+
+
+def test_a_body_that_cannot_pass_stays_clear_and_says_so():
+    box = line((-0.7, -0.3), (0.7, -0.3), (0.7, 0.3), (0.24, 0.3))
+    box += line((-0.7, -0.3), (-0.7, 0.3), (-0.3, 0.3))  # its door is wider than the body
+    drive = Drive(box, goal=(0, 2), **BASES[1]).run(14)
+    assert drive.status.cause == "blocked" and drive.clearance() >= 0.03 - 1e-3
 
 
 def test_a_very_slow_robot_gets_round_a_post():

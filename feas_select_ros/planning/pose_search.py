@@ -1,0 +1,255 @@
+"""A search over the body's poses for strokes through a tight place: hybrid A*, a share at a time.
+
+Poses are continuous, and one is kept for each cell and heading. Steps and cells are fine where the
+body is near a wall or the target, and coarse elsewhere. Costs are in metres of plain driving.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from feas_select_ros.core.body import Body
+from feas_select_ros.core.compiled import kernel, step
+from feas_select_ros.core.motion import Limits
+from feas_select_ros.core.zones import Array
+from feas_select_ros.models.dynamics import Triple
+from feas_select_ros.planning.collision import body_gap, path_fits
+from feas_select_ros.planning.costs import TERMS
+from feas_select_ros.planning.grid import Grid, sample
+from feas_select_ros.planning.heap import pop, push
+from feas_select_ros.planning.painting import DistanceField
+from feas_select_ros.planning.scales import CELL, ELBOW_ROOM
+from feas_select_ros.planning.strokes import Stroke, along
+
+MOST_POSES = 400_000  # in a search: all of some 500 m² with its walls
+_HEADINGS = 64  # one bit each
+_TURN = math.tau / _HEADINGS
+_RADII = (0.4, 0.8, 1.6)  # [m] of the arcs
+_GENTLE_RADII = (3.2, 6.4, 12.8, 25.6, 51.2)  # these peel a long body off a wall
+_FINE, _COARSE = 0.1, 0.25  # [m] to spare, from which steps and cells double, and double again
+_ZONE_COST = TERMS["standing_zones"]
+_NEARNESS = 4.0  # more for each metre with nothing to spare, fading over _FINE
+_REVERSING = 0.5  # more for each metre
+_NEW_STROKE = 0.5  # [m] for the stop between two
+_GREED = 2.0  # the weight of the cost to go, which knows nothing of turning
+
+# The columns of a node, after those of its pose. _LENGTH and _KIND are of the step that led to it.
+_COST, _GAP, _PARENT, _KIND, _LENGTH, _OPENING = range(3, 9)
+_KIND_BITS = 6
+_POSES, _HEAP, _FOUND = range(3)
+
+
+class Passage(NamedTuple):
+    """It ends at the target, or wherever the body can turn and the cost to go is below `beyond`."""
+
+    body: Body
+    walls: DistanceField
+    floor: float  # [m] the gap to keep; a body that has less gets no closer
+    opening_floor: float  # the same for the first stroke
+    turning_room: float
+    exposure: Grid
+    cost_to_go: Grid
+    speed: float  # of the point whose cost that is
+    beyond: float
+    axis: float  # a heading along the walls, which turns end on
+    target: Triple  # its heading is NaN where any will do
+    tolerance: float
+    heading_tolerance: float
+
+
+class _Work(NamedTuple):
+    kinds: Array  # (n, 3) the `rates` of each kind of stroke
+    common: int  # so many of them may follow another stroke
+    nodes: Array
+    keys: Array  # with `items`, a heap of steps not yet taken: a node's index, and a kind
+    items: Array
+    taken: Array  # for each cell, a bit for each heading
+    path: Array
+    counts: Array  # by _POSES, _HEAP and _FOUND
+
+
+class PoseSearch:
+    def __init__(self, passage: Passage, start: Triple, limits: Limits) -> None:
+        self._passage, self._lever = passage, max(passage.body.extent, ELBOW_ROOM)
+        common, gentle = _kinds(limits, _RADII), _kinds(limits, _GENTLE_RADII)
+        kinds = np.array([*common, *(kind for kind in gentle if kind not in common)])
+        kinds /= np.linalg.norm(kinds * (1, 1, self._lever), axis=1, keepdims=True)
+        nodes = np.empty((MOST_POSES, _OPENING + 1))
+        nodes[0] = *start, 0.0, math.inf, -1, -1, 0.0, True
+        heap = np.empty(4 * MOST_POSES), np.empty(4 * MOST_POSES, np.int64)
+        taken = np.zeros(passage.exposure.values.shape, np.int64)
+        counts = np.array([0, 0, -1])
+        self._work = _Work(kinds, len(common), nodes, *heap, taken, np.zeros((2, 3)), counts)
+
+    def run(self, steps: int) -> list[Stroke] | None:
+        """Try so many more steps. None: it has yet to end. No strokes: there is no way."""
+        if not _search(self._passage, self._work, steps):
+            return None
+        nodes, kinds, line = self._work.nodes, self._work.kinds, []
+        index = int(self._work.counts[_FOUND])
+        if index < 0:
+            return []
+        x, y, heading = nodes[index, :3].tolist()
+        while index:
+            line.append(nodes[index])
+            index = int(nodes[index, _PARENT])
+        strokes = []
+        for kind, group in groupby(reversed(line), lambda node: int(node[_KIND])):
+            run = np.array(list(group))
+            start, rates = (
+                tuple(nodes[int(run[0, _PARENT]), :3].tolist()),
+                tuple(kinds[kind].tolist()),
+            )
+            strokes.append(Stroke(start, rates, float(run[:, _LENGTH].sum()), self._lever))
+        if _is_at_target(self._passage, x, y) and (turn := _last_turn(self._passage, heading)):
+            rates = 0.0, 0.0, math.copysign(1 / self._lever, turn)
+            strokes.append(Stroke((x, y, heading), rates, abs(turn) * self._lever, self._lever))
+        return strokes
+
+
+def _kinds(limits: Limits, radii: tuple[float, ...]) -> list[Triple]:
+    ways = (1.0, -1.0) if limits.reverse else (1.0,)
+    if limits.side:
+        moves = [(way, side, 0.0) for way in (0.0, *ways) for side in (0.0, 1.0, -1.0)][1:]
+    else:
+        curvatures = 0.0, *(side / radius for radius in radii for side in (1, -1))
+        moves = [(way, 0.0, curvature) for way in ways for curvature in curvatures]
+    return [*moves, (0.0, 0.0, 1.0), (0.0, 0.0, -1.0)]
+
+
+@step
+def _is_at_target(passage: Passage, x: float, y: float) -> bool:
+    return math.hypot(x - passage.target[0], y - passage.target[1]) <= passage.tolerance
+
+
+@step
+def _last_turn(passage: Passage, heading: float) -> float:
+    """The least turn into the tolerance of the target's heading."""
+    if math.isnan(passage.target[2]):
+        return 0.0
+    off = (passage.target[2] - heading + math.pi) % math.tau - math.pi
+    return math.copysign(max(abs(off) - passage.heading_tolerance, 0.0), off)
+
+
+@step
+def _ends(passage: Passage, pose: Triple, floor: float) -> bool:
+    x, y, heading = pose
+    if _is_at_target(passage, x, y):
+        turn = _last_turn(passage, heading)
+        if abs(turn) <= _TURN / 2:
+            return body_gap(passage.walls, passage.body, x, y, heading + turn, floor) >= floor
+    roomy = sample(passage.walls.distance, x, y) >= passage.turning_room
+    return roomy and sample(passage.cost_to_go, x, y) < passage.beyond
+
+
+@step
+def _step(passage: Passage, work: _Work, node: Array, kind: int) -> tuple[Triple, float, int]:
+    """The pose after one step from `node`, its length, and the size of the cell that it claims."""
+    pose, cell = (node[0], node[1], node[2]), passage.exposure.cell
+    rates = (work.kinds[kind, 0], work.kinds[kind, 1], work.kinds[kind, 2])
+    dx, dy = passage.target[0] - pose[0], passage.target[1] - pose[1]
+    spare = min(node[_GAP] - passage.floor, math.hypot(dx, dy) / 4)
+    size = 1 if spare < _FINE else 2 if spare < _COARSE else 4
+    length = 1.5 * size * cell  # so that it leaves its cell
+    if rates[2] == 0.0:  # it stops abreast of the target
+        cos, sin = math.cos(pose[2]), math.sin(pose[2])
+        abreast = rates[0] * (cos * dx + sin * dy) + rates[1] * (cos * dy - sin * dx)
+        length = abreast if CELL / 10 < abreast < length and size == 1 else length
+    elif kind < work.common:
+        turn = math.copysign(size * _TURN, rates[2])
+        heading = passage.axis + _TURN * math.floor((pose[2] + turn - passage.axis) / _TURN + 0.5)
+        length = (heading - pose[2]) / rates[2]
+    return along(pose, rates, length), length, size
+
+
+@step
+def _cell(passage: Passage, pose: Triple, size: int) -> tuple[int, int, int]:
+    """The row, the column and the bit; no bit where the body would reach off the grid."""
+    grid = passage.exposure
+    i = size * int(math.floor((pose[0] - grid.x) / (size * grid.cell) + 0.5))
+    j = size * int(math.floor((pose[1] - grid.y) / (size * grid.cell) + 0.5))
+    k = size * int(math.floor((pose[2] - passage.axis) / (size * _TURN) + 0.5))
+    rim, (rows, columns) = passage.turning_room / grid.cell + size, grid.values.shape
+    if not (rim < i < rows - rim and rim < j < columns - rim):
+        return 0, 0, 0
+    return i, j, 1 << k % _HEADINGS
+
+
+@step
+def _cost(
+    passage: Passage, work: _Work, node: Array, kind: int, pose: Triple, length: float
+) -> float:
+    rate = 1.0 + _ZONE_COST * sample(passage.exposure, pose[0], pose[1])
+    rate += _REVERSING * (work.kinds[kind, 0] < 0.0)
+    return node[_COST] + rate * length + _NEW_STROKE * (node[_KIND] != kind)
+
+
+@step
+def _offer(passage: Passage, work: _Work, index: int, is_new: bool) -> None:
+    """Queue the steps from a node. The first stroke goes on through cells that are taken."""
+    node = work.nodes[index]
+    for kind in range(len(work.kinds)):
+        opens = index == 0 or (node[_OPENING] > 0.0 and node[_KIND] == kind and kind >= work.common)
+        if opens or (is_new and kind < work.common):
+            pose, length, size = _step(passage, work, node, kind)
+            i, j, bit = _cell(passage, pose, size)
+            if bit and (
+                opens or not work.taken[i, j] & bit or _is_at_target(passage, pose[0], pose[1])
+            ):
+                to_go = _GREED * passage.speed * sample(passage.cost_to_go, pose[0], pose[1])
+                key, item = (
+                    _cost(passage, work, node, kind, pose, length) + to_go,
+                    index << _KIND_BITS | kind,
+                )
+                work.counts[_HEAP] = push(work.keys, work.items, work.counts[_HEAP], key, item)
+
+
+@step
+def _take(passage: Passage, work: _Work, index: int, kind: int) -> None:
+    """Add the node that a step leads to, if the body fits all the way."""
+    node, path, made = work.nodes[index], work.path, work.counts[_POSES]
+    pose, length, size = _step(passage, work, node, kind)
+    i, j, bit = _cell(passage, pose, size)
+    is_new = not work.taken[i, j] & bit
+    if not (is_new or kind >= work.common or _is_at_target(passage, pose[0], pose[1])):
+        return
+    opening = index == 0 or (node[_OPENING] > 0.0 and node[_KIND] == kind)
+    floor = passage.opening_floor if opening else min(passage.floor, node[_GAP])
+    for column in range(3):
+        path[0, column], path[1, column] = node[column], pose[column]
+    gap = body_gap(passage.walls, passage.body, pose[0], pose[1], pose[2], passage.floor + _COARSE)
+    if gap < floor or not path_fits(passage.walls, passage.body, path, 1, floor):
+        return
+    nearness = _NEARNESS * min(max(1.0 - (gap - passage.floor) / _FINE, 0.0), 1.0) ** 2
+    child = work.nodes[made]
+    child[0], child[1], child[2] = pose
+    child[_COST] = _cost(passage, work, node, kind, pose, length) + nearness * length
+    child[_GAP], child[_PARENT], child[_KIND] = gap, index, kind
+    child[_LENGTH], child[_OPENING] = length, opening
+    work.counts[_POSES] += 1
+    work.taken[i, j] |= bit
+    if _ends(passage, pose, floor):
+        work.counts[_FOUND] = made
+    else:
+        _offer(passage, work, made, is_new)
+
+
+@kernel
+def _search(passage: Passage, work: _Work, steps: int) -> bool:
+    """Whether the search has ended."""
+    counts = work.counts
+    if not counts[_POSES]:
+        counts[_POSES], work.nodes[0, _GAP] = 1, passage.opening_floor
+        _offer(passage, work, counts[_HEAP], counts[_HEAP] == 0)
+    for _ in range(steps):
+        full = counts[_POSES] == len(work.nodes) or counts[_HEAP] + len(work.kinds) > len(work.keys)
+        if full or counts[_FOUND] >= 0 or not counts[_HEAP]:
+            return True
+        item = work.items[0]
+        counts[_HEAP] = pop(work.keys, work.items, counts[_HEAP])
+        _take(passage, work, item >> _KIND_BITS, item & (1 << _KIND_BITS) - 1)
+    return False
