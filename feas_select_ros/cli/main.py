@@ -28,6 +28,7 @@ COMMANDS = {
     "sim": "run scenarios through the same control law without ROS",
     "study": "reproduce the paper's simulations, and compare methods and presets",
     "cross": "drive across a Nav2 map and its keepout mask, between random places",
+    "reach": "drive to random goals in tight places, with a round, a square and a long body",
     "barn": "drive the worlds of BARN or DynaBARN by lidar alone",
     "crowd": "cross a recorded crowd by lidar alone",
     "compile": "compile ahead of time, so that the nodes start at once",

@@ -38,6 +38,9 @@ class BaseParameters:
     min_speed: float = setting(0.0, "", "Less on a linear axis counts as zero.", unit="m/s")
     min_turn_rate: float = setting(0.0, "", "The same for the turn rate.", unit="rad/s")
     pose_noise: float = setting(0.0, "", "Standard deviation of odometry's x and y.", unit="m")
+    pose_jump: float = setting(
+        0.0, "", "Every 2 s, odometry's pose jumps this far from the truth, or back.", unit="m"
+    )
     heading_noise: float = setting(0.0, "", "The same for its heading.", unit="rad")
     velocity_noise: float = setting(0.0, "", "The same for each part of its velocity.")
     velocity: str = setting(

@@ -56,12 +56,14 @@ class Scenario:
     lidar: LidarParameters | None = None
     via: tuple[tuple[float, float], ...] = ()  # the points of a route, before its last: the goal
     speed_maps: tuple[Map, ...] = ()
+    heading: float | None = None  # to have at the goal
 
     def errand(self, stamp: int, frame: str) -> Goal | Route | None:
         """The goal or the route, as it is sent to the robot."""
         if self.goal is None:
             return None
-        goals = tuple(Goal(stamp, frame, point) for point in (*self.via, self.goal))
+        last = Goal(stamp, frame, self.goal, self.heading)
+        goals = *(Goal(stamp, frame, point) for point in self.via), last
         return Route(goals) if self.via else goals[0]
 
     @property

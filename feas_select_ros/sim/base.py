@@ -17,6 +17,7 @@ from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.scenarios.base import BaseParameters
 
 FINE_STEP = 0.01  # [s] of integration, while the twist changes
+_JUMP_PERIOD = 2.0  # [s]
 _INSTANT = 1e-9  # [s] less than this is rounding
 
 
@@ -36,6 +37,7 @@ class Base:
         self.pose, self.twist = pose, Twist()
         self._target = Twist()
         self._time = 0.0
+        self._bearing: float | None = None  # of the jump that odometry is off by
         self._pending: deque[tuple[float, Twist]] = deque()  # when each command takes effect
         linear, turn = parameters.max_acceleration, parameters.max_turn_acceleration
         self._accelerations = (linear, linear, turn)
@@ -83,11 +85,24 @@ class Base:
         if own.pose_noise or own.heading_noise:
             spread = (own.pose_noise, own.pose_noise, own.heading_noise)
             pose = Pose(*self._noise.normal(pose, spread).tolist())
+        if own.pose_jump:
+            pose = self._jumped(pose)
         if own.velocity_noise:
             spread_of_twist = own.velocity_noise * (np.array(self._limits) > 0)
             twist = Twist(*self._noise.normal(twist, spread_of_twist).tolist())
         velocity = {"measured": twist, "missing": None, "zero": Twist()}[own.velocity]
         return Odometry(stamp, frame, pose, velocity)
+
+    def _jumped(self, pose: Pose) -> Pose:
+        if int(self._time / _JUMP_PERIOD + _INSTANT) % 2 == 0:
+            self._bearing = None
+            return pose
+        if self._bearing is None:
+            self._bearing = self._noise.uniform(0.0, math.tau)
+        dx, dy = self.parameters.pose_jump * np.array(
+            [np.cos(self._bearing), np.sin(self._bearing)]
+        )
+        return Pose(pose.x + float(dx), pose.y + float(dy), pose.heading)
 
     def _take_due_commands(self) -> None:
         while self._pending and self._pending[0][0] <= self._time + _INSTANT:

@@ -59,7 +59,7 @@ class Site:
         reach = np.hypot(*footprint_vertices(settings.footprint).T).max(initial=0.0)
         room = (reach or settings.robot_radius) + settings.safety_margin + _ROOM
         self._room = room / self._grid.resolution
-        self._clearance = _clearance(self._blocked)
+        self._clearance = clearance(self._blocked)
         parts, count = ndimage.label(self._clearance > self._room)
         if not count:
             raise ValueError(f"{walls}: there is no free place {2 * room:.2f} m wide; {_SMALLER}")
@@ -98,7 +98,7 @@ class Site:
             if (barrier := self._barrier(start, goal, gate)) is None:
                 return None
             maps.append(grid_map(BARRIER, barrier, MapOptions(weight=1 / _GATE_SHARE)))
-        (x, y), target = _position(self._grid, np.array([start, goal])).tolist()
+        (x, y), target = position(self._grid, np.array([start, goal])).tolist()
         pose = Pose(x, y, rng.uniform(-math.pi, math.pi))
         return Scenario("", pose, tuple(target), maps=tuple(maps))
 
@@ -113,19 +113,19 @@ class Site:
         offsets = np.abs(np.indices(self._blocked.shape) - gate[:, None, None])
         band = offsets[along] < half
         light = band & (offsets[1 - along] < gate_half)
-        parts = ndimage.label(_clearance(self._blocked | (band & ~light)) > self._room)[0]
+        parts = ndimage.label(clearance(self._blocked | (band & ~light)) > self._room)[0]
         if not parts[(*start,)] == parts[(*goal,)] == parts[(*gate,)] != 0:
             return None
         cells = np.select([light, band], [_GATE_SHARE * OCCUPIED, OCCUPIED]).astype(np.int8)
         return replace(self._grid, cells=cells)
 
 
-def _clearance(blocked: Array) -> Array:
+def clearance(blocked: Array) -> Array:
     """In cells, to the nearest blocked one or to the map's edge."""
     return np.asarray(ndimage.distance_transform_edt(np.pad(~blocked, 1))[1:-1, 1:-1] - 0.5)
 
 
-def _position(grid: Grid, cells: Array) -> Array:
+def position(grid: Grid, cells: Array) -> Array:
     """The middles (..., 2) of cells that are given as (row, column)."""
     cos, sin = math.cos(grid.origin.heading), math.sin(grid.origin.heading)
     to_frame = grid.resolution * np.array([[-sin, cos], [cos, sin]])
@@ -133,8 +133,8 @@ def _position(grid: Grid, cells: Array) -> Array:
 
 
 def _resampled(mask: Grid, onto: Grid) -> Array:
-    corner, *steps = _position(onto, np.array([[0, 0], [1, 0], [0, 1]]))
-    own_corner, *own_steps = _position(mask, np.array([[0, 0], [1, 0], [0, 1]]))
+    corner, *steps = position(onto, np.array([[0, 0], [1, 0], [0, 1]]))
+    own_corner, *own_steps = position(mask, np.array([[0, 0], [1, 0], [0, 1]]))
     to_cells = np.linalg.inv((own_steps - own_corner).T)
     matrix, offset = to_cells @ (steps - corner).T, to_cells @ (corner - own_corner)
     shape = onto.cells.shape
