@@ -2,6 +2,7 @@
 
 In one scan, such a sector looks like open space. The difference shows once the robot moves: the
 end of a wall stays in its place, while the edge of a mask keeps its bearing and slides along it.
+So does the edge of someone who walks beside the robot, but they do not stay where they were.
 """
 
 from __future__ import annotations
@@ -11,15 +12,25 @@ import math
 import numpy as np
 
 from feas_select_ros.core.zones import Array
-from feas_select_ros.obstacles.scans.sweep import RETURN, UNSEEN, WIDEST_GAP, Beams, Sweep
+from feas_select_ros.obstacles.scans.sweep import (
+    RANGE_NOISE,
+    RETURN,
+    UNSEEN,
+    WIDEST_GAP,
+    Beams,
+    Sweep,
+)
 
 _DIRECTIONS = 360  # in the body frame, from straight ahead
 _SPACING = math.tau / _DIRECTIONS
 _SLID = math.radians(4)  # as seen from the sensor; a wall's end is known to two beams or so
+_LEAST_WAY = 0.08  # [m] along the wall, for a mover to have left its place by more than noise
+_DRIFT = 0.15  # of that way, by which odometry may have moved the wall
 _ASLANT = 1.3  # the tangent of the incidence beyond which a wall may simply stop echoing
 _STRAY = 3  # directions at a mask's edges that may echo after all
 
 _Edge = tuple[int, int]  # a direction that has echoed, and the side on which the silence lies
+_Anchor = tuple[complex, Beams]  # where an edge first met what it is on now, and in which sweep
 
 
 class MaskFinder:
@@ -27,7 +38,7 @@ class MaskFinder:
 
     def __init__(self) -> None:
         self._echoed, self._masked = np.zeros(_DIRECTIONS, bool), np.zeros(_DIRECTIONS, bool)
-        self._anchors: dict[_Edge, complex] = {}  # where each edge first met what it is on now
+        self._anchors: dict[_Edge, _Anchor] = {}
 
     def hide(self, sweep: Sweep, beams: Beams) -> bool:
         """Mark the masked beams as unseen. True if this sweep has revealed a mask."""
@@ -54,7 +65,7 @@ class MaskFinder:
         return bool(self._masked.sum() > known)
 
     def _has_slid(
-        self, beams: Beams, i: int, edge: _Edge, steepest: float, old: dict[_Edge, complex]
+        self, beams: Beams, i: int, edge: _Edge, steepest: float, old: dict[_Edge, _Anchor]
     ) -> bool:
         """Whether the edge at beam i has stayed on a surface, and has moved along it."""
         spacing = abs(beams.increment)
@@ -68,8 +79,25 @@ class MaskFinder:
             return False
         sensor = complex(beams.x, beams.y)
         ray = np.exp(1j * (beams.first + beams.increment * met[0]))
-        self._anchors[edge] = anchor = old.get(edge, sensor + reach * ray)
-        return bool(abs(np.angle((anchor - sensor) / ray)) > max(_SLID, 3 * spacing))
+        place = sensor + reach * ray
+        anchor, then = self._anchors[edge] = old.get(edge, (place, beams))
+        turned, way = abs(np.angle((anchor - sensor) / ray)), abs(place - anchor)
+        if turned <= max(_SLID, 3 * spacing) or way < _LEAST_WAY:
+            return False
+        # A wall is in both sweeps at one of the two places. A mover has taken its edge along.
+        if min(_off_surface(beams, anchor), _off_surface(then, place)) < RANGE_NOISE + _DRIFT * way:
+            return True
+        self._anchors[edge] = place, beams
+        return False
+
+
+def _off_surface(beams: Beams, point: complex) -> float:
+    """How far a point is from the sweep's returns, or the lines that join those of next beams."""
+    rays = np.exp(1j * (beams.first + beams.increment * np.arange(len(beams.kind))))
+    ends, returns = complex(beams.x, beams.y) + beams.reach * rays - point, beams.kind == RETURN
+    joined = returns & np.roll(returns, 1)
+    start, side = ends[joined], (np.roll(ends, 1) - ends)[joined]
+    return float(np.abs(start + side * np.clip((-start / side).real, 0, 1)).min(initial=math.inf))
 
 
 def _silent_runs(silent: Array, spacing: float) -> list[Array]:
