@@ -121,7 +121,9 @@ def test_nor_with_a_tracker_that_takes_everything_for_one_mover_far_away(monkeyp
     ghost = make_zones([30], [30], [0.2], vx=[1], vy=[0], hard=[True])
 
     def label_all(self, sensor, beams, time):
-        return np.ones(len(beams.reach)), update(self, sensor, beams, time)[1]
+        labels, moved_on = update(self, sensor, beams, time)
+        labels[:, 0] = 1
+        return labels, moved_on
 
     monkeypatch.setattr(Tracker, "update", label_all)
     monkeypatch.setattr(Tracker, "movers", lambda *_: Movers(ghost, np.ones(1)))

@@ -8,6 +8,7 @@ from scan_makers import FRONT, FULL, Rig, cast, post, wall
 
 from feas_select_ros.core.geometry import distances
 from feas_select_ros.core.scan_settings import Mount
+from feas_select_ros.obstacles.scans.sweep import UNSEEN
 
 ROOM = [wall(-7, -6, 7, -6), wall(7, -6, 7, 6), wall(7, 6, -7, 6), wall(-7, 6, -7, -6)]
 COARSE = np.linspace(-math.pi, math.pi, 230, endpoint=False)
@@ -105,11 +106,16 @@ def test_what_stands_is_never_a_mover(name, lidar):
         assert not len(view.movers) and not len(view.returns) and len(view.near)
 
 
-def test_a_jump_of_odometry_sets_nothing_moving():
+def boxes():
+    places = 2.5 * np.exp(1j * np.linspace(0, math.tau, 12, endpoint=False))
+    return [side for at in places for side in post(at.real, at.imag, 0.4, 4)]
+
+
+@pytest.mark.parametrize("world", [[*ROOM, *post(2, 1, 0.2), *post(-1, 2, 0.3)], boxes()])
+def test_a_jump_of_odometry_sets_nothing_moving(world):
     def jumping(t):
         return (0.15 * np.clip(10 * t - 20, 0, 4), 0, 0.05 * np.clip(10 * t - 20, 0, 4))
 
-    world = [*ROOM, *post(2, 1, 0.2), *post(-1, 2, 0.3)]
     assert not any(len(view.movers) for _, view in watch(lambda t: world, 5, odometry=jumping))
 
 
@@ -216,8 +222,8 @@ def test_a_walker_is_followed_through_the_place_where_someone_had_stood():
 
 
 def test_someone_who_has_long_stood_is_a_mover_within_their_first_step():
-    *_, (_, view) = watch(lambda t: ROOM + post(2 - 0.5 * max(t - 2, 0), 0, 0.2), 2.5)
-    assert view.movers.velocity.tolist() == [pytest.approx([-0.5, 0], abs=0.15)]
+    *_, (_, view) = watch(lambda t: ROOM + post(2 + 0.5 * max(t - 2, 0), 0, 0.2), 2.5)
+    assert view.movers.velocity.tolist() == [pytest.approx([0.5, 0], abs=0.15)]
 
 
 def test_a_walker_who_was_long_hidden_is_recognised():
@@ -236,10 +242,69 @@ def test_but_a_post_of_their_size_is_not_taken_for_them():
 
 
 def test_an_abrupt_turn_is_followed_within_two_scans():
-    *_, (_, view) = watch(lambda t: ROOM + cylinder(2 + 0.1 * abs(t - 1.5) * (6 + 8j), 0, 0), 1.8)
-    assert view.movers.velocity.tolist() == [pytest.approx([0.6, 0.8], abs=0.2)]
+    *_, (_, view) = watch(lambda t: ROOM + cylinder(2 - 1j + 2j * abs(t - 1.55), 0, 0), 1.8)
+    assert view.movers.velocity.tolist() == [pytest.approx([0, 2], abs=0.25)]
 
 
 def test_a_mover_keeps_its_size_at_arms_length():
     *_, (_, view) = watch(lambda t: ROOM + cylinder(0.75 + (t - 2) * 1j, 0, 0), 2.3)
-    assert view.movers.radius == pytest.approx([0.5], abs=0.02)
+    assert view.movers.radius == pytest.approx([0.5], abs=0.01)
+
+
+@pytest.mark.parametrize("velocity", [-1.2, 1j, -0.6 - 0.6j])
+def test_legs_that_meet_one_beam_each_are_a_mover_within_a_second(velocity):
+    def world(t):
+        return ROOM + legs(5.5 + velocity * (t - 1), velocity, t) * (t > 0.5)
+
+    *_, (t, view) = watch(world, 1.7, angles=COARSE, every=2)
+    assert gap(view.movers, 5.5 + velocity * (t - 1)) < 0.15
+
+
+def test_a_wheel_that_slips_in_a_turn_and_back_sets_nothing_moving():
+    def swerving(t):
+        return 0, 0, max(0.6 - 2 * abs(t - 2.6), 0)
+
+    def slipping(t):
+        return 0, 0, swerving(t)[2] + 0.25 * np.clip(t - 2.3, 0, 0.6)
+
+    world = post(2, 0, 0.2) + post(0, 2, 0.3, 4)
+    views = watch(lambda t: world, 4.5, swerving, odometry=slipping, range_max=10)
+    assert not any(len(view.movers) for _, view in views)
+
+
+@pytest.mark.parametrize(("shape", "pole", "when"), [(body, 1.2, 2.05), (cart, 1.1, 1.85)])
+def test_a_post_that_a_mover_brushes_as_it_leaves_the_view_is_not_forgotten(shape, pole, when):
+    """The robot turns away just as the two are one outline, and the mover goes on in view."""
+
+    def world(t):
+        return ROOM + post(pole, 0, 0.03) + shape(1.5 + (t - 2) * 1j, 1j, t)
+
+    def turning(t):
+        return 0, 0, math.pi / 2 - 0.1 + 0.2 * (t > when)
+
+    *_, (_, view) = watch(world, 3.5, turning, angles=FRONT)
+    assert len(view.movers) == 1
+    assert min(gap(view.near, pole), gap(view.returns, pole)) < 0.04
+
+
+@pytest.mark.parametrize(("shape", "lane"), [(body, 0.99), (legs, 0.93), (cart, 1.12)])
+def test_nor_is_one_that_a_mover_brushes_as_it_enters_the_blind_range(shape, lane):
+    rig = Rig(robot_radius=0.05)
+    for k in range(40):
+        pose = min(0.03 * k, 0.6), 0, 0
+        world = ROOM[:1] + post(0.73, 0, 0.03) + shape(lane + (k / 10 - 1.8) * 1j, 1j, k / 10)
+        ranges = cast(world, pose, FULL)
+        rig.put(np.where(ranges < 0.15, np.inf, ranges), range_max=10)
+        view = rig.tick(pose)
+    assert len(view.movers) == 1
+    assert min(gap(view.near, 0.7), gap(view.returns, 0.7)) < 0.03
+
+
+@pytest.mark.parametrize("side", [0.8j, -0.5 + 1j, 1 - 0.6j])
+def test_someone_who_keeps_beside_the_robot_in_the_open_is_no_edge_of_a_mask(side):
+    rig = Rig()
+    for k in range(25):
+        x = 0.08 * k
+        rig.see(post(x + side.real, side.imag, 0.2), (x, 0, 0), range_max=10)
+    (history,) = rig.source._seen._histories.values()
+    assert not (history.latest[-1].kind == UNSEEN).any()

@@ -20,14 +20,15 @@ from feas_select_ros.obstacles.scans.sweep import (
     bearing,
     has_passed,
     is_in_view,
+    meets,
     short_of,
 )
 
 MOST_POINTS = 50_000  # beyond this, those farthest from the robot go
-# A point's place and heights; the key of its track, or 0; when, and from how far, it was seen;
-# since when it has been missed; and whether the present sweep is blind to it.
-_COLUMNS = 9
-_X, _Y, _LOW, _HIGH, _TRACK, _SEEN, _SEEN_FROM, _MISSED_SINCE, _TOO_NEAR = range(_COLUMNS)
+# A point's place and heights; the keys of its track and its body, or 0; when, and from how far, it
+# was seen; since when it has been missed; and whether the present sweep is blind to it.
+_COLUMNS = 10
+_X, _Y, _LOW, _HIGH, _TRACK, _BODY, _SEEN, _SEEN_FROM, _MISSED_SINCE, _TOO_NEAR = range(_COLUMNS)
 _BEAM_WIDTH = 0.015  # [m] a beam speaks for points this far to its side, or ...
 _BEAM_ANGLE = math.radians(1.0)  # ... this far off its direction
 _FADING = 3.0  # [s] under beams that may have missed it, until a point is given up
@@ -64,10 +65,10 @@ class PointMemory:
             self._rows = np.concatenate([self.points, np.empty((needed, _COLUMNS))])
         self._count = _update(self._rows, self._count, beams, points, time)
 
-    def forget(self, tracks: Array, time: float) -> None:
-        """Drop all but the latest points of the tracks with these rising keys."""
-        if len(tracks):
-            self._count = _forget(self.points, tracks, time - _LATEST)
+    def forget(self, bodies: Array, time: float) -> None:
+        """Drop all but the latest points of the bodies with these rising keys."""
+        if len(bodies):
+            self._count = _forget(self.points, bodies, time - _LATEST)
 
     def split(self, tracks: Array) -> tuple[Array, Array]:
         """The places of the points that are not of the tracks with these rising keys, and are."""
@@ -108,12 +109,12 @@ def _is_among(key: float, keys: Array) -> bool:
 
 
 @kernel
-def _forget(rows: Array, tracks: Array, before: float) -> int:
+def _forget(rows: Array, bodies: Array, before: float) -> int:
     kept = 0
     for k in range(len(rows)):
         # A point in the blind range counts as just seen, though it is none of the latest returns.
         old = rows[k, _SEEN] < before or rows[k, _TOO_NEAR]
-        if not (old and _is_among(rows[k, _TRACK], tracks)):
+        if not (old and _is_among(rows[k, _BODY], bodies)):
             for column in range(_COLUMNS):
                 rows[kept, column] = rows[k, column]
             kept += 1
@@ -155,11 +156,6 @@ def _shade(rows: Array, beams: Beams, time: float) -> None:
 
 
 @inlined
-def _meets(beams: Beams, i: int, distance: float) -> bool:
-    return bool(i >= 0 and beams.kind[i] == RETURN and abs(beams.reach[i] - distance) < RANGE_NOISE)
-
-
-@inlined
 def _is_in_range(beams: Beams, i: int, distance: float, seen_from: float) -> bool:
     """Whether beam i got as far as a point, and could have measured it."""
     if distance < beams.range_min - RANGE_NOISE:
@@ -180,7 +176,7 @@ def _stays(rows: Array, k: int, beams: Beams, time: float) -> bool:
         return True
     if beams.kind[i] == RETURN:
         rows[k, _MISSED_SINCE] = math.inf
-    if rows[k, _TOO_NEAR] and not (_meets(beams, i, distance) and _meets(beams, other, distance)):
+    if rows[k, _TOO_NEAR] and not (meets(beams, i, distance) and meets(beams, other, distance)):
         return True
     if not _is_in_range(beams, i, distance, rows[k, _SEEN_FROM]):
         return True
@@ -208,7 +204,7 @@ def _update(rows: Array, count: int, beams: Beams, points: Array, time: float) -
                 rows[kept, column] = rows[k, column]
             kept += 1
     for k in range(len(points)):
-        for column in range(_TRACK + 1):
+        for column in range(_BODY + 1):
             rows[kept + k, column] = points[k, column]
         x, y = points[k, _X] - beams.x, points[k, _Y] - beams.y
         rows[kept + k, _SEEN], rows[kept + k, _SEEN_FROM] = time, math.sqrt(x * x + y * y)

@@ -64,12 +64,12 @@ def _drop_own(
 
 
 def believed_points(beams: Beams, earlier: list[Beams], labels: Array) -> Array:
-    """The obstacles in `beams`, as rows of x, y, least and greatest height, and their beam's label.
+    """The obstacles in `beams`, as rows of x, y, least and greatest height, and two `labels`.
 
     A lone return counts once one of the sensor's last two sweeps, `earlier`, had one there too.
     A sensor's first sweep is believed whole.
     """
-    points = np.empty((len(beams.reach), 5))
+    points = np.empty((len(beams.reach), 6))
     last, before = (earlier[-1], earlier[0]) if earlier else (beams, beams)
     return points[: _believed(beams, last, before, labels, points)]
 
@@ -128,7 +128,7 @@ def _believed(beams: Beams, last: Beams, before: Beams, labels: Array, points: A
                 points[count, 0], points[count, 1] = kept_x, kept_y = x, y
                 points[count, 2] = beams.vertical[i, 0] if len(beams.vertical) else beams.z
                 points[count, 3] = beams.vertical[i, 1] if len(beams.vertical) else beams.z
-                points[count, 4] = labels[i]
+                points[count, 4], points[count, 5] = labels[i, 0], labels[i, 1]
                 count += 1
         cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
     return count

@@ -152,12 +152,12 @@ class _Surroundings:
             self._space.forget()
         self._memory.shade(beams, self._time)
         # From here on, `beams` claims no more than the sensor really knows.
-        tracks = np.zeros(len(beams.reach))
+        labels = np.zeros((len(beams.reach), 2))
         if self._tracker:
             taken = seconds(stamp - self._start) + sweep.duration / 2
-            tracks, moved_on = self._tracker.update(sensor, beams, taken)
+            labels, moved_on = self._tracker.update(sensor, beams, taken)
             self._memory.forget(moved_on, self._time)
-        self._memory.update(beams, believed_points(beams, history.latest, tracks), self._time)
+        self._memory.update(beams, believed_points(beams, history.latest, labels), self._time)
         self._space.add(sensor, beams, sweep.origin, pose, self._time)
         history.latest = [*history.latest[-1:], beams]
         self._changed, self._near_radius = True, -math.inf

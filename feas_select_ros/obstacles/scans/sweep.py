@@ -96,6 +96,11 @@ def has_passed(beams: Beams, i: int, distance: float) -> bool:
 
 
 @inlined
+def meets(beams: Beams, i: int, distance: float) -> bool:
+    return bool(i >= 0 and beams.kind[i] == RETURN and abs(beams.reach[i] - distance) < RANGE_NOISE)
+
+
+@inlined
 def is_in_view(beams: Beams, i: int, low: float, high: float, distance: float) -> bool:
     """Whether beam i would have met a thing between these heights, at this distance."""
     low, high = low - beams.z, high - beams.z

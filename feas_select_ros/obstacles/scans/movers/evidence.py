@@ -1,7 +1,6 @@
 """Proof that a thing moves.
 
-It is where beams lately passed, beams pass where it was, or all of
-it is in view and has shifted.
+It is where beams lately passed, beams pass where it was, or it is a disc whose centre has shifted.
 
 A wall that slides into view behind a corner gives none, nor does a smooth corridor. The beams must
 pass with room to spare, and the more so the farther the robot has gone and turned meanwhile, so
@@ -11,8 +10,9 @@ that drifting odometry gives none either.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from feas_select_ros.core.compiled import kernel, step
+from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.zones import Array
 from feas_select_ros.obstacles.scans.movers.outlines import Record, Returns
 from feas_select_ros.obstacles.scans.movers.shapes import is_whole
@@ -24,6 +24,7 @@ from feas_select_ros.obstacles.scans.sweep import (
     bearing,
     has_passed,
     is_in_view,
+    meets,
 )
 
 _ROOM = 0.07  # [m] to spare, for a robot that stands
@@ -36,8 +37,20 @@ _WALL_STRIDE = 4  # from one return of a wall that is tried, to the next
 _SLIPPED = 0.1  # of those
 _DARK = 0.5  # the worth of beams with no echo, where a dark thing gives the same
 _THIN = 0.34  # that of each beam which meets a thing, since a thin one may slip between two
+_SWEPT = 0.5  # [m/s] at which the error of a turn may shift a place, for it still to be known
 _PLAIN = 5  # returns, which show a thing's shape
 _MARK_LIFE = 1.5  # [s]
+_WITNESS = 1.0  # [s] after it last stood, for which a thing can show that odometry has slipped
+_UPSET = 0.3  # of such things
+
+
+class Sighting(NamedTuple):
+    """A sweep, and when it was taken."""
+
+    beams: Beams
+    time: float  # [s]
+    turned: float  # [rad] by its sensor so far, either way: turning back undoes no slip
+    turn_rate: float  # [rad/s] since the sweep before
 
 
 @step
@@ -71,10 +84,9 @@ def _emptiness(
 
 
 @step
-def _slack(turned: float, elapsed: float) -> float:
-    """How far a bearing may be off between two sweeps [rad]."""
-    turned = abs(turned - math.tau * math.floor(turned / math.tau + 0.5))
-    return _TURN_ERROR * turned + _YAW_DRIFT * abs(elapsed)
+def _slack(now: Sighting, turned: float, time: float) -> float:
+    """How far a bearing may be off since an earlier sweep [rad]."""
+    return _TURN_ERROR * (now.turned - turned) + _YAW_DRIFT * abs(now.time - time)
 
 
 @step
@@ -100,6 +112,13 @@ def is_plain(outline: Record) -> bool:
 
 
 @step
+def _is_still_there(beams: Beams, track: Record) -> bool:
+    """Whether the track's mark still gives a return."""
+    x, y = track["mark_x"] - beams.x, track["mark_y"] - beams.y
+    return meets(beams, beams_at(beams, bearing(x, y))[0], math.hypot(x, y))
+
+
+@step
 def _has_rolled(beams: Beams, outline: Record, track: Record, travel: float, slack: float) -> bool:
     """A disc looks alike from all sides: its centre shifts only if it moves, or odometry errs."""
     x, y = outline["x"] - beams.x, outline["y"] - beams.y
@@ -107,91 +126,105 @@ def _has_rolled(beams: Beams, outline: Record, track: Record, travel: float, sla
     distance, resized = math.hypot(x, y), abs(outline["radius"] - track["mark_radius"])
     error = _ROOM + _TRAVEL_ERROR * travel + _RANGE_ERROR * distance + 2 * resized
     along, across = (dx * x + dy * y) / distance, abs(dy * x - dx * y) / distance
-    return math.hypot(along, max(across - slack * distance - outline["spacing"], 0.0)) > error
+    shift = math.hypot(along, max(across - slack * distance - outline["spacing"], 0.0))
+    return shift > error and not _is_still_there(beams, track)
+
+
+@inlined
+def arrival(now: Sighting, returns: Returns, k: int, earlier: Sighting) -> float:
+    """How well the `earlier` beams show that the place of return k was empty, from 0 to 1."""
+    if returns.since[k] <= earlier.time:
+        return 0.0
+    travel = math.sqrt((returns.x - earlier.beams.x) ** 2 + (returns.y - earlier.beams.y) ** 2)
+    slack = _slack(now, earlier.turned, earlier.time)
+    low, high = _heights(now.beams, returns.beam[k])
+    x, y = returns.points[k, 0], returns.points[k, 1]
+    return _emptiness(earlier.beams, x, y, low, high, travel, slack)
 
 
 @kernel
 def find_arrivals(
-    beams: Beams,
-    returns: Returns,
-    outlines: Array,
-    earlier: Beams,
-    then: float,
-    time: float,
-    found: Array,
+    now: Sighting, returns: Returns, outlines: Array, earlier: Sighting, found: Array
 ) -> bool:
     """Raise `found` for each outline that is where the sensor's `earlier` beams passed.
 
     True if the walls are there too: then odometry has slipped, or the sensor has tilted.
     """
-    travel = math.hypot(beams.x - earlier.x, beams.y - earlier.y)
-    slack, walls, strayed, o = _slack(beams.first - earlier.first, time - then), 0, 0.0, 0
-    total, k = 0.0, 0
+    walls, strayed, total, k, o = 0, 0.0, 0.0, 0, 0
     while k < len(returns.beam):
-        arrived = 0.0
-        on_wall = o == len(outlines) or k < outlines[o]["first"]
-        if returns.since[k] > then or (not on_wall and outlines[o]["round"]):
-            low, high = _heights(beams, returns.beam[k])
-            x, y = returns.points[k, 0], returns.points[k, 1]
-            arrived = _emptiness(earlier, x, y, low, high, travel, slack)
-        if on_wall:
+        arrived = arrival(now, returns, k, earlier)
+        if o == len(outlines) or k < outlines[o]["first"]:
             walls, strayed, k = walls + 1, strayed + arrived, k + _WALL_STRIDE
             k = min(k, outlines[o]["first"]) if o < len(outlines) else k
         elif k < outlines[o]["last"]:
             stride = 1 + (outlines[o]["last"] - outlines[o]["first"]) // _SAMPLES
             total, k = total + arrived, min(k + stride, outlines[o]["last"])
         else:  # one return may be a stray, as between an edge and what lies behind it
-            found[o] = max(found[o], min((total + arrived) / 2, _worth(outlines[o])))
+            _add(found, o, min((total + arrived) / 2, _worth(outlines[o])), outlines[o])
             total, k, o = 0.0, k + 1, o + 1
     return strayed > max(_SLIPPED * walls, 2.0)
 
 
+@step
+def _add(found: Array, o: int, more: float, outline: Record) -> None:
+    """A thin thing seldom slips between the beams of two sweeps, so then it counts twice."""
+    found[o] = max(found[o], more, min(found[o] + more, 2 * _THIN * (more == _worth(outline))))
+
+
 @kernel
 def find_departures(
-    beams: Beams,
-    returns: Returns,
-    outlines: Array,
-    tracks: Array,
-    sensor: int,
-    time: float,
-    found: Array,
-) -> None:
+    now: Sighting, returns: Returns, outlines: Array, tracks: Array, sensor: int, found: Array
+) -> bool:
     """Raise `found` for each outline whose track has left its mark, and renew the marks.
 
-    A mover with no outline is missed, if the beams pass its centre.
+    A track with no outline is missed, if the beams pass its centre. True if much of what had
+    long stood gives evidence at once: the same fault as when walls do, where there are none.
     """
+    beams, standing, strayed = now.beams, 0, 0
     for track in tracks:
-        o, age = track["outline"], time - track["mark_time"]
-        if o < 0:
-            if track["number"] and track["mark_sensor"] == sensor:
-                x, y, low, high = track["x"], track["y"], track["mark_low"], track["mark_high"]
-                track["missed"] |= _emptiness(beams, x, y, low, high, 0.0, 0.0) > 0.0
-            continue
-        track["missed"] = False
-        outline, left = outlines[o], 0.0
-        k, rolled = (outline["first"] + outline["last"]) // 2, False
-        plain = outline["round"] or (is_plain(outline) and not outline["boxy"])
-        if age < _MARK_LIFE and track["mark_sensor"] == sensor:
-            travel = math.hypot(beams.x - track["mark_from_x"], beams.y - track["mark_from_y"])
-            slack = _slack(beams.first - track["mark_heading"], age)
-            track["mark_whole"] &= plain
-            if track["mark_whole"] and _has_rolled(beams, outline, track, travel, slack):
-                left, rolled = 1.0, outline["round"]
-            elif returns.since[k] > track["mark_time"] or outline["round"]:
-                x, y, low, high = (
-                    track["mark_x"],
-                    track["mark_y"],
-                    track["mark_low"],
-                    track["mark_high"],
-                )
-                left = _emptiness(beams, x, y, low, high, travel, slack)
-            found[o] = max(found[o], left * _worth(outline))
-        better = plain and not track["mark_whole"] and track["mark_sensor"] == sensor
-        if (left and (track["number"] or not rolled)) or better or age >= _MARK_LIFE:
-            track["mark_x"], track["mark_y"] = returns.points[k, 0], returns.points[k, 1]
-            track["mark_low"], track["mark_high"] = _heights(beams, returns.beam[k])
-            track["mark_centre_x"], track["mark_centre_y"] = outline["x"], outline["y"]
-            track["mark_radius"] = outline["radius"]
-            track["mark_from_x"], track["mark_from_y"] = beams.x, beams.y
-            track["mark_heading"], track["mark_time"] = beams.first, time
-            track["mark_sensor"], track["mark_whole"] = sensor, plain
+        o = track["outline"]
+        stood = now.time - track["stood"] < _WITNESS
+        if o >= 0:
+            track["missed"] = False
+            _follow_mark(now, returns, outlines, track, sensor, found)
+            distance = math.hypot(track["x"] - beams.x, track["y"] - beams.y)
+            if _worth(outlines[o]) < 1.0:  # thin: only its place tells it from one that flickers
+                found[o] *= _TURN_ERROR * now.turn_rate * distance < _SWEPT
+            elif outlines[o]["settled"]:
+                track["stood"] = now.time
+        elif (track["number"] or stood) and track["mark_sensor"] == sensor:
+            x, y, low, high = track["x"], track["y"], track["mark_low"], track["mark_high"]
+            track["missed"] |= _emptiness(beams, x, y, low, high, 0.0, 0.0) > 0.0
+        if stood and not (track["number"] or track["round"]):
+            standing += 1
+            strayed += found[o] == 1.0 if o >= 0 else track["missed"]
+    return strayed > max(_UPSET * standing, 2.0)
+
+
+@step
+def _follow_mark(
+    now: Sighting, returns: Returns, outlines: Array, track: Record, sensor: int, found: Array
+) -> None:
+    beams, outline, age = now.beams, outlines[track["outline"]], now.time - track["mark_time"]
+    k, left, rolled = (outline["first"] + outline["last"]) // 2, 0.0, False
+    plain = outline["round"] or (is_plain(outline) and not outline["boxy"])
+    if age < _MARK_LIFE and track["mark_sensor"] == sensor:
+        travel = math.hypot(beams.x - track["mark_from_x"], beams.y - track["mark_from_y"])
+        slack = _slack(now, track["mark_turned"], track["mark_time"])
+        track["mark_whole"] &= plain
+        if track["mark_whole"] and _has_rolled(beams, outline, track, travel, slack):
+            left, rolled = 1.0, outline["round"]
+        elif returns.since[k] > track["mark_time"]:
+            x, y = track["mark_x"], track["mark_y"]
+            left = _emptiness(beams, x, y, track["mark_low"], track["mark_high"], travel, slack)
+        _add(found, track["outline"], left * _worth(outline), outline)
+    better = plain and not track["mark_whole"] and track["mark_sensor"] == sensor
+    # Until it is a mover, a round thing keeps its mark: each step farther from it is more evidence.
+    if (left and (track["number"] or not rolled)) or better or age >= _MARK_LIFE:
+        track["mark_x"], track["mark_y"] = returns.points[k, 0], returns.points[k, 1]
+        track["mark_low"], track["mark_high"] = _heights(beams, returns.beam[k])
+        track["mark_centre_x"], track["mark_centre_y"] = outline["x"], outline["y"]
+        track["mark_from_x"], track["mark_from_y"] = beams.x, beams.y
+        track["mark_turned"], track["mark_time"] = now.turned, now.time
+        track["mark_radius"], track["mark_whole"] = outline["radius"], plain
+        track["mark_sensor"] = sensor

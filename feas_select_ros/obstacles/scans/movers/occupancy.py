@@ -2,7 +2,6 @@
 
 Clutter flickers: a chair's leg is met by one sweep and missed by the next, and so is a dark or a
 shiny surface. But it flickers in its place, whereas a mover comes to places that were empty.
-A round thing is too large to flicker, so its place counts for nothing against its moving.
 """
 
 from __future__ import annotations

@@ -11,7 +11,13 @@ import numpy as np
 
 from feas_select_ros.core.compiled import kernel, step
 from feas_select_ros.core.zones import MAX_ID, Array, Zones
-from feas_select_ros.obstacles.scans.movers.evidence import find_arrivals, find_departures, is_plain
+from feas_select_ros.obstacles.scans.movers.bodies import keep_body, label, label_arrivals
+from feas_select_ros.obstacles.scans.movers.evidence import (
+    Sighting,
+    find_arrivals,
+    find_departures,
+    is_plain,
+)
 from feas_select_ros.obstacles.scans.movers.matching import match
 from feas_select_ros.obstacles.scans.movers.occupancy import empty_cells, look_up, mark
 from feas_select_ros.obstacles.scans.movers.outlines import Record, Returns, find_outlines
@@ -52,10 +58,11 @@ class Tracker:
         self._tracks, self._time = np.zeros(0, TRACK), 0.0
         self._cells = empty_cells()
         self._counts = np.zeros(2, np.int64)  # of the keys and the numbers given out
-        self._earlier: dict[int, deque[tuple[float, Beams]]] = defaultdict(deque)
+        self._latest: dict[int, Sighting] = {}
+        self._earlier: dict[int, deque[Sighting]] = defaultdict(deque)
 
     def update(self, sensor: int, beams: Beams, time: float) -> tuple[Array, Array]:
-        """The key of each beam's track, or 0; and the rising keys of those seen to move on."""
+        """The keys (n, 2) of each beam's track and body, or 0; and rising, the bodies moving on."""
         elapsed, self._time = time - self._time, time
         discs = np.empty((len(self._tracks), 3))
         returns, outlines = find_outlines(beams, discs[: _discs(self._tracks, elapsed, discs)])
@@ -65,30 +72,21 @@ class Tracker:
         tracks[:known] = self._tracks
         count = match(returns, outlines, tracks, known, elapsed, time, np.empty((known, 2)))
         tracks, found = tracks[:count], np.zeros(len(outlines))
-        for then, earlier in self._compared_with(sensor, beams, time):
-            if find_arrivals(beams, returns, outlines, earlier, then, time, found):
-                self._earlier[sensor] = deque([(time, beams)])  # the past lies in another frame
-                tracks["mark_time"], tracks["proof"], found[:] = -math.inf, 0.0, 0.0
-                break
-        find_departures(beams, returns, outlines, tracks, sensor, time, found)
-        owners, gone = np.zeros(len(beams.reach)), np.empty(count)
-        passing = np.zeros(len(returns.beam), bool)
-        kept, moved = _judge(
-            returns,
-            outlines,
-            found,
-            tracks,
-            known,
-            elapsed,
-            time,
-            self._counts,
-            owners,
-            passing,
-            gone,
-        )
+        now = self._sighting(sensor, beams, time)
+        compared = self._compared_with(sensor, now)
+        slipped = any(find_arrivals(now, returns, outlines, then, found) for then in compared)
+        if find_departures(now, returns, outlines, tracks, sensor, found) or slipped:
+            self._earlier[sensor], compared = deque([now]), []  # the past lies in another frame
+            tracks["mark_time"], tracks["proof"], found[:] = -math.inf, 0.0, 0.0
+        labels, passing = np.zeros((len(beams.reach), 2)), np.zeros(len(returns.beam), bool)
+        _judge(returns, outlines, found, tracks, time, self._counts, labels, passing)
+        for then in compared if passing.any() else ():
+            label_arrivals(now, returns, outlines, tracks, then, labels)
         mark(self._cells, returns, passing, time)
+        gone = np.empty(count)
+        kept, moved = _age(tracks, elapsed, time, gone)
         self._tracks = tracks[:kept]
-        return owners, gone[:moved]
+        return labels, np.sort(gone[:moved])
 
     def movers(self, time: float, reported: Zones) -> Movers:
         """Where they are at `time`. Those that are among the `reported` zones have none here."""
@@ -101,16 +99,23 @@ class Tracker:
         own = np.flatnonzero(moving & ~told)
         return Movers(_zones(tracks[own], states[own]), tracks["key"][moving | told].astype(float))
 
-    def _compared_with(self, sensor: int, beams: Beams, time: float) -> list[tuple[float, Beams]]:
+    def _sighting(self, sensor: int, beams: Beams, time: float) -> Sighting:
+        last = self._latest.get(sensor, Sighting(beams, time, 0.0, 0.0))
+        turn = abs(math.remainder(beams.first - last.beams.first, math.tau))
+        rate = turn / (time - last.time) if time > last.time else last.turn_rate
+        self._latest[sensor] = Sighting(beams, time, last.turned + turn, rate)
+        return self._latest[sensor]
+
+    def _compared_with(self, sensor: int, now: Sighting) -> list[Sighting]:
         """The sensor's newest sweeps that are old enough, or its oldest. It keeps this one too."""
-        kept = self._earlier[sensor]
-        while len(kept) > 1 and time - kept[1][0] >= _LOOKING_BACK[-1]:
+        kept, time = self._earlier[sensor], now.time
+        while len(kept) > 1 and time - kept[1].time >= _LOOKING_BACK[-1]:
             kept.popleft()
-        times = [then for then, _ in kept]
+        times = [then.time for then in kept]
         newest = {max(bisect.bisect(times, time - age + 1e-6) - 1, 0) for age in _LOOKING_BACK}
         chosen = [kept[index] for index in sorted(newest)] if kept else []
-        if not kept or time - kept[-1][0] >= _KEPT_APART - 1e-6:
-            kept.append((time, beams))
+        if not kept or time - kept[-1].time >= _KEPT_APART - 1e-6:
+            kept.append(now)
         return chosen
 
 
@@ -190,22 +195,20 @@ def _judge(
     outlines: Array,
     found: Array,
     tracks: Array,
-    known: int,
-    elapsed: float,
     time: float,
     counts: Array,
-    owners: Array,
+    labels: Array,
     passing: Array,
-    gone: Array,
-) -> tuple[int, int]:
-    """Weigh the evidence, make movers and end tracks. Returns the numbers kept and `gone`."""
-    for track in tracks[known:]:
-        counts[0] += 1
-        track["key"] = counts[0]
+) -> None:
+    """Label each outline's returns, weigh its evidence, and make movers."""
     for o in range(len(outlines)):
         track = tracks[outlines[o]["track"]]
+        if not track["key"]:
+            counts[0] += 1
+            track["key"] = counts[0]
+        keep_body(track, counts)
+        label(returns, outlines[o], track, labels)
         for k in range(outlines[o]["first"], outlines[o]["last"] + 1):
-            owners[returns.beam[k]] = track["key"]
             passing[k] = track["number"] and is_under_way(track)
         track["arrivals"] = (
             track["arrivals"] + 1 if found[o] == 1.0 and is_plain(outlines[o]) else 0
@@ -217,6 +220,11 @@ def _judge(
                 track["proved_x"], track["proved_y"] = track["x"], track["y"]
         if not track["number"]:
             _promote(outlines[o], track, tracks, counts, time)
+
+
+@kernel
+def _age(tracks: Array, elapsed: float, time: float, gone: Array) -> tuple[int, int]:
+    """End movers and tracks. Returns how many are kept, and how many bodies are put in `gone`."""
     kept = moved = 0
     for t in range(len(tracks)):
         track = tracks[t]
@@ -229,7 +237,7 @@ def _judge(
         if not is_under_way(track) and (time - track["moved"] > _WAITING or adrift):
             track["number"], track["has_legs"] = 0, False
         if track["number"] and track["seen"] - track["proved"] < _ON_THE_MOVE:
-            gone[moved], moved = track["key"], moved + 1
+            gone[moved], moved = track["body"], moved + 1
         hidden = track["number"] and not track["missed"]
         lasts = min(_MISSED + track["seen"] - track["set_off"], _HIDDEN) if hidden else _MISSED
         track["lost"] = time - track["seen"] > lasts

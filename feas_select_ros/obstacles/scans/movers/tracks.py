@@ -12,6 +12,8 @@ from feas_select_ros.obstacles.scans.movers.outlines import Record
 TRACK = np.dtype(
     [
         ("key", np.int64),  # from 1, and never used again; 0 once the track has ended
+        ("body", np.int64),  # the same for the thing that it is on: see `bodies`
+        *((f"body_{name}", float) for name in ("x", "y", "radius")),  # its last disc, if round
         ("number", np.int64),  # from 1 once it is a mover, and 0 before
         *((name, float) for name in ("x", "y", "vx", "vy")),
         *((name, float) for name in ("var_place", "covariance", "var_velocity")),
@@ -21,9 +23,10 @@ TRACK = np.dtype(
         ("proof", float),  # the evidence that it moves, which fades
         *((name, float) for name in ("seen", "proved", "moved", "set_off")),  # [s] when it last was
         *((f"proved_{name}", float) for name in ("x", "y")),  # where it was then
+        ("stood", float),  # [s] when it was last at a place that had long given returns
         # One of its earlier returns, with its heights, and the sweep that it is from.
         *((f"mark_{name}", float) for name in ("x", "y", "low", "high", "time")),
-        *((f"mark_{name}", float) for name in ("from_x", "from_y", "heading")),
+        *((f"mark_{name}", float) for name in ("from_x", "from_y", "turned")),
         *((f"mark_{name}", float) for name in ("centre_x", "centre_y", "radius")),
         ("mark_sensor", np.int64),
         *((name, np.int64) for name in ("outline", "other_leg")),  # in this sweep: an index, or -1
@@ -59,6 +62,7 @@ def begin(track: Record, time: float) -> None:
     """From a record of zeros."""
     track["var_velocity"], track["seen"] = _UNKNOWN_SPEED**2, time
     track["proved"] = track["moved"] = track["mark_time"] = track["proved_x"] = -np.inf
+    track["stood"] = -np.inf
 
 
 @step
