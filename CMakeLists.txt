@@ -28,8 +28,23 @@ foreach(dependency IN LISTS message_dependencies ITEMS service_msgs unique_ident
   endif()
 endforeach()
 
+if(FEAS_SELECT_MESSAGES_ONLY)  # only Python will load them
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces
+    EXCLUDE REGEX "^rosidl_typesupport_(introspection_)?cpp:")
+endif()
+
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+
+# Nearly all of a generated file's compile time goes on headers that the others include too, so
+# they are compiled as one. The files of the other parts clash with each other.
+foreach(part IN ITEMS generator_py typesupport_c typesupport_cpp typesupport_fastrtps_c
+    typesupport_fastrtps_cpp typesupport_introspection_c)
+  if(TARGET ${PROJECT_NAME}__rosidl_${part})
+    set_target_properties(${PROJECT_NAME}__rosidl_${part} PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+endforeach()
 
 # The wheels also export numpy's folder, which CMake refuses if it lies in the clone's .venv.
 set(target ${PROJECT_NAME}__rosidl_generator_py)
