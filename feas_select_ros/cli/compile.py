@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import argparse
-from multiprocessing import Process, Semaphore, synchronize
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+from multiprocessing.connection import wait
+from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
 from feas_select_ros.control.warm_up import warm_up_stages
-from feas_select_ros.core.compile_notice import announce_compilation
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.zones import make_zones
+from feas_select_ros.jit import KERNELS
+from feas_select_ros.jit.notice import on_compilation
 from feas_select_ros.obstacles.scans import source as scans
 from feas_select_ros.planning.guide import Guide
-from feas_select_ros.selection import warm_up
+from feas_select_ros.selection.warm import warm_up, warm_up_for
 from feas_select_ros.sim import contact, lidar
 
 _REAL_BASE = {"model": "diff_drive", "max_acceleration": 1.0, "command_delay": 0.1}
@@ -23,6 +31,31 @@ _ROBOTS: tuple[dict[str, object], ...] = (
     _REAL_BASE,
     {**_REAL_BASE, "mode": "filter"},
 )
+_BAR = "{bar:30} {n} of {total} kernels, {elapsed}"
+_GC_THRESHOLD = 100_000  # objects; at Python's own, collecting takes a tenth of the time
+
+
+def _many_inputs() -> None:
+    warm_up_for("chinneck", "daqp", inputs=3, soften=True)
+
+
+def _stages() -> None:
+    for values in _ROBOTS:
+        warm_up_stages(make_settings(values), every_method=True)
+
+
+def _guide() -> None:
+    for values in _ROBOTS:
+        Guide(make_settings(values)).warm_up()
+
+
+def _simulator() -> None:
+    lidar.warm_up()
+    contact.clearances(np.zeros((1, 2)), 0.0, make_zones())
+
+
+# They share few kernels. The long ones come first, so that all cores end together.
+_PARTS = (_many_inputs, _stages, scans.warm_up, _guide, _simulator)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,32 +63,50 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robots = [make_settings(values) for values in _ROBOTS]
-    unsaid = Semaphore(1)  # whichever process first has to compile takes it
-    library = Process(target=_compile_library, args=(unsaid,), daemon=True)
-    library.start()  # half of the work, on another core
-    _announce_once(unsaid)
-    for settings in robots:
-        Guide(settings).warm_up()
-    scans.warm_up()
-    lidar.warm_up()
-    contact.clearances(np.zeros((1, 2)), 0.0, make_zones())
-    library.join()
-    warm_up()  # from the cache; if the other process failed, this says why
-    for settings in robots:
-        warm_up_stages(settings)
+    next_part, ready = multiprocessing.Value("i"), multiprocessing.Array("b", len(KERNELS))
+    compiling = multiprocessing.Event()
+    workers = [
+        multiprocessing.Process(target=_work, args=(next_part, ready, compiling), daemon=True)
+        for _ in range(min(os.cpu_count() or 1, len(_PARTS)))
+    ]
+    for worker in workers:
+        worker.start()
+    while _still_work(workers) and not compiling.is_set():
+        pass
+    if compiling.is_set():
+        print("compiling, which takes a minute or so", flush=True)
+        refresh = 0.1 if sys.stderr.isatty() else 5.0
+        with tqdm(total=len(ready), bar_format=_BAR, mininterval=refresh, miniters=0) as bar:
+            while _still_work(workers):
+                bar.update(sum(ready[:]) - bar.n)
+            bar.update(bar.total - bar.n)
+    for part in (*_PARTS, warm_up):  # from the cache; if a worker failed, this says why
+        part()
     print("everything is compiled")
     return 0
 
 
-def _compile_library(unsaid: synchronize.Semaphore) -> None:
-    _announce_once(unsaid)
-    warm_up()
+def _still_work(workers: list[multiprocessing.Process]) -> bool:
+    """Answers after a moment."""
+    if alive := [worker.sentinel for worker in workers if worker.is_alive()]:
+        wait(alive, 0.2)
+    return bool(alive)
 
 
-def _announce_once(unsaid: synchronize.Semaphore) -> None:
-    def say() -> None:
-        if unsaid.acquire(block=False):
-            print("compiling, which takes a minute or two", flush=True)
+def _work(next_part: Any, ready: Any, compiling: Any) -> None:
+    def report() -> None:
+        compiling.set()
+        for index, kernel in enumerate(KERNELS[: len(ready)]):
+            if kernel.signatures:
+                ready[index] = True
 
-    announce_compilation(say)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    gc.set_threshold(_GC_THRESHOLD)
+    on_compilation(report)
+    while True:
+        with next_part.get_lock():
+            index, next_part.value = next_part.value, next_part.value + 1
+        if index >= len(_PARTS):
+            return
+        _PARTS[index]()

@@ -15,7 +15,7 @@ from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.zones import Array
 from feas_select_ros.obstacles.scans.cloud import cloud_sweep
 from feas_select_ros.obstacles.scans.laser import Scan, scan_sweep
-from feas_select_ros.obstacles.scans.source import ScanSource
+from feas_select_ros.obstacles.scans.source import ScanSource, warm_up
 from feas_select_ros.obstacles.scans.sweep import Sweep
 
 Named = dict[str, Any]
@@ -28,6 +28,7 @@ class PilotScans:
         self._settings, self._source = settings, ScanSource(scene_builder.standing, settings)
         self._configured = {sensor.topic.lstrip("/"): sensor for sensor in sensors(settings)}
         self._sweeps: dict[str, Sweep] = {}
+        warm_up(settings.track_movers)  # the first scan may come when the robot is under way
         for name in self._configured:
             self._source.expect(name)
 

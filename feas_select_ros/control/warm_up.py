@@ -17,6 +17,7 @@ from feas_select_ros.core.zones import make_zones
 from feas_select_ros.giving_up.ledger import Ledger
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.planning.plan import Trajectory
+from feas_select_ros.selection.methods import METHODS
 from feas_select_ros.selection.warm import warm_up_for
 
 _AHEAD = Twist(1.0, 0.0, 0.1)
@@ -54,10 +55,11 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
     return rows
 
 
-def warm_up_stages(settings: Settings) -> None:
+def warm_up_stages(settings: Settings, every_method: bool = False) -> None:
     """Run whole ticks through throw-away stages, so that no real tick compiles or imports."""
     ticks = warm_up_rows(settings)
-    warm_up_for(settings.method, settings.solver, ticks[0].A.shape[1], settings.soften)
+    for method in METHODS if every_method else (settings.method,):
+        warm_up_for(method, settings.solver, ticks[0].A.shape[1], settings.soften)
     selection_stage, controller = SelectionStage(settings), Controller(settings)
     controller.on_reference(_AHEAD, _NOW)
     for rows in ticks:

@@ -6,37 +6,33 @@ import zlib
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-import numba
-from numba.extending import register_jitable
+from feas_select_ros.jit import link_into_kernels, make_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without reference counts, which cost more than the arithmetic. So no kernel makes an array.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
-    # Numba notices a change only to a kernel's own file, so the others go into the cache's name.
-    function.__qualname__ += f"_{_digest(function):08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written to, so each process compiles for itself
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    """Compile a function that Python calls and that makes no array, and keep the code on disk."""
+    return make_kernel(function, _digest(function), makes_arrays=False)
 
 
-def step(function: Function) -> Function:
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may make arrays, and pays for that with reference counts."""
+    return make_kernel(function, _digest(function), makes_arrays=True)
+
+
+def step(function: Function, inline: bool = False) -> Function:
     """Mark a function that kernels call. Python may call it too, uncompiled."""
     function.digest = _digest(function)  # type: ignore[attr-defined]
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    link_into_kernels(function, inline)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """Mark a step of an inner loop, whose arguments would cost more to pass than its work does."""
-    function.digest = _digest(function)  # type: ignore[attr-defined]
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return step(function, inline=True)
 
 
 def one_of(steps: Sequence[Callable[..., Any]]) -> Callable[..., Any]:

@@ -27,7 +27,7 @@ class SelectorNode(ControlNode):
     def __init__(self, forward: Callable[[Constraints, TickSelection], None] | None = None) -> None:
         super().__init__(SELECTOR)
         self._forward = forward
-        warm_up_stages(self.settings)
+        warm_up_stages(self.settings, every_method=True)  # it may change while the robot moves
         self._selection_stage = SelectionStage(self.settings, live=True)
         self._selection, self._explanation = (
             Publisher(self, "selection"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
@@ -18,7 +19,7 @@ from feas_select_ros.ros.process import run
 __all__ = ["ControlNode", "Publisher", "run", "timeout_margin"]
 
 _COMPILING = (
-    "compiling, which takes a few minutes and is kept for later starts; "
+    "compiling, which takes a minute or so and is kept for later starts; "
     "`feas-select compile` does it ahead of time"
 )
 
@@ -42,9 +43,9 @@ class ControlNode(BaseNode):
         if name in parameters.LIVE_NODES:
             self._live = LiveSettings(self, name, self.settings, self._change, self.health.warn)
         if "numba" in sys.modules:
-            from feas_select_ros.core.compile_notice import announce_compilation
+            from feas_select_ros.jit.notice import on_compilation
 
-            announce_compilation(lambda: self.get_logger().warning(_COMPILING))
+            on_compilation(cache(lambda: self.get_logger().warning(_COMPILING)))
 
     def declare_parameters(
         self, namespace: str, parameters: list[Any], ignore_override: bool = False

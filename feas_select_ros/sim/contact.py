@@ -9,8 +9,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
+from numba.extending import register_jitable
 
+from feas_select_ros.core.compiled import allocating_kernel, step
 from feas_select_ros.core.geometry import core_distance
 from feas_select_ros.core.zones import Array, Zones
 
@@ -25,7 +26,7 @@ def clearances(body: Array, radius: float, zones: Zones, exact_below: float = ma
     return _clearances(body, *shapes, float(exact_below))
 
 
-@njit(cache=True)
+@allocating_kernel
 def _clearances(
     body: Array, center: Array, radius: Array, counts: Array, vertices: Array, exact_below: float
 ) -> Array:
@@ -44,7 +45,7 @@ def _clearances(
     return gaps
 
 
-@njit(cache=True)
+@step
 def _extent(points: Array, x: float, y: float) -> float:
     farthest = 0.0
     for k in range(len(points)):
@@ -52,7 +53,7 @@ def _extent(points: Array, x: float, y: float) -> float:
     return math.sqrt(farthest)
 
 
-@njit(cache=True)
+@register_jitable
 def _differences(core: Array, x: float, y: float, body: Array) -> Array:
     """Each vertex of a core about (x, y), less each vertex of the body."""
     points = np.empty((max(len(core), 1) * len(body), 2))
@@ -63,7 +64,7 @@ def _differences(core: Array, x: float, y: float, body: Array) -> Array:
     return points
 
 
-@njit(cache=True)
+@register_jitable
 def _hull(points: Array) -> Array:
     """The convex hull's vertices in order, by gift wrapping from the point farthest out."""
     start = 0
@@ -80,7 +81,7 @@ def _hull(points: Array) -> Array:
     return hull[:count]
 
 
-@njit(cache=True)
+@step
 def _next_on_hull(points: Array, x: float, y: float) -> int:
     """The point that has no other to its right, seen from (x, y); of several, the farthest."""
     best, best_x, best_y = 0, 0.0, 0.0

@@ -23,6 +23,12 @@ pilot.set_zones(
 pilot.set_goal(5, 0, 1.0)
 for k in range(40):
     pilot.set_zones(x=[4 - k / 10], y=[0], radius=[0.4], vx=[-1], vy=[0], source="people")
+    if k == 10:
+        pilot.set_map([[0, 100], [0, 0]], resolution=0.5, origin=(1, 3, 0))
+        pilot.set_fence([[-9, -9], [9, -9], [9, 9], [-9, 9]])
+    if k >= 15:  # sensors that were not announced, one of which sees something come nearer
+        pilot.set_scan([8] * 170 + [7 - k / 8] * 10 + [8] * 180, -3.14, 6.28 / 360)
+        pilot.set_cloud([[6, 4, 0.5], [6, 4.1, 0.5]])
     pilot.step(k / 10, pose=(k / 20, 0, 0), velocity=(0.5, 0, 0), reference=(1, 0, 0))
 print(*loaded() - before, sep="\\n", end="")
 """
@@ -39,3 +45,27 @@ def test_nothing_is_compiled_in_a_tick(settings):
         [sys.executable, "-c", RUN, repr(settings)], capture_output=True, text=True
     )
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
+
+
+UNUSED = """
+import gc, importlib, pkgutil
+from numba.core.dispatcher import Dispatcher
+from feas_select_ros import Pilot
+
+Pilot(model="diff_drive", max_acceleration=1)
+ROOMS = "core models obstacles planning giving_up control".split()
+ROOMS = tuple(f"feas_select_ros.{room}" for room in ROOMS)
+for room in ROOMS:
+    for found in pkgutil.walk_packages(importlib.import_module(room).__path__, f"{room}."):
+        importlib.import_module(found.name)
+for kernel in gc.get_objects():
+    if isinstance(kernel, Dispatcher) and kernel.__module__.startswith(ROOMS):
+        print(kernel.__module__, kernel.__name__, len(kernel.signatures))
+"""
+
+
+def test_a_new_pilot_has_loaded_every_kernel_whatever_it_will_be_given():
+    done = subprocess.run([sys.executable, "-c", UNUSED], capture_output=True, text=True)
+    kernels = done.stdout.splitlines()
+    assert len(kernels) > 30, done.stderr
+    assert [kernel for kernel in kernels if kernel.endswith(" 0")] == []

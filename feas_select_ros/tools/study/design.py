@@ -21,7 +21,7 @@ from feas_select_ros.tools.study.records import run_key
 _PACKAGE = Path(__file__).parents[2]
 _DECIDING_PACKAGES = (
     *("selection", "core", "models", "obstacles", "planning", "giving_up", "control"),
-    *("scenarios", "sim"),
+    *("jit", "scenarios", "sim"),
     "tools/study",
 )
 # These parts of the study only keep or show results.
