@@ -7,6 +7,7 @@ the next cell that lies exactly that way, or turn on the spot to the next headin
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy import signal, sparse
@@ -26,11 +27,13 @@ def reachable_poses(blocked: Array, outline: Array, gap: float) -> Array:
     The body is a point or an anticlockwise polygon `outline` (n, 2), in cells, and keeps `gap`
     cells from those that are `blocked` and from the map's edge.
     """
-    corners, ends = outline @ [1, 1j], np.append(HEADINGS, math.tau)
-    fits = np.array([_fits(blocked, corners, [heading], gap) for heading in HEADINGS])
+    corners, ends = tuple(outline @ [1, 1j]), np.append(HEADINGS, math.tau)
+    fits = np.array([_fits(blocked, _covered(corners, (heading,), gap)) for heading in HEADINGS])
     index, links = np.arange(fits.size, dtype=np.int32).reshape(fits.shape), []
     for k, (dx, dy) in enumerate(_STEPS.tolist()):
-        turns = _fits(blocked, corners, np.linspace(ends[k], ends[k + 1], _SAMPLES), gap)
+        turns = _fits(
+            blocked, _covered(corners, tuple(np.linspace(ends[k], ends[k + 1], _SAMPLES)), gap)
+        )
         links.append((index[k][turns], index[(k + 1) % len(fits)][turns]))
         ahead = np.roll(index[k], (-dy, -dx), (0, 1))
         drives = fits[k] & fits.flat[ahead]
@@ -42,21 +45,26 @@ def reachable_poses(blocked: Array, outline: Array, gap: float) -> Array:
     return np.column_stack([row, column, HEADINGS[heading]])
 
 
-def _fits(blocked: Array, corners: Array, headings: Array | list[float], gap: float) -> Array:
-    """The cells on which the body keeps its gap in all of these headings."""
-    half = math.ceil(np.abs(corners).max() + gap + 1)
+def _fits(blocked: Array, covered: Array) -> Array:
+    """The cells about which none of those that are `covered` is blocked."""
+    padded = np.pad(blocked, len(covered) // 2, constant_values=True).astype(np.float32)
+    overlaps = signal.fftconvolve(padded, covered[::-1, ::-1].astype(np.float32), "valid")
+    return np.asarray(overlaps < 0.5)
+
+
+@cache
+def _covered(corners: tuple[complex, ...], headings: tuple[float, ...], gap: float) -> Array:
+    """The cells about the origin that come within `gap` of the body, in any of these headings."""
+    half = math.ceil(max(map(abs, corners)) + gap + 1)
     y, x = np.mgrid[-half : half + 1, -half : half + 1]
     cells = (x + 1j * y)[..., None] + _CORNERS[::-1]
     covered = np.zeros(x.shape, bool)
     for heading in headings:
-        body = corners * np.exp(1j * heading)
+        body = np.array(corners) * np.exp(1j * heading)
         from_cells = _distances(cells[..., None], body).min(axis=-1)
         from_body = _distances(body[:, None], cells[..., None, :]).min(axis=-1)
         covered |= np.minimum(from_cells, from_body) < gap
-    padded = np.pad(blocked, half, constant_values=True).astype(np.float32)
-    return np.asarray(
-        signal.fftconvolve(padded, covered[::-1, ::-1].astype(np.float32), "valid") < 0.5
-    )
+    return covered
 
 
 def _distances(points: Array, polygon: Array) -> Array:

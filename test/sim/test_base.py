@@ -17,6 +17,15 @@ def make_base(values=REAL_BASE, **own):
     return Base(make_model(settings), base_parameters(settings, own), Pose(0.0, 0.0))
 
 
+def test_the_pose_jumps_off_the_truth_and_back():
+    base, offsets = make_base(pose_jump=0.05), []
+    for _ in range(8):
+        offsets.append(complex(*base.odometry(1, "odom").pose[:2]))
+        base.drive(1.0)
+    assert np.abs(offsets) == pytest.approx([0, 0, 0.05, 0.05] * 2)
+    assert offsets[2] == offsets[3] != offsets[6]
+
+
 @pytest.mark.parametrize("delay", [0.0, 0.037, 0.1, 0.25])
 def test_a_step_is_taken_late_and_followed_at_the_limit(delay):
     base = make_base(command_delay=delay, max_acceleration=0.5)
