@@ -18,6 +18,7 @@ import numpy as np
 
 from feas_select_ros.control.easing import RULES, Draft
 from feas_select_ros.control.goal_row import GoalRow, goal_row
+from feas_select_ros.control.goals import stopped_short
 from feas_select_ros.control.reach import Reach
 from feas_select_ros.control.zone_rows import zone_rows
 from feas_select_ros.core.reasons import AT_GOAL, NO_GOAL, NO_REASON, Cause, Reason, late
@@ -110,6 +111,7 @@ class Aggregator:
             )
         if motion is not None and goal.late:
             reason = reason or late(goal.needed, scene.time_left)
+        reason = reason or scene.notice
         names = near.id, np.full(len(B), Kind.ZONE, np.uint8)
         ranks = zones.weight[near.piece], zones.priority[near.piece]
         head = _Rows(near.A, B, near.barrier, eased, near.hard, *names, *ranks, near.clearance)
@@ -137,7 +139,9 @@ class Aggregator:
             return IDLE, Reason(Cause.UNREACHABLE, scene.route.reason)
         if scene.goal is None:
             return IDLE, NO_GOAL
-        return (ARRIVED, AT_GOAL) if scene.arrived else (ACTIVE, scene.advice.blocked)
+        if scene.arrived:
+            return ARRIVED, stopped_short(scene, self.model.settings) or AT_GOAL
+        return ACTIVE, scene.advice.blocked
 
     def _follow_rows(self, u: Array) -> _Rows:
         leeway = _FOLLOWING * np.tile(self.model.upper - self.model.lower, 2)

@@ -13,11 +13,18 @@ import numpy as np
 from feas_select_ros.control.errands import Goal, Route, goal_problem, route_problem
 from feas_select_ros.control.route_run import Place, RouteRun
 from feas_select_ros.core.frames import Frames
-from feas_select_ros.core.reasons import Cause, StopRequired
+from feas_select_ros.core.reasons import NO_REASON, Cause, Reason, StopRequired, at_nearest_place
 from feas_select_ros.core.route import RouteState
 from feas_select_ros.core.settings import HEADING_TOLERANCE, Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
+
+
+def stopped_short(scene: Scene, settings: Settings) -> Reason:
+    """How far off the goal is, for a robot that has arrived at the nearest place instead."""
+    off = scene.goal_distance
+    is_short = scene.arrived and settings.nearest_place_within and off > settings.goal_tolerance
+    return at_nearest_place(off) if is_short else NO_REASON
 
 
 class GoalKeeper:
@@ -143,15 +150,19 @@ class GoalKeeper:
         if not scene.continues(last):
             self.since = scene.stamp
 
-    def check_arrival(self, scene: Scene, slow: bool) -> None:
-        """A robot has arrived once it is within the tolerances, and `slow` enough to stop there."""
+    def check_arrival(self, scene: Scene, slow: bool, no_nearer: bool = False) -> None:
+        """A robot has arrived once it is within the tolerances, and `slow` enough to stop there.
+
+        One that rests where it can get `no_nearer` has too, if the user has asked for that.
+        """
         if scene.goal is None or scene.passes:
             return
         settings, heading = self._settings, scene.goal_heading
         off = 0.0 if heading is None else math.remainder(heading - scene.pose.heading, math.tau)
-        there = self.arrived or (
+        there = self.arrived or (no_nearer and scene.goal_distance < settings.nearest_place_within)
+        there = there or (
             slow
-            and math.dist(scene.goal.tolist(), scene.pose[:2]) <= settings.goal_tolerance
+            and scene.goal_distance <= settings.goal_tolerance
             and abs(off) <= (settings.heading_tolerance or HEADING_TOLERANCE)
         )
         if there and (run := self.route) and self.follows_route and not self.arrived:

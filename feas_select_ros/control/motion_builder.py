@@ -15,6 +15,7 @@ from feas_select_ros.control.slowing import Slowing
 from feas_select_ros.control.stop_check import SLOW
 from feas_select_ros.core.body import gaps
 from feas_select_ros.core.motion import NO_ZONES, Advice, Motion, Pose, Twist
+from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.settings import UNSET, Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
@@ -82,9 +83,11 @@ class MotionBuilder:
         advice = Advice()
         if scene.goal is not None:
             there = not delay or math.dist(pose[:2], scene.goal) <= self._settings.goal_tolerance
-            self._goals.check_arrival(scene, there and self._is_slow(motion))
+            plan, slow = self.fresh_plan(scene), self._is_slow(motion)
+            no_nearer = slow and plan is not None and plan.blocked.cause is Cause.BLOCKED
+            self._goals.check_arrival(scene, there and slow, no_nearer)
             advice = advice if scene.arrived else self._advice(scene, motion, scene.goal)
-            if (plan := self.fresh_plan(scene)) and not (plan.blocked or model.kinematics.slides):
+            if plan and not (plan.blocked or model.kinematics.slides):
                 margin = self._leeway.margin(motion, stalled=bool(advice.blocked))
                 scene.motion = motion._replace(margin=margin)
         turns_beside = advice.twist and advice.twist.turn and not model.twist_map[2].any()

@@ -44,6 +44,7 @@ class PilotStatus:
     given_up: Sequence[GivenUp] = ()  # their causes are worked out when they are first read
     waypoint: int | None = None  # the route's point that the robot is, or was last, bound for
     missed: tuple[int, ...] = ()  # its points that could not be reached
+    goal_distance: float | None = None  # [m] in a straight line
 
 
 class Mover(NamedTuple):
@@ -236,6 +237,7 @@ class Pilot:
             tick.given_up,
             run.place.index if run else None,
             run.place.missed if run else (),
+            tick.scene.goal_distance if tick.scene and tick.scene.goal is not None else None,
         )
 
     def _stamp(self, t: float) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from feas_select_ros.control.goals import GoalKeeper
+from feas_select_ros.control.map_slip import MapSlips
 from feas_select_ros.control.motion_builder import MotionBuilder
 from feas_select_ros.core.frames import Frames, Lookup
 from feas_select_ros.core.reasons import Cause, StopRequired
@@ -42,6 +43,7 @@ class SceneBuilder:
         self.standing = StandingSources(self.sources)
         self._personal_space = PersonalSpace(self.sources)
         self.motion = MotionBuilder(settings, self.goals)
+        self._slips = MapSlips(self.motion.model)
         self.ticks = 0
         self._skewed = False  # the last odometry was
         self._odom_heard: int | None = None
@@ -53,6 +55,7 @@ class SceneBuilder:
         """Take new values of the live settings."""
         self._settings = settings
         self.motion.configure(settings)
+        self._slips.model = self.motion.model
         self.goals.configure(settings)
 
     def see_clock(self, now: int) -> None:
@@ -67,6 +70,7 @@ class SceneBuilder:
 
     def forget_motion(self) -> None:
         self.motion.reset()
+        self._slips = MapSlips(self.motion.model)
         self._odom_heard = self._odom_stamp = None
 
     def check(self, now: int, ahead: float = 0.0) -> None:
@@ -93,7 +97,7 @@ class SceneBuilder:
         self.sources.check(now + nanoseconds(self._settings.dt))  # the command lasts until then
         period = max(self._settings.dt, min(interval, self._settings.odom_timeout))
         scene = Scene(stamp, frame, self.ticks, period, pose, zones, self.sources.names)
-        masks = self.standing.add_to(scene, now, self.motion.model.lookout)
+        masks = self.standing.add_to(scene, now, self.motion.model.lookout, self._slips.view)
         self.motion.slowing.add_to(scene, masks, self.motion.model)
         self._personal_space.add_to(scene, self._settings.personal_space)
         if self._settings.mode == "goal":

@@ -24,6 +24,7 @@ class Cause(Word):
     LATE = "late"
     WAITING = "waiting"  # before a soft zone that it will cross, or a mover that it will go round
     SLOWED = "slowed"  # by a speed limit
+    MISLOCATED = "mislocated"  # the pose has put the body into a mapped wall, which it is leaving
     BLOCKED = "blocked"
     EVADING = "evading"
     CANNOT_ESCAPE = "cannot_escape"
@@ -57,7 +58,17 @@ class StopRequired(Exception):
 NO_REASON = Reason()
 NO_GOAL = Reason(Cause.NO_GOAL, "waiting for a goal on goal_pose")
 AT_GOAL = Reason(Cause.ARRIVED, "at the goal")
+NO_NEARER = Reason(Cause.BLOCKED, "blocked: the body can get no nearer to the goal")
 STALLED = Reason(Cause.BLOCKED, "blocked: the base does not move, though no zone is in its way")
+
+
+def at_nearest_place(off: float) -> Reason:
+    return Reason(Cause.ARRIVED, f"at the nearest place, {off:.2f} m from the goal")
+
+
+def mislocated(source: str, off: float) -> Reason:
+    text = f"mislocated: the pose lay in a wall of {source}, which is taken to be {off:.2f} m off"
+    return Reason(Cause.MISLOCATED, text)
 
 
 def late(needed: float, left: float) -> Reason:

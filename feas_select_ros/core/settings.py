@@ -89,6 +89,13 @@ class Settings(ScanSettings, MapSettings):
     stop_on_failure: bool = setting(
         False, AGGREGATOR, "follow_waypoints ends at a waypoint that cannot be reached.", live=True
     )
+    nearest_place_within: float = setting(
+        0.0,
+        _PLANNING,
+        "Where the goal cannot be reached, the nearest place within this counts as arrival.",
+        unit="m",
+        unset=0.0,
+    )
     patience: float = setting(
         UNSET,
         GUIDE,

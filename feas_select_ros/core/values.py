@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feas_select_ros.core.motion import NO_ZONES, Advice, Behaviour, Motion, Pose, Sight, Twist
-from feas_select_ros.core.reasons import Cause
+from feas_select_ros.core.reasons import NO_REASON, Cause, Reason
 from feas_select_ros.core.route import RouteProgress, RouteState
 from feas_select_ros.core.slow_zones import Slowdown, SlowZones
 from feas_select_ros.core.zones import Array, Zones
@@ -88,6 +88,12 @@ class Scene:
     advice: Advice = Advice()
     route: RouteProgress | None = None  # the latest. While it is active, its point is the goal
     returns: Zones = NO_ZONES  # of the near movers: hard for the stop check, and for nothing else
+    notice: Reason = NO_REASON  # to report where there is no other reason. It is in no message
+
+    @property
+    def goal_distance(self) -> float:
+        """In a straight line [m]; NaN where there is no goal."""
+        return math.nan if self.goal is None else math.dist(self.goal.tolist(), self.pose[:2])
 
     def index_of(self, source: str) -> int:
         """-1 if nothing has come from it."""

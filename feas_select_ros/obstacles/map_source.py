@@ -12,7 +12,7 @@ from feas_select_ros.core.geometry import distances
 from feas_select_ros.core.map_settings import PERCENT
 from feas_select_ros.core.pieces import boxes, take, with_cores
 from feas_select_ros.core.reasons import StopRequired
-from feas_select_ros.core.values import Scene
+from feas_select_ros.core.values import Pose, Scene
 from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.obstacles.standing import Mask, View
@@ -57,7 +57,7 @@ class MapSource:
     """Keeps nested sets of pieces in the map's frame: all, a window, those around, the near."""
 
     def __init__(self, held: Map, frames: Frames) -> None:
-        self._map, self._frames = held, frames
+        self._map, self._frames, self.is_hard = held, frames, bool(held.zones.hard.any())
         self._pinned: dict[str, Transform | None] = {}  # by the tick's frame
         self._window, self._window_at, self._window_radius = held.zones, (0.0, 0.0), math.inf
         if len(held.zones) > MAX_LAYER:
@@ -76,10 +76,7 @@ class MapSource:
 
     def view(self, scene: Scene, now: int, distance: float) -> View:
         transform = self._transform(scene.frame)
-        at = scene.pose.x, scene.pose.y
-        if transform:
-            x, y = ((at - transform.translation) @ transform.rotation).tolist()
-            at = x, y
+        at = _on_map(scene.pose, transform)
         moved = math.dist(at, self._near_at)
         if moved > _SLACK or moved + distance > self._near_radius:
             self._choose_near(at, distance + _SLACK)
@@ -91,6 +88,14 @@ class MapSource:
             self._layer = self._window.transformed(*transform) if transform else self._window
             self._layer_transform, self._layer_time = transform, now
         return View(near.transformed(*transform) if transform else near, self._layer)
+
+    def place_of(self, pose: Pose, frame: str) -> tuple[float, float]:
+        """Where on the map a pose of `frame` lies."""
+        return _on_map(pose, self._transform(frame))
+
+    def in_frame(self, place: tuple[float, float], frame: str) -> Array:
+        transform = self._transform(frame)
+        return transform.rotation @ place + transform.translation if transform else np.array(place)
 
     def _transform(self, frame: str) -> Transform | None:
         """A frame that moves is looked up once, so that the map does not ride with the robot."""
@@ -155,6 +160,13 @@ class MaskSource:
         # The robot slows down more gently than it stops, though not by half.
         view = self._source.view(scene, now, 2 * distance)
         return Mask(view.near, view.whole, self._percent)
+
+
+def _on_map(pose: Pose, transform: Transform | None) -> tuple[float, float]:
+    if not transform:
+        return pose.x, pose.y
+    x, y = ((pose[:2] - transform.translation) @ transform.rotation).tolist()
+    return x, y
 
 
 def _outside(zones: Zones) -> Zones:

@@ -5,6 +5,7 @@ They give zones in convex pieces: the pieces of one zone share its id.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -40,6 +41,9 @@ class StandingSource(Protocol):
         """The clock has jumped back."""
 
 
+Viewer = Callable[[str, StandingSource, Scene, int, float], View | Mask]  # given a source's name
+
+
 class StandingSources:
     """Adds each source's view to the scene. Each counts as a source of zones, by its name."""
 
@@ -56,13 +60,13 @@ class StandingSources:
         for _, source in self._attached.values():
             source.restart()
 
-    def add_to(self, scene: Scene, now: int, distance: float) -> list[Mask]:
+    def add_to(self, scene: Scene, now: int, distance: float, viewer: Viewer) -> list[Mask]:
         """Returns the speed masks, which are no zones to keep out of."""
         if not self._attached:
             return []
         parts, masks = [scene.zones], []
         for name, (index, source) in self._attached.items():
-            view = source.view(scene, now, distance)
+            view = viewer(name, source, scene, now, distance)
             if isinstance(view, Mask):
                 masks.append(view)
                 continue

@@ -103,7 +103,7 @@ class TightPlaces:
     def _has_stuck(self, now: Situation, found: Found) -> bool:
         """Whether plans keep ending at one place short of the target. Call it for each of them."""
         end, task, stamp = found.states[-1, :2], now.task, now.scene.stamp
-        there = found.arrives or (task.waits and math.dist(end, task.target) <= 2 * task.tolerance)
+        there = found.arrives or task.is_near(end)
         last = self._plans_end
         if there or last is None or math.dist(last[0], end) > _STUCK * now.limits.forward:
             last = self._plans_end = end, stamp
@@ -123,7 +123,7 @@ class TightPlaces:
             return None
         onward = terrain.way(end[:2], task.target).points
         clearances = terrain.clearance(onward)
-        if must_turn and clearances.max() < self._turning_room:
+        if must_turn and (task.waits or clearances.max() < self._turning_room):
             return task.target
         tightest = int(np.argmin(clearances[: int(self._stretch / terrain.exposure.cell) + 1]))
         return onward[tightest] if stuck and clearances[tightest] < self._turning_room else None

@@ -13,7 +13,7 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
 from feas_select_ros.control.errands import goal_problem
-from feas_select_ros.control.goals import GoalKeeper
+from feas_select_ros.control.goals import GoalKeeper, stopped_short
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import CANCEL, goal_event_fields
 from feas_select_ros.core.given_up import GivenUp
@@ -71,7 +71,8 @@ class GoalActions:
             cause = "pre-empted by a new goal" if goals.remembered() else "cancelled by a service"
             self._finish(job, "abort", cause)
         elif goals.arrived:
-            self._finish(job, "succeed", "")
+            short = stopped_short(self.scene, self._node.settings).text if self.scene else ""
+            self._finish(job, "succeed", short)
         elif goals.paused_since is not None or now < job.progressed:
             job.progressed = now
         elif 0 < self._node.settings.abort_timeout < seconds(now - job.progressed):

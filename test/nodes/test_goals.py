@@ -88,6 +88,15 @@ def test_an_action_reports_progress_and_ends_in_each_way(driving):
     assert "shut down" in g.answer(answer).result.reason
 
 
+def test_an_action_that_ends_at_the_nearest_place_says_how_far_off_that_is(graph):
+    g = graph("pipeline --with-guide", nearest_place_within=1.0)
+    g.send("zones", {"x": [1.0], "y": [0.0], "radius": [0.94], "hard": [True]})
+    client = Client(g)
+    status, result = client.ending(client.send(0.5, 0.0))
+    assert (status, result.reason) == (SUCCEEDED, "at the nearest place, 0.50 m from the goal")
+    g.until(lambda s: (s.state, s.reason) == ("arrived", result.reason), "the same on status")
+
+
 def test_a_robot_that_waits_to_cross_says_why_and_only_a_blocked_one_is_aborted(graph):
     g = graph("pipeline --with-guide", abort_timeout=2.0, **REAL_BASE)
     name = "plate, which it will cross in 3 s"
