@@ -107,15 +107,15 @@ class AggregatorNode(ControlNode):
             self._scene_builder.motion.on_command(command.stamp, command.twist)
 
     def watch(self) -> None:
-        now = self.now()
         if time.monotonic() >= self._next_poll:
             self._next_poll = time.monotonic() + _POLL_PERIOD
-            self._poll(now)
+            self._poll(self.now())
         if self._controller:
             self._controller.check()
         self._memory.save()
         self._actions.watch()
         self._given_up.poll(self._actions.is_busy)
+        now = self.now()  # only here: an input above, with a later time, would make it a jump back
         try:
             self._sim_clock.check(now)
             self._scene_builder.check(now, self._timeout_margin)

@@ -121,6 +121,8 @@ def test_a_robot_that_waits_to_cross_says_why_and_only_a_blocked_one_is_aborted(
     assert status == ABORTED and name in result.reason and "abort_timeout" in result.reason
     blocked = {r.tick for r in reasons if r.cause is Cause.BLOCKED}
     assert not [report.zones for report in reports if report.tick in blocked][-1]
+    idles(g)
+    assert "the clock jumped back" not in g.processes.log("pipeline")
 
 
 def test_a_pause_holds_the_deadline_and_with_a_cancellation_outlasts_a_restart(graph):
