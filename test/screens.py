@@ -9,7 +9,21 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
+from feas_select_ros.core import palette
+
 WIDTH, HEIGHT = 1400, 900
+# In RViz's window [pixels]: the view, its middle, where the robot is, and the scale.
+RVIZ_VIEW, MIDDLE, METRE = (462, 64, 1382, 868), np.array([922, 466]), 60
+
+
+def rgb(colour):
+    return 255 * np.array(palette.rgb(colour))
+
+
+def around(x, y, side):
+    """The box round a place [m] relative to the robot."""
+    middle = MIDDLE + (METRE * x, -METRE * y)
+    return tuple(int(v) for v in (*middle - METRE * side / 2, *middle + METRE * side / 2))
 
 
 class Screen:

@@ -1,6 +1,6 @@
 """Makes the manual's pictures of whole runs, by the commands that a user would give.
 
-python examples/manual_pictures/runs.py                    # all four
+python examples/manual_pictures/runs.py                    # all
 python examples/manual_pictures/runs.py --only demo.gif    # or some of them
 
 demo.gif runs the real nodes, so it needs ROS 2. report.png needs playwright and chromium.
@@ -18,6 +18,7 @@ from drawing import arguments
 # Each picture: the commands that make it, and the file that they leave.
 PICTURES = {
     "demo.gif": (["demo building --animation"], "out/building-demo.gif"),
+    "building.png": (["sim building --picture"], "out/building.png"),
     "run.gif": (["sim --preset paper --animation"], "out/paper_100.gif"),
     "presets.png": (["sim --compare"], "out/paper_100-presets.png"),
     "report.png": (["sim building --bag run", "report run"], "run.html"),

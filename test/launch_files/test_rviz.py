@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 from launches import require
 from map_makers import write_map
-from screens import virtual_screen
+from screens import METRE, MIDDLE, RVIZ_VIEW, around, rgb, virtual_screen
 
 from feas_select_ros.core import palette
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not here")
 
 # Places in RViz's window [pixels].
-VIEW, MIDDLE, METRE = (462, 64, 1382, 868), np.array([922, 466]), 60
 RESET, GOAL_TOOL, POINT_TOOL, MARKERS_BOX = (28, 886), (265, 42), (380, 42), (228, 151)
 STATUSES = (20, 104, 200, 200)  # the names of the displays, which turn orange or red
 SCAN, WARNING, ERROR = (255, 40, 40), (192, 128, 0), (192, 32, 32)
@@ -23,16 +22,6 @@ maps: [{file: walls.yaml, hard: true}, {file: mask.yaml}]
 lidar: {rate: 5}
 settings: {robot_radius: 0.25, max_speed: 0.1, deadline: 0, odom_timeout: 5, command_timeout: 5}
 """
-
-
-def rgb(colour):
-    return 255 * np.array(palette.rgb(colour))
-
-
-def around(x, y, side):
-    """The box round a place [m] relative to the robot."""
-    middle = MIDDLE + (METRE * x, -METRE * y)
-    return tuple(int(v) for v in (*middle - METRE * side / 2, *middle + METRE * side / 2))
 
 
 @pytest.fixture
@@ -51,7 +40,7 @@ def test_a_far_robot_in_a_namespace_is_shown_and_takes_clicks(screen, launch, lo
     with launch("demo", screen.display, scenario="far.yaml", rviz=True, namespace="bot") as demo:
         onlooker = look(demo.domain())
 
-        def sees(colour, box=VIEW, least=20):
+        def sees(colour, box=RVIZ_VIEW, least=20):
             return len(screen.find(colour, box)) >= least
 
         def sees_the_map():
@@ -99,6 +88,8 @@ def test_a_far_robot_in_a_namespace_is_shown_and_takes_clicks(screen, launch, lo
 def test_with_no_robot_the_window_says_what_is_missing(screen, launch, tmp_path):
     with launch("robot", screen.display, rviz=True, single_process=True) as robot:
         robot.wait(lambda: "nothing has come on odom" in robot.output)
-        robot.wait(lambda: len(screen.find(rgb(palette.ROBOT_ON_DARK), VIEW)) > 300)  # its edge
-        assert len(screen.find((255, 255, 255), VIEW)) > 100
+        robot.wait(
+            lambda: len(screen.find(rgb(palette.ROBOT_ON_DARK), RVIZ_VIEW)) > 300
+        )  # its edge
+        assert len(screen.find((255, 255, 255), RVIZ_VIEW)) > 100
         screen.grab().save(tmp_path / "waiting.png")
