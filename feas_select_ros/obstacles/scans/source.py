@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -192,14 +193,17 @@ def _body(settings: Settings) -> tuple[Array, float, float]:
     return outline, radius, float(np.hypot(*outline.T).max(initial=0.0)) + radius
 
 
+@cache
 def warm_up(track_movers: bool = True) -> None:
     """Run every kernel once, so that no real tick compiles."""
     settings = Settings(track_movers=track_movers)
     source = ScanSource(None, settings)
-    for _ in range(2):
-        source.put("scan", scan_sweep(Scan(np.ones(4), 0.0, 1.0), Mount(), settings), 1, 1)
     source.put("cloud", cloud_sweep(np.ones((4, 3)), Mount(), settings), 1, 1)
-    source.view(Scene(1, "", 1, settings.dt, Pose(0.0, 0.0), make_zones()), 1, 1.0)
+    for tick in range(1, 10):  # something comes nearer, for long enough to be a mover
+        ranges, now = np.full(90, 4.0), tick * 10**8
+        ranges[40:48] = 3.0 - 0.1 * tick
+        source.put("scan", scan_sweep(Scan(ranges, 0.0, 0.02), Mount(), settings), now, now)
+        source.view(Scene(now, "", tick, settings.dt, Pose(0.0, 0.0), make_zones()), now, 1.0)
     memory = PointMemory(1.0, *_body(settings))
     memory.forget(np.ones(1), 0.0)
     memory.split(np.ones(1))
