@@ -34,6 +34,6 @@ def make_kernel(
     options = {**KERNEL_OPTIONS, "_nrt": makes_arrays, "nogil": nogil}
     kernel = numba.njit(**options)(function)
     with contextlib.suppress(RuntimeError):  # no folder can be written to, so nothing is kept
-        keep_on_disk(kernel, makes_arrays)
+        keep_on_disk(kernel)
     KERNELS.append(kernel)
     return cast(Function, kernel)

@@ -6,39 +6,42 @@ case another is linked to it. That is a third of a node's memory, and of its tim
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from llvmlite import binding as llvm
 
 try:
     from numba.core.caching import FunctionCache
-    from numba.core.runtime import rtsys
+    from numba.core.runtime import _nrt_python as runtime
 
-    _CAN_SKIP = hasattr(FunctionCache, "_load_overload")
+    _CAN_SKIP = hasattr(FunctionCache, "_load_overload") and hasattr(runtime, "c_helpers")
 except ImportError:
     FunctionCache, _CAN_SKIP = object, False  # type: ignore[misc, assignment]
 
 
-def keep_on_disk(kernel: Any, makes_arrays: bool) -> None:
+def keep_on_disk(kernel: Any) -> None:
     """A RuntimeError if no folder can be written to."""
     if _CAN_SKIP and hasattr(kernel, "_cache"):
-        kernel._cache = _Cache(kernel.py_func, makes_arrays)
+        kernel._cache = _Cache(kernel.py_func)
     else:
         kernel.enable_caching()
 
 
 class _Cache(FunctionCache):
-    def __init__(self, function: Any, makes_arrays: bool) -> None:
-        super().__init__(function)
-        self._makes_arrays = makes_arrays
-
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if self._makes_arrays:
-            rtsys.initialize(context)
+        _name_runtime_functions()
         loaded = self._load_overload(signature, context)
         if loaded is not None:
             _shelve_llvm_code(loaded.library)
         return loaded
+
+
+@cache
+def _name_runtime_functions() -> None:
+    """Those that allocate arrays. Numba would also compile some, which each kernel holds too."""
+    for name, address in runtime.c_helpers.items():
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def _shelve_llvm_code(library: Any) -> None:

@@ -16,11 +16,9 @@ from .kernels.clock import EXPIRED
 from .kernels.rows import violation
 from .results import Floats, Mask
 from .timing import OutOfTime, clock_for, seconds_until
-from .tolerances import EPSILON, MAX_ROWS, QP_RELAXATION, RELAXATION, SOLVER_TOLERANCE
+from .tolerances import EPSILON, QP_RELAXATION, RELAXATION, SOLVER_TOLERANCE
 
 _EVERY_ROW: Mask = np.empty(0, np.bool_)
-_NO_BOUNDS = np.full(2 * MAX_ROWS, -1e30)  # an equality is two rows
-_INEQUALITIES = np.zeros(2 * MAX_ROWS, np.intc)
 _DAQP_ITERATION_LIMIT = -4
 _DAQP_SECONDS_AN_ENTRY = 2e-9  # an iteration's time for each entry of the rows, at most
 
@@ -34,7 +32,13 @@ def identity(m: int) -> Floats:
 @lru_cache(maxsize=256)
 def _defaults(n: int) -> tuple[Floats, np.ndarray]:
     """Return no lower bounds and plain inequalities, which DAQP would make more slowly."""
-    return _NO_BOUNDS[:n], _INEQUALITIES[:n]
+    no_bounds, inequalities = _constants(1 << n.bit_length())
+    return no_bounds[:n], inequalities[:n]
+
+
+@cache
+def _constants(size: int) -> tuple[Floats, np.ndarray]:
+    return np.full(size, -1e30), np.zeros(size, np.intc)
 
 
 def run_daqp(
