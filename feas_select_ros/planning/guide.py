@@ -50,7 +50,8 @@ class Guide:
         scene = Scene(0, "", 1, dt, pose, zones, goal=np.array([1.0, 0.0]), time_left=2.0)
         scene.slow = SlowZones(make_zones())
         scene.motion = self.model.motion_at(scene, pose, Twist(), Twist())
-        settings, beside = replace(self._settings, mode="goal"), self.model.guarded_body.outer
+        settings = replace(self._settings, mode="goal", nearest_place_within=1.0)
+        beside = self.model.guarded_body.outer
         post = make_zones([0], [beside + settings.safety_margin], [0], hard=[True])
         for each in (scene, replace(scene, zones=post, advice=Advice(blocked=STALLED))):
             Guide(settings).plan(each)
