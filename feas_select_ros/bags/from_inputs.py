@@ -24,6 +24,8 @@ from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import topics, wire
 from feas_select_ros.conversions.assembly import TickParts
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.memory import restore_route
+from feas_select_ros.conversions.routes import read_route
 from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE, ScanInputs
 from feas_select_ros.core.settings import AGGREGATOR, CONTROLLER, DECLARATIONS, Settings
 from feas_select_ros.core.values import Pose, Twist
@@ -48,6 +50,8 @@ class FromInputs:
         self._bag, self._layout = bag, layout
         self._timeline = Timeline(bag, layout)
         self._parts = self._timeline.parts
+        self._parts |= layout.parts("route_memory")
+        self._has_place = False  # in a route that may have begun before the recording
         in_bag = layout.find("maps") is not None
         self._maps = RecordedMaps(recorded.as_recorded(), settings, asked, in_bag)
         self._parts |= {layout.required(n, [topics.GRID_TYPE]): n for n in self._maps.topics}
@@ -124,6 +128,11 @@ class FromInputs:
             self._inputs.map_inputs.on_maps(message, self._maps.replaced)
         elif name == "speed_maps":
             self._inputs.map_inputs.on_speed_maps(message, self._maps.replaced)
+        elif name == "route_memory":
+            if message.state and not self._has_place:
+                self._inputs.expect_echo(read_route(message.asked), now)
+                restore_route(self._loop.scene_builder, self._inputs, message, now, restarted=False)
+            self._has_place = True
         elif name in ("tf", "tf_static"):
             self._transforms.on_transforms(message, static=name == "tf_static")
         elif name == "cmd_vel":

@@ -54,7 +54,9 @@ def missing_from_bag(
         notes.append("the bag has speed masks, so those of the scenario were left out")
         given = replace(given, speed_maps=())
     events = bag.messages(layout.parts("goal_events"))
-    if layout.find("goal_pose") is not None or any(e.value.kind == GOAL for e in events):
+    routes = bag.messages(layout.parts("route_memory"))
+    has_route = layout.parts("route", "route_requests") or any(r.value.state for r in routes)
+    if layout.find("goal_pose") or has_route or any(e.value.kind == GOAL for e in events):
         notes += ["the bag has a goal, so that of the scenario was left out"] * bool(given.goal)
         given = replace(given, goal=None)
     elif settings.mode == "goal":

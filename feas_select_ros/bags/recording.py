@@ -15,7 +15,7 @@ from feas_select_ros.conversions.maps import LayerChanges, layer_fields, maps_fi
 from feas_select_ros.conversions.markers import Painter
 from feas_select_ros.conversions.motion import motion_fields
 from feas_select_ros.conversions.movers import movers_fields
-from feas_select_ros.conversions.routes import errand_message
+from feas_select_ros.conversions.routes import ProgressChanges, errand_message
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
 from feas_select_ros.conversions.slow_zones import (
     slow_zones_fields,
@@ -63,6 +63,7 @@ class SimRecording:
             settings.robot_radius,
         )
         self._layers = LayerChanges()
+        self._route = ProgressChanges()
         self._painted: int | None = None
         self._now: int | None = None
         self._bag = BagWriter(path)
@@ -112,6 +113,8 @@ class SimRecording:
 
     def _add_outputs(self, tick: Tick) -> None:
         if tick.scene is not None:
+            if tick.scene.route and (fields := self._route.of(tick.scene.route, tick.rows)):
+                self._write("route_progress", fields)
             self._write("scene", wire.scene_fields(tick.scene))
             if tick.scene.motion is not None:
                 self._write("motion", motion_fields(tick.scene))

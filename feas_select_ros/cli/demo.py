@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -62,8 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     from feas_select_ros.tools.demo import live_ticks
 
     summary, ticks = Summary(), list[Tick]()
-    start, goal = scenario.task()
-    journey = max(math.dist(start[:2], goal), 1e-9)
+    journey = max(scenario.length_from(scenario.task()[0]), 1e-9)
     with (
         closing(live_ticks(path, settings, limit, arguments.bag, say)) as stream,
         tqdm(total=1.0, bar_format=_BAR, delay=1e-3, mininterval=_refresh(), miniters=0) as bar,
@@ -72,7 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
             summary.add(tick)
             ticks.append(tick)
             if tick.scene:
-                left = 0.0 if summary.arrived else math.dist(tick.scene.pose[:2], goal)
+                passed = tick.scene.route.index if tick.scene.route else 0
+                left = 0.0 if summary.arrived else scenario.length_from(tick.scene.pose, passed)
                 dropped = len(tick.command.disregarded)
                 bar.set_postfix_str(f"{left:.1f} m to go, {dropped} disregarded", refresh=False)
                 bar.update(max(0.0, 1 - left / journey - bar.n))

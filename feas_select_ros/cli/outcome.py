@@ -69,6 +69,8 @@ def describe(result: dict[str, Any]) -> str:
             f"  hard zones   {result['hard_zones_entered']} touched, "
             f"least clearance {result['least_clearance']:.3f} m"
         )
+    if missed := result.get("missed_points"):
+        lines.append(f"  missed       the route's points {', '.join(map(str, missed))}")
     if result["goal_gave_way_ticks"]:
         lines.append(f"  the goal gave way to a hard zone on {result['goal_gave_way_ticks']} ticks")
     if result["stopped_ticks"]:

@@ -72,9 +72,13 @@ class GoalKeeper:
             run = RouteRun(route, self._frames)
         elif self.follows_route and self._time_left(now) > 0:
             return
-        self.cancel()
-        run.set_state(RouteState.ACTIVE)
-        self.route, self.follows_route, self._asked = run, True, run.goal
+        self._take_up(run)
+
+    def forget_route(self) -> None:
+        """End the route, and keep no place in it. A goal stays."""
+        if self.follows_route or self._asked is None:
+            self.cancel()
+        self.route = None
 
     def cancel(self) -> None:
         if self.route and self.route.place.state is RouteState.ACTIVE:
@@ -122,13 +126,15 @@ class GoalKeeper:
         self.on_goal(goal, now)
         self.start, self.arrived = min(goal.stamp, now) or None, arrived
 
-    def recall_route(self, route: Route, place: Place, start: int, now: int) -> None:
+    def recall_route(
+        self, route: Route, pinned: tuple[Goal, ...], place: Place, start: int, now: int
+    ) -> None:
         """Take up a route again at `place`. Its deadline started at `start`, or 0 for not yet."""
+        self.route = run = RouteRun(route, self._frames)
         if place.state in (RouteState.ACTIVE, RouteState.ARRIVED):
-            self.on_route(replace(route, first=place.index), now)
+            self._take_up(run)
             self.start, self.arrived = min(start, now) or None, place.state is RouteState.ARRIVED
-        self.route = RouteRun(route, self._frames)
-        self.route.place = place
+        run.goals, run.place = pinned, place
 
     def add_to(self, scene: Scene) -> None:
         """Put the goal into `scene`, in its frame. The first call starts the deadline."""
@@ -188,6 +194,11 @@ class GoalKeeper:
             else:
                 run.set_state(RouteState.UNREACHABLE)
                 self._drop()
+
+    def _take_up(self, run: RouteRun) -> None:
+        self.cancel()
+        run.set_state(RouteState.ACTIVE)
+        self.route, self.follows_route, self._asked = run, True, run.goal
 
     def _follow(self, run: RouteRun, scene: Scene, last: Scene | None) -> None:
         """Pass the points that the robot has come near since the `last` scene."""

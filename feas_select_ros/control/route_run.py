@@ -26,6 +26,7 @@ class RouteRun:
     def __init__(self, route: Route, frames: Frames) -> None:
         self.route, self._frames = route, frames
         self.goals = route.goals  # `pin` replaces those in frames that move
+        self._is_pinned = False
         self.place = Place(index=route.first or 0)
         self.progress: RouteProgress | None = None  # the same object for as long as it holds
         self._frame: str | None = None  # that of `progress`
@@ -51,13 +52,14 @@ class RouteRun:
 
     def pin(self, frame: str) -> None:
         """Fix to the ground, in `frame`, the points that were given in a frame that moves."""
-        if self.goals is self.route.goals:
+        if not self._is_pinned:
             loose = {(g.frame, g.stamp) for g in self.goals if not self._frames.is_fixed(g.frame)}
             found = {key: self._frames.between(frame, *key, "route") for key in loose}
             self.goals = tuple(
                 g.moved(frame, found[g.frame, g.stamp]) if (g.frame, g.stamp) in found else g
                 for g in self.goals
             )
+            self._is_pinned = True
 
     def go_to(self, index: int) -> None:
         """One beyond the last point is the first of the next loop."""

@@ -11,6 +11,7 @@ from typing import Any
 
 from feas_select_ros.core.given_up import GivenUpReport
 from feas_select_ros.core.motion import MotionReport
+from feas_select_ros.core.route import RouteReport
 from feas_select_ros.core.slow_zones import SlowdownReport
 from feas_select_ros.core.values import Command, Constraints, Reasoning, Scene, TickSelection
 from feas_select_ros.planning.plan import Plan
@@ -34,6 +35,7 @@ class TickParts:
     reasoning: Reasoning | None = None
     given_up: GivenUpReport | None = None
     plan: Plan | None = None
+    route_progress: RouteReport | None = None  # only where it changes
 
 
 class TickAssembler:

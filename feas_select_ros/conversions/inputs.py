@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.control.errands import Goal
+from feas_select_ros.control.errands import Goal, Route
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import (
@@ -20,7 +20,7 @@ from feas_select_ros.conversions.goals import (
 )
 from feas_select_ros.conversions.map_inputs import MapInputs
 from feas_select_ros.conversions.motion import read_trajectory
-from feas_select_ros.conversions.routes import read_path
+from feas_select_ros.conversions.routes import read_path, read_route
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds, read_header, read_time
 from feas_select_ros.core.values import Twist
@@ -50,8 +50,10 @@ class Inputs:
         self._obsolete: tuple[Goal, int] | None = None  # a goal_pose to pass over, and until when
         # For a restart:
         self.goal_heard = self.pause_heard = False
-        self.goal_cancelled = False  # or replaced by an action's
+        self.goal_cancelled = False  # or replaced by an action's, or by a route
         self.last_goal_pose: Goal | None = None
+        self.route_by_action = False
+        self._echo: tuple[Route, int] | None = None  # likewise, a latched route to pass over
         self.departed: dict[str, list[str]] = {}  # by topic, the speakers that have left
 
     def load(self, scenario: Scenario, now: int) -> None:
@@ -62,9 +64,9 @@ class Inputs:
             self._on_update(
                 ZoneUpdate(FILE, scenario.zones, now, scenario.frame, lasting=True), now
             )
-        goals = self._scene_builder.goals
-        if scenario.goal is not None and goals.remembered() is None and not self.goal_cancelled:
-            goals.on_goal(Goal(0, scenario.frame, scenario.goal), now)
+        goals, errand = self._scene_builder.goals, scenario.errand(0, scenario.frame)
+        if errand and not (goals.remembered() or goals.route or self.goal_cancelled):
+            goals.on_errand(errand, now)
 
     def advance(self, now: int) -> None:
         """Move the loaded scenario's tracks. Call it before each tick."""
@@ -106,9 +108,13 @@ class Inputs:
         self.goal_heard, self.goal_cancelled, self.last_goal_pose = True, False, goal
 
     def route(self, message: Any, now: int) -> None:
-        self._scene_builder.see_clock(now)
-        route = read_path(message, with_heading=self._settings.heading_tolerance > 0)
-        self._scene_builder.goals.on_route(route, now)
+        self._on_route(read_path(message, self._settings.heading_tolerance > 0), False, now)
+
+    def route_requests(self, message: Any, now: int) -> None:
+        try:
+            self._on_route(read_route(message), True, now)
+        except ValueError as error:
+            self._warn(f"route_requests refused: {error}")
 
     def goal_events(self, message: Any, now: int) -> None:
         self._scene_builder.see_clock(now)
@@ -131,8 +137,17 @@ class Inputs:
             self.goal_cancelled, self.last_goal_pose = True, dropped
             self._obsolete = (dropped, now + _HISTORY) if dropped else None
         elif dropped and not self.goal_cancelled and _same(dropped, self.last_goal_pose):
-            self.goal_cancelled = True
+            self.goal_heard, self.goal_cancelled = False, True
             self._scene_builder.goals.cancel()
+
+    def expect_echo(self, route: Route, now: int) -> None:
+        """After a restart, a latched `route` comes again, or has already. It is no new order."""
+        goals = self._scene_builder.goals
+        if goals.route is None or goals.route.route != route:
+            self._echo = route, now + _HISTORY
+        elif goals.follows_route:
+            goals.forget_route()
+            self.goal_heard = self.goal_cancelled = False
 
     def clicked_point(self, message: Any, now: int) -> None:
         x, y = message.point.x, message.point.y
@@ -165,6 +180,19 @@ class Inputs:
         """A command that the controller has sent, and that the base will soon act on."""
         stamp = read_time(message.header.stamp)
         self._scene_builder.motion.on_command(stamp, Twist(*map(float, message.twist)))
+
+    def _on_route(self, route: Route, by_action: bool, now: int) -> None:
+        self._scene_builder.see_clock(now)
+        goals, echo, self._echo = self._scene_builder.goals, self._echo, None
+        if echo and route == echo[0] and now < echo[1]:
+            return
+        if route.goals:
+            goals.on_route(route, now)
+        else:
+            goals.forget_route()
+        if goals.follows_route or not goals.remembered():
+            self.goal_heard = self.goal_cancelled = True
+            self.route_by_action = by_action
 
     def _on_update(self, update: ZoneUpdate, now: int) -> None:
         self._scene_builder.see_clock(now)

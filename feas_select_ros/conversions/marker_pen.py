@@ -36,6 +36,7 @@ ZONE_INKS = {
 INSIDE = Ink(palette.INSIDE, 0.08)
 NAME = Ink("#FFFFFF", 0.1)
 GOAL = Ink(palette.GOAL, 0.12)
+MISSED = Ink(palette.INSIDE, 0.12)
 VELOCITY = Ink(palette.REFERENCE, 0.14)
 RIVALRY = Ink(palette.DISREGARDED, 0.14)
 TRAIL = Ink(palette.ROBOT_ON_DARK, 0.16)

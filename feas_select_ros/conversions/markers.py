@@ -13,6 +13,7 @@ from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.layer_markers import LayerMarkers
 from feas_select_ros.conversions.marker_cards import Cards
 from feas_select_ros.conversions.marker_pen import Key, Pen, rectangle
+from feas_select_ros.conversions.route_markers import draw_route
 from feas_select_ros.conversions.shapes import body_outline
 from feas_select_ros.conversions.zone_markers import draw_zones
 from feas_select_ros.core.geometry import distances, outline
@@ -85,6 +86,7 @@ class Painter:
                 self._pen.fill(("floor", 0), inks.FLOOR, [rectangle(here, [_FLOOR_SIDE] * 2)]),
                 *self._layers.changes(scene, orange, command.inside),
                 *zones,
+                *draw_route(self._pen, scene),
                 *self._robot(scene, body),
                 *self._arrows(scene, rows, command),
                 *self._writing(scene, body, command, given_up),

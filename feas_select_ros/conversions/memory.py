@@ -1,4 +1,4 @@
-"""What a restarted aggregator must be told, to and from the Memory and RestartState messages."""
+"""What a restarted aggregator must be told, to and from its three messages."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.goals import goal_fields, read_goal
 from feas_select_ros.conversions.inputs import FILE, TRACKS, Inputs
+from feas_select_ros.conversions.routes import place_fields, read_place, read_route, route_fields
+from feas_select_ros.core.route import RouteState
 from feas_select_ros.core.stamps import read_time
 
 _UNNAMED = re.compile(r"(zones|zone_markers)(#\d+)?")
@@ -35,7 +37,7 @@ def memory_fields(scene_builder: SceneBuilder, inputs: Inputs) -> wire.Fields:
     for source, cause in sources.refusals().items():
         if source in zones:  # no valid message looks like this
             zones[source] = {"source": names[source], "name": [cause]}
-    goal = None if inputs.goal_cancelled else goals.remembered()
+    goal = None if inputs.goal_cancelled or goals.follows_route else goals.remembered()
     return {
         "zones": list(zones.values()),
         "goal": [goal_fields(goal)] if goal else [],
@@ -55,16 +57,51 @@ def state_fields(scene_builder: SceneBuilder, inputs: Inputs) -> wire.Fields:
     }
 
 
-def restore(scene_builder: SceneBuilder, inputs: Inputs, memory: Any, state: Any, now: int) -> None:
-    """Take from a Memory and a RestartState whatever has not been heard since the restart."""
+def route_memory_fields(scene_builder: SceneBuilder, inputs: Inputs) -> wire.Fields:
+    """A RouteMemory."""
+    goals = scene_builder.goals
+    if (run := goals.route) is None:
+        return {}
+    return {
+        "asked": route_fields(run.route),
+        "pinned": route_fields(replace(run.route, goals=run.goals)),
+        "by_action": inputs.route_by_action,
+        "start": wire.time_fields(goals.start or 0),
+        **place_fields(run.place),
+        "loop": run.place.loop,
+    }
+
+
+def restore_route(
+    scene_builder: SceneBuilder, inputs: Inputs, memory: Any, now: int, restarted: bool
+) -> None:
+    """Take the route and the place in it from a RouteMemory, unless another route has come."""
+    if not memory.state:
+        return
+    goals, route, place = scene_builder.goals, read_route(memory.asked), read_place(memory)
+    if goals.route is not None and goals.route.route != route:
+        return
+    ended = restarted and (memory.by_action or inputs.goal_heard)
+    if ended and place.state in (RouteState.ACTIVE, RouteState.ARRIVED):
+        place = replace(place, state=RouteState.CANCELLED)
+    goals.recall_route(route, read_route(memory.pinned).goals, place, read_time(memory.start), now)
+
+
+def restore(
+    scene_builder: SceneBuilder, inputs: Inputs, memory: Any, state: Any, route: Any, now: int
+) -> None:
+    """Take from the three messages whatever has not been heard since the restart."""
     heard = scene_builder.sources.names
     _restore_zones(scene_builder, memory, now)
     for name in state.streams:
         if name not in heard:
             scene_builder.sources.expect_stream(name, now)
     goals = scene_builder.goals
+    if route.state and not route.by_action:
+        inputs.expect_echo(read_route(route.asked), now)
     if state.cancelled:
         inputs.recall_cancellation(next((read_goal(g, True) for g in state.dropped), None), now)
+    restore_route(scene_builder, inputs, route, now, restarted=True)
     for goal in (read_goal(message, True) for message in memory.goal):
         if not inputs.goal_heard or goals.is_goal(goal):
             goals.recall(goal, memory.arrived, now)

@@ -12,6 +12,7 @@ INPUTS = {
     "route": "nav_msgs/msg/Path",
     "clicked_point": "geometry_msgs/msg/PointStamped",
     "goal_events": f"{_OWN}/GoalEvent",
+    "route_requests": f"{_OWN}/Route",
     "maps": f"{_OWN}/Maps",  # the aggregator's own account of its files and grids
     "speed_maps": f"{_OWN}/SpeedMaps",  # likewise
     "speed_limit_events": f"{_OWN}/SpeedLimit",  # and of Nav2's speed_limit
@@ -33,6 +34,8 @@ OUTPUTS = {
     "reasoning": f"{_OWN}/Reasoning",
     "given_up": f"{_OWN}/GivenUp",
     "plan_given_up": f"{_OWN}/GivenUp",
+    "route_progress": f"{_OWN}/RouteProgress",
+    "route_memory": f"{_OWN}/RouteMemory",
     "status": f"{_OWN}/Status",
     "settings": f"{_OWN}/Settings",
     "markers": "visualization_msgs/msg/MarkerArray",

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from feas_select_ros.core.reasons import Word
 from feas_select_ros.core.zones import Array
+
+_MOST_SHOWN = 30
 
 
 class RouteState(Word):
@@ -53,6 +56,12 @@ class RouteProgress:
         """No way on from the present point is shorter [m]."""
         return float(np.maximum(self.lengths - 2 * self.tolerance, 0.0).sum())
 
+    def shown(self) -> list[int]:
+        """The points worth a mark and a number: all, or where they lie dense, one in so many."""
+        stride = len(self.points) // _MOST_SHOWN + 1
+        every = range(0, len(self.points), stride)
+        return sorted({*every, *self.missed, len(self.points) - 1}) if len(self.points) else []
+
     def index_after(self, path: Array) -> int:
         """The point that a robot is bound for once it has driven `path` (k, 2), with k above 1."""
         index, step = self.index, 0
@@ -62,6 +71,14 @@ class RouteProgress:
                 break
             index, step = index + 1, step + int(near[0])
         return index
+
+
+class RouteReport(NamedTuple):
+    """It holds from this tick until the next report."""
+
+    stamp: int
+    tick: int
+    route: RouteProgress | None
 
 
 def _distances(point: Array, path: Array) -> Array:

@@ -155,10 +155,10 @@ class Scene:
         return f"{self.sources[source]}/{own}" if len(self.sources) > 1 else str(own)
 
 
-def _journey(route: RouteProgress | None) -> tuple[int, int] | None:
+def _journey(route: RouteProgress | None) -> tuple[int, ...] | None:
     """Each new route is a new journey, and so is what follows a point that was missed."""
     is_active = route is not None and route.state is RouteState.ACTIVE
-    return (route.serial, len(route.missed)) if route and is_active else None
+    return (route.serial, len(route.points), len(route.missed)) if route and is_active else None
 
 
 @dataclass

@@ -50,6 +50,8 @@ _AWAITED = (
     "speed_limit_events",
     "goal_pose",
     "goal_events",
+    "route",
+    "route_requests",
     "clock",
 )
 

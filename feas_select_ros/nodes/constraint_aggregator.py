@@ -1,4 +1,4 @@
-"""odom, zones, goal_pose -> constraints. Each odometry message is one tick."""
+"""odom, zones, goal_pose, route -> constraints. Each odometry message is one tick."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ from feas_select_ros.ros.map_topics import MapTopics
 from feas_select_ros.ros.messages import message_class
 from feas_select_ros.ros.node import ControlNode, Publisher, run, timeout_margin
 from feas_select_ros.ros.restart import RestartMemory
+from feas_select_ros.ros.route_topic import RouteTopic
 from feas_select_ros.ros.scan_topics import listen_to_scans
 from feas_select_ros.ros.speed_topics import SpeedTopics
 from feas_select_ros.ros.transforms import Tf2Lookup
@@ -72,6 +73,7 @@ class AggregatorNode(ControlNode):
         self._controller = None if forward else ControllerWatch(self, self._on_zero)
         services = GoalServices(self, scene_builder.goals, inputs, self._on_goal_event)
         self._actions = GoalActions(self, scene_builder.goals, services)
+        self._route = RouteTopic(self, scene_builder.goals)
         self._next_poll, self._born = 0.0, time.monotonic()
         self._given_up = GivenUpTopic(self, self._actions.on_given_up)
         self._guides, self._planning = 0, False
@@ -85,8 +87,9 @@ class AggregatorNode(ControlNode):
             self._maps,
             ZoneTopic(self, "zones", scene_builder.sources, inputs),
             ZoneTopic(self, "zone_markers", scene_builder.sources, inputs),
-            services.listener,
+            *services.listeners,
             self._listen("goal_pose", inputs.goal_pose),
+            self._listen("route", inputs.route),
             self._listen("clicked_point", inputs.clicked_point),
         ]
         self.subscribe("trajectory", inputs.trajectory, qos.NEWEST)
@@ -214,6 +217,7 @@ class AggregatorNode(ControlNode):
             self._forward(rows)
         if not self._forward or self._constraints.wanted:
             self._constraints.send(wire.constraints_fields(rows))
+        self._route.on_rows(rows)
         self._given_up.on_rows(self._aggregator.model, scene, rows)
 
 

@@ -10,6 +10,7 @@ from feas_select_ros.conversions.assembly import TickParts
 from feas_select_ros.conversions.given_up import given_up_fields
 from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.conversions.motion import trajectory_fields
+from feas_select_ros.conversions.routes import RouteStore
 from feas_select_ros.conversions.slow_zones import slowdown_fields
 from feas_select_ros.conversions.topics import OUTPUTS
 from feas_select_ros.core.given_up import GivenUpReport
@@ -45,6 +46,8 @@ class GuideNode(ControlNode):
         self._layers = LayerStore()
         self.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE)
         self.subscribe("slow_zones", self._layers.on_slow_zones, qos.LATCHED)
+        self._routes = RouteStore()
+        self.subscribe("route_progress", self._routes.on_message, qos.LATCHED)
         Collector(self, ("scene", "motion"), self._advise, qos.NEWEST)
         os.nice(5)  # where cores are few, ticks come first; but the robot needs it from the start
 
@@ -61,6 +64,8 @@ class GuideNode(ControlNode):
 
     def _advise(self, tick: TickParts) -> None:
         assert tick.scene is not None
+        if not self._routes.add_to(tick.scene):
+            return
         plan = self._guide.advise(self._layers.add_to(tick.scene))
         if self._has_plan and (tick.scene.goal is None or tick.scene.arrived):
             self._has_plan = False

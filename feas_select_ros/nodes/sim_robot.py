@@ -10,9 +10,9 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from feas_select_ros.control.errands import Goal
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import maps_fields
+from feas_select_ros.conversions.routes import errand_message
 from feas_select_ros.conversions.scans import SCAN_TYPE, scan_fields
 from feas_select_ros.conversions.slow_zones import speed_maps_fields
 from feas_select_ros.conversions.topics import GIVEN_MAPS, GIVEN_SPEED_MAPS, INPUTS, twist_type
@@ -68,7 +68,7 @@ class SimRobotNode(ControlNode):
         self._start: int | None = None
         self._odom, self._zones = Publisher(self, "odom"), Publisher(self, "zones")
         # Not latched: its listeners would ask the same of RViz's goal tool, which warns of that.
-        self._goal = Publisher(self, "goal_pose")
+        self._goal = Publisher(self, "route" if world.via else "goal_pose")
         maps = [replace(held, frame=ODOM) for held in self._scenario.all_maps]
         self._unheard = {held.name for held in maps}  # by the aggregator
         for topic, held, fields in (
@@ -88,7 +88,9 @@ class SimRobotNode(ControlNode):
             self.resolve_topic_name("trajectory")
         )
         waiting = unguided and time.monotonic() - self._born < _GUIDE_PATIENCE
-        recorded = not self.options["wait_for_recorder"] or self.is_recorded("goal_pose")
+        recorded = not self.options["wait_for_recorder"] or self.is_recorded(
+            self._goal.publisher.topic_name
+        )
         heard = self._goal.wanted and recorded and not self._unheard
         self._ready = message.state != STOPPED and heard and not waiting
 
@@ -116,8 +118,8 @@ class SimRobotNode(ControlNode):
         if self._start is None and self._ready:
             self._start = now
             self.destroy_subscription(self._status)
-            if self._scenario.goal is not None:
-                self._goal.send(wire.goal_fields(Goal(now, ODOM, self._scenario.goal)))
+            if errand := self._scenario.errand(now, ODOM):
+                self._goal.send(errand_message(errand)[1])
         t = 0.0 if self._start is None else seconds(now - self._start)
         for update in world_updates(self._scenario, t, now, ODOM):
             self._zones.send(wire.zone_update_fields(update))

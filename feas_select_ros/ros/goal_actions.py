@@ -1,4 +1,4 @@
-"""Goals as actions: our own, and Nav2's where it is installed and nobody else serves it."""
+"""Goals and routes as actions: our own, and Nav2's where nobody else serves them."""
 
 from __future__ import annotations
 
@@ -12,16 +12,18 @@ from typing import Any
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
-from feas_select_ros.control.errands import goal_problem
+from feas_select_ros.control.errands import Route, goal_problem, route_problem
 from feas_select_ros.control.goals import GoalKeeper, stopped_short
+from feas_select_ros.control.route_run import RouteRun
 from feas_select_ros.conversions import wire
-from feas_select_ros.conversions.goals import CANCEL, goal_event_fields
+from feas_select_ros.conversions.goals import CANCEL
 from feas_select_ros.core.given_up import GivenUp
 from feas_select_ros.core.reasons import Cause
+from feas_select_ros.core.route import RouteState
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import STOPPED, Scene
 from feas_select_ros.ros import qos
-from feas_select_ros.ros.action_types import ActionType, DriveToPose, Progress
+from feas_select_ros.ros.action_types import ActionType, DriveToPose, Outcome, Progress
 from feas_select_ros.ros.goal_services import GoalServices
 from feas_select_ros.ros.nav2_lifecycle import Nav2Lifecycle
 from feas_select_ros.ros.nav2_servers import Nav2Servers
@@ -40,6 +42,7 @@ class _Job:
     began: int
     progressed: int  # when the robot last was neither stopped nor blocked
     serial: int = -1  # the GoalKeeper's, for this goal
+    run: RouteRun | None = None  # for a route
     obstacle: str = _NO_STATUS
     told: set[tuple[int, str]] = field(default_factory=set)  # the zones and causes in the log
     outcome: Future = field(default_factory=Future)
@@ -73,6 +76,10 @@ class GoalActions:
         elif goals.arrived:
             short = stopped_short(self.scene, self._node.settings).text if self.scene else ""
             self._finish(job, "succeed", short)
+        elif job.run and job.run.place.state is RouteState.UNREACHABLE:
+            # Nav2's waypoint follower succeeds when it has tried them all.
+            has_tried = job.run.route.stops and not self._node.settings.stop_on_failure
+            self._finish(job, "succeed" if has_tried else "abort", job.run.place.reason)
         elif goals.paused_since is not None or now < job.progressed:
             job.progressed = now
         elif 0 < self._node.settings.abort_timeout < seconds(now - job.progressed):
@@ -115,11 +122,12 @@ class GoalActions:
         handle.execute()
         if self._node.settings.mode != "goal":
             self._finish(job, "abort", "mode is filter, which takes no goals")
-        elif problem := goal_problem(goal):
+        elif problem := route_problem(goal) if isinstance(goal, Route) else goal_problem(goal):
             self._finish(job, "abort", f"goal refused: {problem}")
         else:
-            self._services.request(goal_event_fields(goal))  # this pre-empts the present job
+            self._services.request_errand(goal)  # this pre-empts the present job
             self._job, job.serial, self.scene = job, self._goals.serial, None
+            job.run = self._goals.route if isinstance(goal, Route) else None
             if self._status is None:
                 self._status = self._node.subscribe("status", self._on_status, qos.NEWEST)
 
@@ -138,7 +146,8 @@ class GoalActions:
         if job is None:
             return
         command = wire.read_status(message)
-        if command.state == STOPPED or self.cause is Cause.BLOCKED:
+        # A route has its own answer to being blocked: it misses the point.
+        if command.state == STOPPED or (self.cause is Cause.BLOCKED and job.run is None):
             job.obstacle = command.reason
         else:
             job.obstacle, job.progressed = _NO_STATUS, now
@@ -146,7 +155,7 @@ class GoalActions:
             self._next_feedback = time.monotonic() + _FEEDBACK_PERIOD
             distance = math.dist(scene.goal.tolist(), scene.pose[:2])
             elapsed, speed = max(0, now - job.began), self._node.settings.max_speed
-            progress = Progress(scene, command, distance, elapsed, speed)
+            progress = Progress(scene, command, distance, elapsed, speed, job.run)
             job.handle.publish_feedback(job.type.feedback(progress))
 
     def _withdraw(self, job: _Job, ending: str, reason: str) -> None:
@@ -161,5 +170,6 @@ class GoalActions:
             self._job, late = None, bool(self.scene is not None and self.scene.time_left < 0)
         if ending == "abort":
             self._node.get_logger().warning(f"{job.type.name} aborted: {reason}")
-        job.outcome.set_result((ending, job.type.result(reason, ending == "abort", late)))
+        outcome = Outcome(reason, ending == "abort", late, job.run)
+        job.outcome.set_result((ending, job.type.result(outcome)))
         self._node.executor.wake()

@@ -1,4 +1,4 @@
-"""The services cancel, pause and resume, and the record of all such requests on `goal_events`."""
+"""The services cancel, pause and resume, and the record of what they and the actions ask."""
 
 from __future__ import annotations
 
@@ -9,17 +9,19 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
+from feas_select_ros.control.errands import Goal, Route
 from feas_select_ros.control.goals import GoalKeeper
 from feas_select_ros.conversions import wire
-from feas_select_ros.conversions.goals import CANCEL, PAUSE, RESUME
+from feas_select_ros.conversions.goals import CANCEL, PAUSE, RESUME, goal_event_fields
 from feas_select_ros.conversions.inputs import Inputs
+from feas_select_ros.conversions.routes import route_fields
 from feas_select_ros.conversions.topics import INPUTS
 from feas_select_ros.ros import qos
 from feas_select_ros.ros.listener import Listener
 from feas_select_ros.ros.messages import fill, message_class
-from feas_select_ros.ros.node import ControlNode
+from feas_select_ros.ros.node import ControlNode, Publisher
 
-_TOPIC = "goal_events"
+_TOPICS = ("goal_events", "route_requests")
 
 
 class GoalServices:
@@ -30,24 +32,33 @@ class GoalServices:
     ) -> None:
         self._node, self._goals, self._inputs, self._on_change = node, goals, inputs, on_change
         self._sender = uuid.uuid4().hex
-        self._class = message_class(INPUTS[_TOPIC])
-        self._publisher = node.create_publisher(self._class, _TOPIC, qos.LATCHED_QUEUE)
-        self.listener = Listener(node, self._class, _TOPIC, self._on_event)
+        self._publishers = {t: Publisher(node, t, profile=qos.LATCHED_QUEUE) for t in _TOPICS}
+        self.listeners = [
+            Listener(node, message_class(INPUTS[topic]), topic, partial(self._on_request, topic))
+            for topic in _TOPICS
+        ]
         for name, kind in (("cancel", CANCEL), ("pause", PAUSE), ("resume", RESUME)):
             node.create_service(Trigger, name, partial(self._serve, kind))
 
     def request(self, fields: wire.Fields) -> None:
         """Obey a GoalEvent with these fields, and publish it."""
-        now = self._node.now()
-        fields = {"header": wire.header_fields(now, ""), "sender": self._sender, **fields}
-        event = fill(self._class(), fields)
-        self._inputs.goal_events(event, now)
-        self._publisher.publish(event)
+        self._obey("goal_events", {"header": wire.header_fields(self._node.now(), ""), **fields})
+
+    def request_errand(self, errand: Goal | Route) -> None:
+        if isinstance(errand, Route):
+            self._obey("route_requests", route_fields(errand))
+        else:
+            self.request(goal_event_fields(errand))
+
+    def _obey(self, topic: str, fields: wire.Fields) -> None:
+        message = fill(message_class(INPUTS[topic])(), {"sender": self._sender, **fields})
+        getattr(self._inputs, topic)(message, self._node.now())
+        self._publishers[topic].publisher.publish(message)
         self._on_change()
 
-    def _on_event(self, event: Any, _: object) -> None:
-        if event.sender != self._sender:
-            self._inputs.goal_events(event, self._node.now())
+    def _on_request(self, topic: str, message: Any, _: object) -> None:
+        if message.sender != self._sender:
+            getattr(self._inputs, topic)(message, self._node.now())
             self._on_change()
 
     def _serve(self, kind: int, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

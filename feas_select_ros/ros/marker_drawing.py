@@ -15,6 +15,7 @@ from feas_select_ros.conversions.assembly import TickParts
 from feas_select_ros.conversions.given_up import read_given_up
 from feas_select_ros.conversions.maps import LayerStore
 from feas_select_ros.conversions.markers import Painter, warm_up
+from feas_select_ros.conversions.routes import RouteStore
 from feas_select_ros.core.given_up import GivenUp
 from feas_select_ros.core.settings import AGGREGATOR
 from feas_select_ros.core.values import STOPPED, Command, Constraints, Scene
@@ -38,7 +39,7 @@ class MarkerDrawing:
     def __init__(self, node: BaseNode, markers: Publisher, frame: str) -> None:
         warm_up()
         self._node, self._markers, self._frame = node, markers, frame
-        self._painter, self._layers = Painter(), LayerStore()
+        self._painter, self._layers, self._routes = Painter(), LayerStore(), RouteStore()
         self._next_frame = self._next_resend = 0.0
         self._given_up: Sequence[GivenUp] = ()  # the latest, which may be a tick behind
         self._status: Any = None
@@ -52,6 +53,7 @@ class MarkerDrawing:
             node.subscribe("odom", self._on_odometry, qos.SENSOR),
             node.subscribe("layers", self._layers.on_message, qos.LATCHED_QUEUE),
             node.subscribe("slow_zones", self._layers.on_slow_zones, qos.LATCHED),
+            node.subscribe("route_progress", self._routes.on_message, qos.LATCHED),
             node.subscribe("settings", self._on_settings, qos.LATCHED_QUEUE),
         ]
 
@@ -110,6 +112,7 @@ class MarkerDrawing:
             self._next_resend = start + _RESEND_PERIOD
             self._painter.resend()
         self._layers.add_to(scene)
+        scene.route = self._routes.route
         self._markers.send(self._painter.paint(scene, rows, command, self._given_up))
         self._next_frame = start + max(_FRAME_PERIOD, (time.thread_time() - busy) / _DRAWING_SHARE)
 

@@ -42,7 +42,8 @@ class Nav2Servers:
         self._next_look = time.monotonic() + _PERIOD
         for kind in self._servers:
             self._serve_or_yield(kind)
-        self._lifecycle.update(any(self._servers.values()) and self._can_drive())
+        navigates = next(iter(self._servers.values())) is not None  # by navigate_to_pose
+        self._lifecycle.update(navigates and self._can_drive())
 
     def _can_drive(self) -> bool:
         """Whether odometry has come, and the later stages have started."""

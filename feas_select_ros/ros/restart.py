@@ -1,4 +1,4 @@
-"""Carries a goal, a pause, a speed limit and zones that were sent once across a restart.
+"""Carries a goal or a route, a pause, a speed limit and zones sent once across a restart.
 
 The aggregator latches them. The controller latches copies, which outlive the aggregator, and
 which a new aggregator reads before it drives.
@@ -12,7 +12,12 @@ from typing import Any
 
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions.inputs import Inputs
-from feas_select_ros.conversions.memory import memory_fields, restore, state_fields
+from feas_select_ros.conversions.memory import (
+    memory_fields,
+    restore,
+    route_memory_fields,
+    state_fields,
+)
 from feas_select_ros.core.reasons import Cause, StopRequired
 from feas_select_ros.core.settings import CONTROLLER
 from feas_select_ros.ros import qos
@@ -23,8 +28,10 @@ from feas_select_ros.ros.speed_topics import EVENTS, SpeedTopics
 _TYPES = {
     "memory": "feas_select_ros/msg/Memory",
     "restart_state": "feas_select_ros/msg/RestartState",
+    "route_memory": "feas_select_ros/msg/RouteMemory",
     EVENTS: "feas_select_ros/msg/SpeedLimit",
 }
+_OWN = "memory", "restart_state", "route_memory"  # those that are written here
 _DISCOVERY = 2.0  # [s] after which the aggregator stops waiting for a controller to hold a copy
 
 
@@ -46,14 +53,14 @@ class RestartMemory:
     ) -> None:
         self._speeds = speeds
         self._node, self._scene_builder, self._inputs = node, scene_builder, inputs
-        self._memory, self._state = (
-            Publisher(node, topic, _TYPES[topic], qos.LATCHED)
-            for topic in ("memory", "restart_state")
+        self._memory, self._state, self._route = (
+            Publisher(node, topic, _TYPES[topic], qos.LATCHED) for topic in _OWN
         )
         self._copies: dict[str, Any] = {}
         self._restored = False
         self._saved_memory: object = None
         self._saved_state: object = None
+        self._saved_route: object = None
         self._started = time.monotonic()
         for topic, kind in _TYPES.items():
             node.subscribe(f"{topic}_copy", partial(self._on_copy, topic), qos.LATCHED, kind)
@@ -63,9 +70,9 @@ class RestartMemory:
         if self._restored:
             return
         if len(self._copies) == len(_TYPES) and self._node.has_heard_changes_from(CONTROLLER):
-            memory, state = self._copies["memory"], self._copies["restart_state"]
+            memory, state, route = (self._copies[topic] for topic in _OWN)
             self._speeds.recall(self._copies[EVENTS])
-            restore(self._scene_builder, self._inputs, memory, state, now)
+            restore(self._scene_builder, self._inputs, memory, state, route, now)
             self._restored = True
         elif time.monotonic() - self._started < _DISCOVERY or self._controller_is_there():
             raise StopRequired("starting: waiting for qp_controller", Cause.NO_INPUT)
@@ -75,7 +82,11 @@ class RestartMemory:
             return
         sources, goals = self._scene_builder.sources, self._scene_builder.goals
         departed = list(self._inputs.departed.values())
-        memory = (sources.revision, goals.remembered(), goals.arrived, departed)
+        run, goal = goals.route, None if goals.follows_route else goals.remembered()
+        if (route := (run, goals.start, run.place, run.goals) if run else ()) != self._saved_route:
+            self._saved_route = route
+            self._route.send(route_memory_fields(self._scene_builder, self._inputs))
+        memory = (sources.revision, goal, goals.arrived, departed)
         state = (goals.paused_since, self._inputs.goal_cancelled, memory)
         if state != self._saved_state:
             self._saved_state = state

@@ -70,6 +70,11 @@ class Scenario:
     def all_maps(self) -> tuple[Map, ...]:
         return (*self.maps, *self.speed_maps)
 
+    def length_from(self, pose: Pose, first: int = 0) -> float:
+        """Of the straight lines from `pose` to the goal, by the route's points from `first` on."""
+        points = pose[:2], *self.via[first:], self.task()[1]
+        return sum(map(math.dist, points, points[1:]))
+
     def pieces(self, t: float) -> Zones:
         """The zones and maps at `t`, in convex pieces. Each zone has an id of its own."""
         return self._pieces.after(t) if self.zones.velocity.any() else self._pieces

@@ -13,7 +13,16 @@ from numba.extending import register_jitable
 
 from feas_select_ros.core.compiled import allocating_kernel, step
 from feas_select_ros.core.geometry import core_distance
+from feas_select_ros.core.values import Pose
 from feas_select_ros.core.zones import Array, Zones
+
+
+def placed(outline: Array, pose: Pose) -> Array:
+    """A footprint's corners (k, 2) at `pose`; with none, the robot's centre."""
+    if not len(outline):
+        return np.array([pose[:2]])
+    cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+    return outline @ np.array([[cos, sin], [-sin, cos]]) + pose[:2]
 
 
 def clearances(body: Array, radius: float, zones: Zones, exact_below: float = math.inf) -> Array:

@@ -12,7 +12,6 @@ from feas_select_ros.control.loop import ControlLoop
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.core.frames import ODOM
-from feas_select_ros.core.map_settings import PERCENT
 from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.scan_settings import Mount, ScanOptions
@@ -25,7 +24,7 @@ from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.scenarios.lidar import TOPIC
 from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.sim.lidar import Lidar, disclosed
-from feas_select_ros.sim.world import EPOCH, Truth, World, world_updates
+from feas_select_ros.sim.world import EPOCH, Truth, World, speed_limits, world_updates
 
 _OVERTIME = 2.0  # a late robot gets this many times its deadline, or its time for a straight run
 _LEAST_PATIENCE = 30.0  # [s]
@@ -50,18 +49,15 @@ def patience(scenario: Scenario, settings: Settings) -> float:
     """How long a run may last before it counts as not arriving [s]."""
     if settings.mode != "goal":
         raise ValueError("a simulation needs mode 'goal': nothing here sends cmd_vel_ref")
-    start, goal = scenario.task()
-    points = start[:2], *scenario.via, goal
-    way = sum(map(math.dist, points, points[1:]))
+    way, legs = scenario.length_from(scenario.task()[0]), len(scenario.via) + 1
     if scenario.maps and len(pieces := scenario.pieces(0.0)):  # it may lead all round the building
         low, high = boxes(pieces)
-        way += float((high.max(axis=0) - low.min(axis=0)).sum()) * (len(points) - 1)
+        way += float((high.max(axis=0) - low.min(axis=0)).sum()) * legs
     speed = settings.max_speed
     for mask in scenario.speed_maps:
-        scale = settings.max_speed / 100 if mask.unit == PERCENT else 1.0
-        speed = min(speed, scale * mask.zones.weight.min(initial=math.inf))
+        speed = min(speed, speed_limits(mask, settings).min(initial=math.inf))
     allowed = _OVERTIME * max(settings.deadline, 2 * way / speed)
-    waits = max(settings.patience, 0.0) * (len(points) - 1)
+    waits = max(settings.patience, 0.0) * legs
     return max(_LEAST_PATIENCE, allowed) + waits + settings.abort_timeout * len(scenario.via)
 
 

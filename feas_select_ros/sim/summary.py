@@ -31,6 +31,7 @@ class Summary:
         self.gave_way_ticks = 0
         self.late = False
         self.reason = ""  # of the latest stop
+        self.missed: tuple[int, ...] = ()  # points of the latest route
         self._crossed: dict[int, Sequence[GivenUp]] = {}  # by zone: the list when it was entered
         self._disregarded = 0
         self._entered: set[int] = set()
@@ -60,6 +61,8 @@ class Summary:
             self._hard_entered.update(np.intersect1d(command.inside, rows.id[rows.hard]).tolist())
             for zone in command.inside.tolist():
                 self._crossed.setdefault(zone, tick.given_up)
+        if tick.scene and tick.scene.route:
+            self.missed = tick.scene.route.missed
         if command.state == STOPPED:
             self.stopped_ticks += 1
             self.reason = command.reason
@@ -93,6 +96,7 @@ class Summary:
             "goal_gave_way_ticks": self.gave_way_ticks,
             "stopped_ticks": self.stopped_ticks,
             "last_stop": self.reason,
+            **({"missed_points": list(self.missed)} if self.missed else {}),
             **(self._score.as_dict() if self._score else {}),
         }
 

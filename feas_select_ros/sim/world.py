@@ -11,16 +11,18 @@ import numpy as np
 from feas_select_ros.control.scene_builder import Odometry
 from feas_select_ros.core.footprint import footprint_vertices
 from feas_select_ros.core.frames import ODOM
+from feas_select_ros.core.map_settings import PERCENT
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import nanoseconds
 from feas_select_ros.core.values import SOURCE_STRIDE, TOUCHING, Pose, Twist
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.models.robot import make_model
+from feas_select_ros.obstacles.maps import Map
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.scenarios.base import base_parameters
 from feas_select_ros.scenarios.scenario import Scenario
 from feas_select_ros.sim.base import FINE_STEP, Arc, Base
-from feas_select_ros.sim.contact import clearances
+from feas_select_ros.sim.contact import clearances, placed
 
 EPOCH = 10**9  # the stamp of time 0, since ROS reads a stamp of 0 as "none"
 
@@ -52,6 +54,11 @@ def true_zones(scenario: Scenario, t: float) -> Zones:
         return zones
     movers = scenario.tracks.exact(t)
     return join([zones, replace(movers, id=movers.id - SOURCE_STRIDE)])
+
+
+def speed_limits(mask: Map, settings: Settings) -> Array:
+    """Of each piece of a speed map [m/s]."""
+    return mask.zones.weight * (settings.max_speed / 100 if mask.unit == PERCENT else 1.0)
 
 
 class World:
@@ -89,7 +96,7 @@ class World:
 
     def _judge(self, touched: frozenset[int]) -> Truth:
         base, zones = self.base, true_zones(self._scenario, self.t)
-        inside = self._overlapped(self._body(base.pose), zones)
+        inside = self._overlapped(placed(self._outline, base.pose), zones)
         touched |= frozenset(zones.id[inside & zones.hard].tolist())
         ids = frozenset(zones.id[inside].tolist())
         return Truth(self.t, base.pose, base.twist, ids, touched, self._least_clearance)
@@ -99,7 +106,7 @@ class World:
         last = self.truth.pose
         for elapsed, pose in self._samples(arcs):
             zones = true_zones(self._scenario, self.t + elapsed)
-            hit = self._overlapped(self._body(pose), zones)
+            hit = self._overlapped(placed(self._outline, pose), zones)
             if not (self._radius or len(self._outline)):  # a point could step over a bare wall
                 step = np.array([last[:2], pose[:2]])
                 hit |= (zones.vertex_count == 2) & (clearances(step, 0.0, zones, 0.0) < -TOUCHING)
@@ -122,12 +129,6 @@ class World:
         gaps = clearances(body, self._radius, zones, exact_below)
         self._least_clearance = float(gaps[zones.hard].min(initial=self._least_clearance))
         return np.asarray(gaps < -TOUCHING)
-
-    def _body(self, pose: Pose) -> Array:
-        if not len(self._outline):
-            return np.array([pose[:2]])
-        cos, sin = math.cos(pose.heading), math.sin(pose.heading)
-        return self._outline @ np.array([[cos, sin], [-sin, cos]]) + pose[:2]
 
 
 class Score:

@@ -12,7 +12,9 @@ from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.assembly import TickParts
 from feas_select_ros.conversions.maps import LayerStore
+from feas_select_ros.conversions.routes import RouteStore
 from feas_select_ros.conversions.topics import OUTPUTS
+from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import ARRIVED
@@ -54,7 +56,8 @@ def live_ticks(
                     continue
                 first, last_heard = first or tick.rows.stamp, time.monotonic()
                 yield tick
-                if tick.command.state == ARRIVED or seconds(tick.rows.stamp - first) >= patience:
+                is_over = tick.command.state == ARRIVED or tick.rows.cause is Cause.UNREACHABLE
+                if is_over or seconds(tick.rows.stamp - first) >= patience:
                     processes.stop("sim_robot")
                     return
         raise TimeoutError(f"the graph does not run:\n{processes.log('qp_controller')[-2000:]}")
@@ -76,6 +79,10 @@ class _Watcher:
         observer.node.create_subscription(
             slow, "slow_zones", self._layers.on_slow_zones, qos.LATCHED
         )
+        self._routes, progress = RouteStore(), message_class(OUTPUTS["route_progress"])
+        observer.node.create_subscription(
+            progress, "route_progress", self._routes.on_message, qos.LATCHED
+        )
 
     def take(self) -> list[Tick]:
         ticks, self._ticks = self._ticks, []
@@ -88,6 +95,7 @@ class _Watcher:
         assert parts.constraints and parts.selection and parts.status and parts.given_up
         if parts.scene:
             self._layers.add_to(parts.scene)
+            parts.scene.route = self._routes.route
         decided = parts.constraints, parts.selection, parts.status
         self._ticks.append(Tick(parts.scene, *decided, self._plan, parts.given_up.zones))
         self._plan = None

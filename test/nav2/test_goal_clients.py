@@ -37,6 +37,42 @@ while not navigator.isTaskComplete():
     pass
 print(navigator.getResult())
 """
+# As Nav2's security and inspection examples are written. The third pose lies in a hard zone.
+PATROL = """
+import rclpy
+from geometry_msgs.msg import PoseStamped
+from nav2_simple_commander.robot_navigator import BasicNavigator
+
+def poses(*points):
+    for x, y in points:
+        pose = PoseStamped()
+        pose.header.frame_id, pose.header.stamp = "odom", navigator.get_clock().now().to_msg()
+        pose.pose.position.x, pose.pose.position.y = x, y
+        yield pose
+
+def follow(field, cancel_at=None):
+    seen, navigator.feedback = [], None
+    while not navigator.isTaskComplete():
+        if hasattr(navigator.getFeedback(), field):
+            seen.append(getattr(navigator.getFeedback(), field))
+            if seen[-1] == cancel_at:
+                navigator.cancelTask()
+    print(*dict.fromkeys(seen), navigator.getResult().name)
+    return navigator.result_future.result().result
+
+rclpy.init()
+navigator = BasicNavigator()
+navigator.waitUntilNav2Active(localizer="bt_navigator")
+navigator.goThroughPoses([*poses((1.0, 0.0), (1.0, 1.0), (0.0, 1.0))])
+follow("number_of_poses_remaining")
+navigator.goThroughPoses([*poses((0.0, 0.0), (4.0, 0.0))])
+follow("number_of_poses_remaining", cancel_at=1)
+navigator.followWaypoints([*poses((1.0, 0.0), (1.5, 0.0), (3.0, 1.5), (2.0, -0.5))])
+missed = follow("current_waypoint").missed_waypoints
+print(*(getattr(m, "index", getattr(m, "waypoint_index", m)) for m in missed))
+navigator.goThroughPoses([*poses((3.0, 1.5), (0.0, 0.0))])
+follow("number_of_poses_remaining")
+"""
 PANEL = """
 Panels: [{Class: nav2_rviz_plugins/Navigation 2, Name: Navigation 2}]
 Visualization Manager:
@@ -100,6 +136,14 @@ def test_a_script_waits_for_amcl_reads_feedback_cancels_and_arrives(room):
     printed, position = run(WITH_AMCL, world, robot)
     assert printed == ["TaskResult.CANCELED", "TaskResult.SUCCEEDED"]
     assert math.dist(position, (1.5, 0)) < 0.4  # AMCL's error is part of it
+
+
+def test_a_patrol_script_passes_poses_follows_waypoints_and_hears_of_one_that_is_missed(room):
+    crate = {"center": [3.0, 1.5], "radius": 0.4, "hard": True}
+    world = room([crate], max_speed=0.5, abort_timeout=4.0)
+    robot = world.launch(*ROBOT, params_file=world.parameters, markers=False)
+    printed, _ = run(PATROL, world, robot)
+    assert " ".join(printed) == "3 2 1 SUCCEEDED 2 1 CANCELED 0 1 2 3 SUCCEEDED 2 2 FAILED"
 
 
 def test_the_panel_shows_navigation_as_active_and_its_tool_sends_a_goal(room, tmp_path):

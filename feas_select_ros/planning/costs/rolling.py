@@ -3,14 +3,18 @@
 import math
 
 from feas_select_ros.core.compiled import inlined
+from feas_select_ros.planning.grid import sample
 from feas_select_ros.planning.problem import Move, Problem
 
 
 @inlined
 def least_speed(problem: Problem, x: float, y: float) -> float:
-    """The speed to keep, but never one at which the robot would circle its target."""
+    """The speed to keep, within the limits, and never so high that it would circle its target."""
     to_go = math.hypot(problem.target_x - x, problem.target_y - y) - problem.tolerance
-    return min(min(problem.rolling, problem.limits.forward), to_go * problem.limits.turn / 4)
+    top = sample(problem.speeds, x, y) if problem.speeds.values.size else math.inf
+    return min(
+        min(problem.rolling, min(top, problem.limits.forward)), to_go * problem.limits.turn / 4
+    )
 
 
 @inlined

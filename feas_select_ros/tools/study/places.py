@@ -97,6 +97,8 @@ def given_places(
     files: Mapping[Path, Scenario], worlds: int, shift: float, values: Mapping[str, Any]
 ) -> list[Place]:
     """A place for each file, named by its stem, or by its path where stems repeat."""
+    if routed := [path for path, scenario in files.items() if scenario.via]:
+        raise ValueError(f"{routed[0]} has a route, but a study compares drives to one goal")
     stems = [path.stem for path in files]
     return [
         GivenWorlds(
