@@ -31,6 +31,7 @@ from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.tools.plots.canvas import plain
 from feas_select_ros.tools.plots.history import History
+from feas_select_ros.tools.plots.route import RouteView, route_key
 
 _CIRCLE = outline(np.zeros((1, 2)), 1.0, 48)
 _OPACITY = {
@@ -51,6 +52,7 @@ Window = tuple[Array, Array]  # its middle, and half its width and height
 def window(histories: Sequence[History]) -> Window:
     """A rectangle around the paths, goals and the zones near them."""
     goals = [s.goal[None] for history in histories for s in history.scenes if s.goal is not None]
+    goals += [route.points for history in histories if (route := history.scenes[-1].route)]
     points = np.vstack([history.path for history in histories] + goals)
     low, high = points.min(axis=0), points.max(axis=0)
     reach = max(3.0, 0.25 * float((high - low).max()))
@@ -133,6 +135,7 @@ class WorldView:
         self._plan, self._path, self._start, self._goal, self._robot = (
             axes.plot([], [], zorder=4, **style)[0] for style in _MARKS.values()
         )
+        self._route = RouteView(axes)
         if settings and (settings.footprint or settings.robot_radius):
             self._robot.set_markersize(4)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 2.0}
@@ -183,7 +186,8 @@ class WorldView:
         soonest = tick.given_up[0].text if tick.given_up else ""
         self._why.set_text("\n".join(map(plain, textwrap.wrap(soonest, _SENTENCE, max_lines=2))))
         lines = (self._plan, self._path, self._start, self._goal, self._robot)
-        return [*self._areas, *lines, self._caption, self._why, *self._names]
+        route = self._route.show(scene.route)
+        return [*self._areas, *lines, *route, self._caption, self._why, *self._names]
 
     def _show_slow(self, slow: SlowZones | None) -> list[Shape]:
         """The slower, the darker."""
@@ -270,4 +274,5 @@ def world_key(histories: Sequence[History]) -> list[Artist]:
         *(Patch(facecolor=_face(c), edgecolor=c, label=label) for label, c in kinds.items()),
         Line2D([], [], color=palette.INSIDE, linewidth=4, label="inside a zone"),
         *(Line2D([], [], label=name, **_MARKS[name]) for name in marks),
+        *route_key([history.scenes[-1].route for history in histories]),
     ]

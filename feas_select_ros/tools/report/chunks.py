@@ -9,6 +9,7 @@ import numpy as np
 from feas_select_ros.control.tick import Tick
 from feas_select_ros.conversions.shapes import row_pieces
 from feas_select_ros.core.pieces import take
+from feas_select_ros.core.route import RouteProgress
 from feas_select_ros.core.values import Easing, Kind
 from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.planning.plan import Plan
@@ -63,10 +64,12 @@ class Chunk:
         pieces = [_pieces(tick) for tick in self._ticks]
         vertices = np.concatenate([zones.vertices for _, zones in pieces])
         path = np.concatenate([np.zeros((0, 2)), *(plan.points - origin for plan in self._plans)])
+        routes = list(dict.fromkeys(scene.route for scene in scenes if scene.route))
         fields = {
+            "routes": [_route(route) for route in routes],
             "origin": origin.tolist(),
             "ticks": [
-                {**_describe(tick), "plan": plan, "shapes": shapes}
+                {**_describe(tick), "plan": plan, "shapes": shapes, **_route_of(tick, routes)}
                 for tick, plan, shapes in zip(self._ticks, self._plan_indices, self._shapes)
             ],
             "planSizes": [len(plan.points) for plan in self._plans],
@@ -161,6 +164,21 @@ def _describe(tick: Tick) -> dict[str, Any]:
             "timeLeft": number(scene.time_left, 5),
         }
     return fields
+
+
+def _route(route: RouteProgress) -> dict[str, Any]:
+    shown = route.shown()
+    return {
+        "state": route.state.value,
+        "index": route.index,
+        "count": len(route.points),
+        "missed": list(route.missed),
+        "shown": list(zip(shown, route.points[shown].round(3).tolist())),
+    }
+
+
+def _route_of(tick: Tick, routes: list[RouteProgress]) -> dict[str, int]:
+    return {"route": routes.index(tick.scene.route)} if tick.scene and tick.scene.route else {}
 
 
 def _dropped_nu(tick: Tick) -> list[tuple[int, float | str]]:

@@ -2,6 +2,9 @@
 
 from map_makers import crossing, run_among_pieces
 from report_runs import hue
+from route_makers import routed_scenario
+
+from feas_select_ros.sim.loop import simulate
 
 
 def test_a_region_is_drawn_listed_and_explained_as_one_zone(read, tmp_path):
@@ -26,3 +29,14 @@ def test_a_region_is_drawn_listed_and_explained_as_one_zone(read, tmp_path):
     assert report.text("#why-text").startswith("Disregarded, and the robot is inside it")
     assert not any(name.startswith("row ") for name, *_ in report.table("conflict"))
     assert report.page.locator("script.shapes").count() == 3  # each once, though one moves
+
+
+def test_a_route_is_drawn_and_its_place_is_told(read, tmp_path):
+    scenario = routed_scenario(tmp_path)
+    ticks = [step.tick for step in simulate(scenario, scenario.settings())]
+    report = read(ticks, scenario.settings())
+    assert dict(report.table("tick"))["route"] == "active, at point 0 of 0 to 3"
+    before = report.colour("map", (1.5, 1.5))
+    report.seek(len(ticks) - 1)
+    assert dict(report.table("tick"))["route"] == "arrived, at point 3 of 0 to 3; missed 1"
+    assert report.colour("map", (1.5, 1.5)) != before

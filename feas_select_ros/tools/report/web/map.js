@@ -106,6 +106,7 @@ class MapView extends Viewport {
       tick.plan.map((point) => this.toPixel(point)),
     );
     stroke(pen, COLOUR.plan, 3);
+    this.drawRoute(pen);
     this.drawGoal(pen);
     if (tick.scene) this.drawFocus(pen);
     this.drawNames(pen);
@@ -182,6 +183,25 @@ class MapView extends Viewport {
       [lastX, lastY, broken] = [x[i], y[i], false];
     }
     stroke(pen, colour, width);
+  }
+
+  /** Its numbered points, and a line through those to come. */
+  drawRoute(pen) {
+    const { route } = this.seen;
+    if (!route || route.state === "cancelled") return;
+    const points = route.shown.map(([index, point]) => [index, this.toPixel(point)]);
+    trace(
+      pen,
+      points.filter(([index]) => index >= route.index).map(([, pixel]) => pixel),
+    );
+    stroke(pen, COLOUR.goal, 1.5, [2, 4]);
+    for (const [index, [x, y]] of points) {
+      const colour = route.missed.includes(index) ? COLOUR.inside : COLOUR.goal;
+      traceCircle(pen, [x, y], 5);
+      fill(pen, index < route.index ? colour : "#fff");
+      stroke(pen, colour, 1.5);
+      caption(pen, String(index), [x + 7, y - 9], "left", colour);
+    }
   }
 
   drawGoal(pen) {
@@ -272,6 +292,7 @@ function homeBox({ x, y }, ticks) {
   const size = () => Math.max(high[0] - low[0], high[1] - low[1], 1);
   x.forEach((_, i) => include([x[i], y[i]]));
   for (const { scene } of ticks) if (scene?.goal) include(scene.goal);
+  for (const { route } of ticks) for (const [, point] of route?.shown ?? []) include(point);
   if (low[0] === Infinity) include([0, 0]);
   const reach = Math.max(5, size() / 4);
   const [floor, ceiling] = [low.map((v) => v - reach), high.map((v) => v + reach)];

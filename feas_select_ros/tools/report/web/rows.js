@@ -120,6 +120,11 @@ function rowFacts(run, tick, { id, source }, row) {
   return facts.filter(Boolean);
 }
 
+function routeText({ state, index, count, missed }) {
+  const text = `${state}, at point ${index} of 0 to ${Math.max(count - 1, index)}`;
+  return missed.length ? `${text}; missed ${missed.join(", ")}` : text;
+}
+
 function showTickFacts(run, tick) {
   const { scene } = tick;
   const status = `${tick.status.replaceAll("_", " ")}, by ${tick.method}`;
@@ -131,6 +136,7 @@ function showTickFacts(run, tick) {
     u: tick.u.length ? vector(tick.u) : "–",
     position: tick.position.every(Number.isFinite) ? place(tick.position) : "–",
     goal: scene?.goal ? place(scene.goal) : "–",
+    ...(tick.route && { route: routeText(tick.route) }),
     "time left": Number.isFinite(scene?.timeLeft) ? `${figure(scene.timeLeft)} s` : "–",
     tick: String(tick.number),
     stamp: stampText(tick.stamp),

@@ -126,6 +126,7 @@ function readTick(run, chunk, offset, index) {
   }
   tick.position = [run.series.x[index], run.series.y[index]];
   tick.heading = run.series.heading[index];
+  tick.route = chunk.routes[fields.route];
   tick.plan = fields.plan === null ? [] : readPlan(chunk, fields.plan);
   return tick;
 }
