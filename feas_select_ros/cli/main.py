@@ -31,6 +31,7 @@ COMMANDS = {
     "reach": "drive to random goals in tight places, with a round, a square and a long body",
     "barn": "drive the worlds of BARN or DynaBARN by lidar alone",
     "crowd": "cross a recorded crowd by lidar alone",
+    "patrol": "drive a scenario's route, once or for hours, and judge the drive",
     "compile": "compile ahead of time, so that the nodes start at once",
     "bench": "measure speed against peers, in one run",
     "replay": "run a bag's inputs through the control law offline",

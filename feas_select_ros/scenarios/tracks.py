@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median_low
@@ -35,6 +36,7 @@ class Tracks:
     hard: bool = False
     weight: float = 1.0
     priority: int = 0
+    period: float = math.inf  # [s] after which the recording is played again
 
     @property
     def duration(self) -> float:
@@ -57,7 +59,7 @@ class Tracks:
         return self._zones(t, self.leaving)
 
     def _zones(self, t: float, velocities: Array) -> Zones:
-        now = t + self.offset
+        now = math.fmod(t + self.offset, self.period)
         latest = np.flatnonzero((self.time <= now + _SAME_TIME) & (now + _SAME_TIME < self.until))
         velocity, ids, n = velocities[latest], self.track[latest], len(latest)
         center = self.position[latest] + (now - self.time[latest])[:, None] * velocity
