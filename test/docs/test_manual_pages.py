@@ -27,6 +27,7 @@ def test_the_table_of_settings_is_that_of_the_declarations():
     [
         *re.findall(r"```python\n(.*?)```", PAGES[0].read_text("utf-8"), re.S),
         block("docs/given-up.md", "python"),
+        block("docs/routes.md", "python"),
     ],
     ids=lambda code: code.split()[3],
 )
