@@ -58,4 +58,5 @@ class Itinerary:
             states=np.vstack([first.states, *(leg.states[2:] for leg in later)]),
             arrives=last.arrives and not last.scene.passes,
             onward=last.onward,
+            due=min(leg.due for leg in self.legs),
         )
