@@ -13,7 +13,7 @@ from llvmlite import binding as llvm
 
 try:
     from numba.core.caching import FunctionCache
-    from numba.core.runtime import _nrt_python as runtime
+    from numba.core.runtime import _nrt_python as runtime  # type: ignore[attr-defined]
 
     _CAN_SKIP = hasattr(FunctionCache, "_load_overload") and hasattr(runtime, "c_helpers")
 except ImportError:
