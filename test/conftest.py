@@ -9,12 +9,12 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
+from quick import LongTests, is_slow
 
 from feas_select_ros.tools.environment import ensure_messages, loopback_environment
 from feas_select_ros.tools.message_build import build_environment
 
 ROOT = Path(__file__).resolve().parents[1]
-SLOW_FIXTURES = {"ros", "clone", "chromium"}  # a graph, an install, a browser
 SLOWEST_FIXTURES = {"clone", "relay"}  # an install, Gazebo
 
 
@@ -22,15 +22,22 @@ def pytest_addoption(parser):
     parser.addoption(
         "--quick",
         action="store_true",
-        help="leave out the tests that need a graph, an install or a browser, or are marked slow",
+        help="leave out the tests that need a graph, an install or a browser, are marked slow, "
+        "or took long when they last passed",
     )
 
 
+def pytest_configure(config):
+    config.pluginmanager.register(LongTests(config), "long_tests")
+
+
 def pytest_collection_modifyitems(config, items):
-    slow = [i for i in items if SLOW_FIXTURES & {*i.fixturenames} or i.get_closest_marker("slow")]
+    slow = [item for item in items if is_slow(item)]
     if config.getoption("--quick"):
-        config.hook.pytest_deselected(items=slow)
-        items[:] = [item for item in items if item not in slow]
+        left_out = {item.nodeid for item in slow}
+        left_out |= config.pluginmanager.get_plugin("long_tests").names
+        config.hook.pytest_deselected(items=[item for item in items if item.nodeid in left_out])
+        items[:] = [item for item in items if item.nodeid not in left_out]
     elif hasattr(config, "workerinput"):  # long files first, so that the workers end together
         longest = {item.path for item in slow if SLOWEST_FIXTURES & {*item.fixturenames}}
         long = {item.path for item in slow}
