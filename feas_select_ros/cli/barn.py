@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("--seed must be 0 or more")
     given, base = settings_and_base(arguments)
     folder = arguments.folder.expanduser()
-    moving = (folder / dynabarn.FILE).exists() and not (folder / "cylinders.csv").exists()
+    moving = dynabarn.is_its_folder(folder)
     settings, results = make_settings(dynabarn.ROBOT if moving else barn.ROBOT, given), []
     found = dynabarn.read_worlds(folder) if moving else barn.read_worlds(folder)
     worlds = {world.number: world for world in found}

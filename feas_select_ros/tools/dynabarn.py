@@ -68,6 +68,10 @@ class DynaBarnWorld(NamedTuple):
         return Tracks(names, *samples, velocity, velocity, CYLINDER_RADIUS, START_TIME, hard=True)
 
 
+def is_its_folder(folder: Path) -> bool:
+    return (folder / FILE).exists() and not (folder / "cylinders.csv").exists()
+
+
 def read_worlds(folder: Path) -> list[DynaBarnWorld]:
     """From waypoints.csv (world, obstacle, t, x, y), whose rows may come in any order."""
     file = folder / FILE

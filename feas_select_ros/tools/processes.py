@@ -61,7 +61,11 @@ class Processes:
             stem.with_suffix(".yaml").write_text(_parameter_file(parameters), encoding="utf-8")
             command += ["--params-file", str(stem.with_suffix(".yaml"))]
         command += [word for remap in remaps for word in ("-r", remap)]
-        self._logs[key] = stem.with_suffix(".log")
+        return self.run(key, command)
+
+    def run(self, key: str, command: Sequence[str]) -> subprocess.Popen[bytes]:
+        """Run any ROS program, by a command that ends among its ROS arguments."""
+        self._logs[key] = Path(self._folder.name, f"{key}.log")
         with self._logs[key].open("wb") as log:
             self.children[key] = subprocess.Popen(
                 [*command, "--disable-external-lib-logs"],

@@ -15,6 +15,7 @@ from feas_select_ros.tools.bench.graph.soak import soak
 _ROWS = {"preset": "paper", "method": "exact"}
 _SLOWEST = 1.4  # times the relays on the same executor
 _MAX_MEMORY = 300e6  # [B] in the lightest set-up
+_MAX_DEFAULT_MEMORY = 2.0  # times as many empty nodes
 _MAX_IDLE_CPU = 2.0  # times as many empty nodes
 
 
@@ -40,8 +41,9 @@ def idle_comparisons(quick: bool) -> list[Comparison]:
     lines, usage = [], idle_usage(windows=1 if quick else 20)
     for name, (ours, empty) in usage.items():
         what, peer = f"robot.launch.xml, {name}", f"{empty.processes} empty rclpy nodes"
+        most = _MAX_DEFAULT_MEMORY if name == "default" else None
         lines += [
-            Comparison(f"PSS of {what}", peer, [ours.memory], [empty.memory], unit="B"),
+            Comparison(f"PSS of {what}", peer, [ours.memory], [empty.memory], most, "B"),
             Comparison(f"idle CPU a second of {what}", peer, ours.cpu, empty.cpu, _MAX_IDLE_CPU),
         ]
     lightest = [usage["lightest"][0].memory]

@@ -15,7 +15,7 @@ from feas_select_ros.tools.bench.graph.latency import START_UP, rest, start_grap
 from feas_select_ros.tools.observer import Observer
 from feas_select_ros.tools.processes import Processes
 
-_MARKS = 10  # times at which memory is read, after the start
+MARKS = 10  # times at which memory is read, after the start
 
 
 def soak(
@@ -40,25 +40,25 @@ def soak(
 
         observer.wait(lambda: play(100) > 100, START_UP, "commands")
         ticks, before, start = (
-            max(1, round(duration / period / _MARKS)),
+            max(1, round(duration / period / MARKS)),
             feed.commands,
             time.perf_counter(),
         )
-        memory = [_megabytes(processes)]
-        for _ in range(_MARKS):
+        memory = [megabytes(processes)]
+        for _ in range(MARKS):
             play(ticks)
-            memory.append(_megabytes(processes))
+            memory.append(megabytes(processes))
         elapsed = time.perf_counter() - start
         return {
             "seconds": round(elapsed, 1),
-            "ticks": ticks * _MARKS,
+            "ticks": ticks * MARKS,
             "commands": feed.commands - before,
             "rate_hz": round((feed.commands - before) / elapsed, 2),
             "megabytes": memory,
         }
 
 
-def _megabytes(processes: Processes) -> float:
+def megabytes(processes: Processes) -> float:
     """The resident memory of all the nodes together."""
     files = (Path(f"/proc/{child.pid}/statm") for child in processes.children.values())
     pages = sum(int(file.read_text().split()[1]) for file in files)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
 import mmap
+import time
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -46,6 +48,15 @@ def _anonymous_pss(pid: int) -> int:
 
 
 def cpu_time(pids: Iterable[int]) -> float:
-    """The time that all their threads have run [s]."""
-    files = (file for pid in pids for file in Path(f"/proc/{pid}/task").glob("*/schedstat"))
-    return sum(int(file.read_text().split()[0]) for file in files) / 1e9
+    """The time that all their threads have run, also those that have ended [s]."""
+    total, clock = 0.0, ctypes.c_int()
+    for pid in pids:
+        if error := ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
+            raise OSError(error, f"cannot read the CPU time of process {pid}")
+        total += time.clock_gettime(clock.value)
+    return total
+
+
+def idle_time() -> float:
+    """The time for which this host's cores have had nothing to do, added up [s]."""
+    return float(Path("/proc/uptime").read_text().split()[1])

@@ -1,0 +1,11 @@
+# Added to nav2.yaml for journeys across a map.
+
+map_server:
+  ros__parameters:
+    frame_id: odom
+
+global_costmap:
+  global_costmap:
+    ros__parameters:
+      plugins: [static_layer, obstacle_layer, inflation_layer]
+      static_layer: {plugin: "nav2_costmap_2d::StaticLayer", map_subscribe_transient_local: true}
