@@ -57,6 +57,16 @@ class Launch:
     def domain(self):
         return int(self.wait(lambda: re.search(r"ROS_DOMAIN_ID=(\d+)", self.output))[1])
 
+    def interrupt_and_outwait(self):
+        """Press Ctrl-C, and wait for processes that the launch itself does not wait for."""
+        os.killpg(self.process.pid, signal.SIGINT)
+        self.process.wait(PATIENCE)
+        end = time.monotonic() + PATIENCE
+        with contextlib.suppress(ProcessLookupError):
+            while time.monotonic() < end:
+                os.killpg(self.process.pid, 0)
+                time.sleep(0.1)
+
     def __enter__(self):
         return self
 

@@ -98,6 +98,7 @@ def test_gazebos_window_shows_the_mats(follow):
         gazebo.wait(lambda: "driving" in gazebo.output)
         gazebo.wait(lambda: reader.sees_blue(GAZEBO_VIEW), lambda: time.sleep(1))
         reader.photograph("gazebo-world.png", GAZEBO_WINDOW)
+        gazebo.interrupt_and_outwait()  # the launch gives Gazebo's window only 5 s to close
 
 
 def test_the_robot_in_gazebo_crosses_the_carpet_and_returns_over_the_paint(follow, look):
