@@ -55,6 +55,9 @@ class FromInputs:
         in_bag = layout.find("maps") is not None
         self._maps = RecordedMaps(recorded.as_recorded(), settings, asked, in_bag)
         self._parts |= {layout.required(n, [topics.GRID_TYPE]): n for n in self._maps.topics}
+        for name in self._maps.topics:
+            if updates := layout.named(name + topics.UPDATES, [topics.UPDATE_TYPE]):
+                self._parts[updates] = name
         supplied, self._notes = missing_from_bag(bag, layout, scenario, settings)
         self._unloaded: Scenario | None = supplied
         self._notes += self._timeline.notes
@@ -122,6 +125,8 @@ class FromInputs:
     def _on_message(self, name: str, topic: Topic, message: Any, now: int) -> None:
         if topic.kind == topics.GRID_TYPE:
             self._inputs.map_inputs.on_grid(message, now, name)
+        elif topic.kind == topics.UPDATE_TYPE:
+            self._inputs.map_inputs.on_update(message, name)
         elif topic.kind in (SCAN_TYPE, CLOUD_TYPE):
             self._scans.on_message(message, now, name)
         elif name == "maps":

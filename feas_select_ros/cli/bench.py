@@ -11,6 +11,7 @@ from pathlib import Path
 
 from feas_select_ros.cli.options import enter_private_ros, say
 from feas_select_ros.tools.bench import Comparison, library_comparisons, table
+from feas_select_ros.tools.bench.changing_maps import changing_map_comparisons
 from feas_select_ros.tools.bench.maps import map_comparisons
 from feas_select_ros.tools.bench.movers import mover_comparisons
 from feas_select_ros.tools.bench.planning import planning_comparison
@@ -73,7 +74,11 @@ def run(arguments: argparse.Namespace) -> int:
         lines.append(planning_comparison(quick))
     if "maps" in parts:
         say("measuring maps")
-        lines += map_comparisons(quick)
+        lines += map_comparisons(quick) + changing_map_comparisons(quick)
+        if sys.platform == "linux" and _has_graph(required=False):
+            from feas_select_ros.tools.bench.graph.changing_maps import map_topic_comparisons
+
+            lines += map_topic_comparisons(quick)
     if "scans" in parts:
         say("measuring scans")
         lines += scan_comparisons(quick, arguments.map)

@@ -67,7 +67,9 @@ class _Look:
 
     def view(self, shift: Array) -> View:
         scene = replace(self.scene, pose=self.pose(shift)) if shift.any() else self.scene
-        return self.source.view(scene, *self._given)
+        view = self.source.view(scene, *self._given)
+        assert isinstance(view, View)  # no speed mask is hard
+        return view
 
     def gap(self, shift: Array, near: Zones) -> float:
         return float(gaps(self.body, self.pose(shift), near).min()) if len(near) else math.inf

@@ -252,6 +252,7 @@ class Pilot:
         scene_builder = self._loop.scene_builder
         scene_builder.see_clock(now)
         self._scans.hand_over(now)
+        self._maps.advance(self._settings.dt)
         for source, zones in self._zones.items():
             if isinstance(zones, str):
                 scene_builder.sources.refuse(source, zones, now)

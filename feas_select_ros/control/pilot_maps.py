@@ -25,6 +25,7 @@ from feas_select_ros.core.map_settings import (
 from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Pose
 from feas_select_ros.obstacles.map_grid import OCCUPIED, UNKNOWN, Grid
+from feas_select_ros.obstacles.map_interim import Successor
 from feas_select_ros.obstacles.maps import (
     FENCE,
     SPEED,
@@ -32,7 +33,6 @@ from feas_select_ros.obstacles.maps import (
     configured_fence,
     fence_map,
     file_map,
-    grid_map,
     unused_name,
 )
 
@@ -54,6 +54,9 @@ class PilotMaps:
         for fence in configured_fence(settings):
             self._maps.put(replace(fence, frame=""))
 
+    def advance(self, period: float) -> None:
+        self._maps.advance(period)
+
     def set_map(self, source: Any, name: str = "", **options: Any) -> None:
         self._set("soft" if options["hard"] is False else "hard", source, name, options)
 
@@ -72,22 +75,22 @@ class PilotMaps:
             placing = {key: given.pop(key) for key in _PLACING if key in given}
             options = speed_options(given) if prefix else MapOptions(**given)
             if path is None:
-                new = grid_map(name, _grid(source, **placing), options)
+                self._maps.put_grid(name, Successor(_grid(source, **placing), options))
             elif placing:
                 raise ValueError("a map file gives its own resolution and origin")
             else:
-                new = file_map(name, path, options)
+                self._maps.put(file_map(name, path, options))
         except ValueError as error:
             self._maps.withhold(name, f"map {name!r} refused: {error}")
             if name not in self._had:
                 self._refused[name] = kind
             raise
+        self._refused.pop(name, None)
         for refused, was in list(self._refused.items()):
-            if refused == name or was == kind:  # as after a misspelt file name
+            if was == kind:  # as after a misspelt file name
                 self._maps.clear(refused)
                 del self._refused[refused]
         self._had.add(name)
-        self._maps.put(new)
 
     def set_fence(self, polygon: Any, **options: Any) -> None:
         try:
@@ -117,7 +120,7 @@ def _grid(occupancies: Any, resolution: Any = None, origin: Any = (0, 0, 0)) -> 
     if cells.dtype.kind == "b":
         cells = cells * np.int8(OCCUPIED)
     fractions = cells.dtype.kind == "f" and (cells % 1 != 0).any()
-    if fractions or (cells < UNKNOWN).any() or (cells > OCCUPIED).any():
+    if fractions or cells.min(initial=0) < UNKNOWN or cells.max(initial=0) > OCCUPIED:
         raise ValueError("occupancies are true or false, or integers from 0 to 100; -1 is unknown")
     (side,) = numbers("resolution", [resolution], 1)
     return Grid(cells.astype(np.int8), side, Pose(*numbers("origin", origin, 3)))

@@ -69,7 +69,8 @@ class Inputs:
             goals.on_errand(errand, now)
 
     def advance(self, now: int) -> None:
-        """Move the loaded scenario's tracks. Call it before each tick."""
+        """Move the loaded scenario's tracks, and work on new maps. Call it before each tick."""
+        self.map_inputs.advance()
         if self._scenario is not None and self._scenario.tracks is not None:
             self._scenario_start = min(self._scenario_start, now)
             zones = self._scenario.tracks.at((now - self._scenario_start) / 1e9)

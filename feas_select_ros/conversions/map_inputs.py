@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from feas_select_ros.control.scene_builder import SceneBuilder
 from feas_select_ros.conversions import wire
-from feas_select_ros.conversions.maps import maps_fields, read_grid, read_maps
+from feas_select_ros.conversions.map_updates import UpdatedGrid
+from feas_select_ros.conversions.maps import maps_fields, read_maps
 from feas_select_ros.conversions.slow_zones import (
     read_filter_info,
     read_speed_maps,
@@ -17,16 +18,15 @@ from feas_select_ros.conversions.slow_zones import (
 )
 from feas_select_ros.core.map_settings import MapOptions, SpeedOptions
 from feas_select_ros.core.settings import Settings
-from feas_select_ros.core.stamps import read_header
 from feas_select_ros.obstacles.map_file import UNKNOWN_READ_AS_FREE, read_map_file
 from feas_select_ros.obstacles.map_grid import FREE, Grid
+from feas_select_ros.obstacles.map_interim import Successor
 from feas_select_ros.obstacles.maps import (
     Map,
     Maps,
     beside,
     configured_fence,
     file_map,
-    grid_map,
     named_entries,
 )
 
@@ -38,7 +38,7 @@ class MapInputs:
         self._settings, self._entries = settings, named_entries(settings)
         self._maps = Maps(scene_builder.standing, scene_builder.frames)
         self._loaded: tuple[Map, ...] = ()
-        self._grids: dict[str, tuple[Grid, str, int]] = {}  # each with its frame and stamp
+        self._grids = {entry.where: UpdatedGrid() for entry in self._entries.values()}
         self._infos: dict[str, SpeedOptions | None] = {}
         for name, entry in self._entries.items():
             self._maps.withhold(name, f"no map has come from {entry.where!r} ({entry.setting})")
@@ -72,7 +72,9 @@ class MapInputs:
                 if options := self._options(name):
                     self._maps.put(file_map(name, Path(entry.where), options, entry.frame))
                 else:
-                    self._grids[name] = read_map_file(Path(entry.where)), entry.frame, 0
+                    self._grids[entry.where] = UpdatedGrid(
+                        read_map_file(Path(entry.where)), entry.frame
+                    )
                     self._make(name)
 
     def load(self, maps: tuple[Map, ...]) -> None:
@@ -84,15 +86,24 @@ class MapInputs:
 
     def on_grid(self, message: Any, now: int, topic: str) -> None:
         """An OccupancyGrid replaces the last one of its topic."""
-        stamp, frame = read_header(message)
-        for name, entry in self._entries.items():
-            if entry.where == topic:
-                try:
-                    self._grids[name] = read_grid(message), frame, stamp or now
-                except ValueError as error:
-                    self._grids.pop(name, None)
-                    self._refuse(name, topic, error)
-                self._make(name)
+        self._take(topic, lambda known: known.on_grid(message, now))
+
+    def on_update(self, message: Any, topic: str) -> None:
+        """An OccupancyGridUpdate replaces a part of the grid of `topic`."""
+        self._take(topic, lambda known: known.on_update(message))
+
+    def advance(self) -> None:
+        self._maps.advance(self._settings.dt)
+
+    def _take(self, topic: str, change: Callable[[UpdatedGrid], None]) -> None:
+        names = [name for name, entry in self._entries.items() if entry.where == topic]
+        try:
+            change(self._grids[topic])
+        except ValueError as error:
+            for name in names:
+                self._refuse(name, topic, error)
+        for name in names:
+            self._make(name)
 
     def on_info(self, message: Any, topic: str, masks: Collection[str]) -> None:
         """A CostmapFilterInfo, which describes the mask on each of the topics `masks`."""
@@ -114,14 +125,14 @@ class MapInputs:
         entry, options = self._entries[name], self._options(name)
         if options is None and name not in self._infos:
             self._maps.withhold(name, f"no filter info has come from {entry.info!r} (speed_maps)")
-        if options is None or name not in self._grids:
+        known = self._grids[entry.where]
+        if options is None or (grid := known.grid) is None:
             return
-        grid, frame, stamp = self._grids[name]
         closed = isinstance(options, MapOptions) and options.unknown == "occupied"
         if closed and name not in self._maps.held:
             _warn_if_all_is_known(entry.where, grid)
         try:
-            self._maps.put(grid_map(name, grid, options, frame, stamp))
+            self._maps.put_grid(name, Successor(grid, options, known.frame, known.stamp))
         except ValueError as error:
             self._refuse(name, entry.where, error)
 

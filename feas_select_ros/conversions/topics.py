@@ -41,6 +41,8 @@ OUTPUTS = {
     "markers": "visualization_msgs/msg/MarkerArray",
 }
 GRID_TYPE = "nav_msgs/msg/OccupancyGrid"  # of the topics in hard_maps, soft_maps and speed_maps
+UPDATE_TYPE = "map_msgs/msg/OccupancyGridUpdate"  # of the same topics, with this ending:
+UPDATES = "_updates"
 GIVEN_MAPS = "given_maps"  # Maps from a bag or the simulated robot, for the aggregator to hold
 GIVEN_SPEED_MAPS = "given_speed_maps"  # likewise
 

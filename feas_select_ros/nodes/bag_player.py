@@ -15,7 +15,14 @@ from feas_select_ros.bags.recorded_settings import RecordedSettings, SettingsInF
 from feas_select_ros.bags.timeline import Input, Timeline
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.scans import CLOUD_TYPE, SCAN_TYPE
-from feas_select_ros.conversions.topics import GIVEN_MAPS, GIVEN_SPEED_MAPS, GRID_TYPE, OUTPUTS
+from feas_select_ros.conversions.topics import (
+    GIVEN_MAPS,
+    GIVEN_SPEED_MAPS,
+    GRID_TYPE,
+    OUTPUTS,
+    UPDATE_TYPE,
+    UPDATES,
+)
 from feas_select_ros.core.map_settings import map_entries
 from feas_select_ros.core.scan_settings import sensors
 from feas_select_ros.core.settings import DECLARATIONS
@@ -99,8 +106,9 @@ class PlayerNode(ControlNode):
         self._timeline = Timeline(self._bag, layout)
         self._parts = self._timeline.parts
         for entry in map_entries(self.settings):
-            if not entry.is_file and (grid := layout.named(entry.where, [GRID_TYPE])):
-                self._parts[grid] = entry.where
+            for name, kind in ((entry.where, GRID_TYPE), (entry.where + UPDATES, UPDATE_TYPE)):
+                if not entry.is_file and (grid := layout.named(name, [kind])):
+                    self._parts[grid] = name
         self._sensors = [sensor.topic for sensor in sensors(self.settings)]
         self._parts |= {layout.required(n, [SCAN_TYPE, CLOUD_TYPE]): n for n in self._sensors}
         self._changes = ChangedSettings(self, RecordedSettings(self._bag, layout))

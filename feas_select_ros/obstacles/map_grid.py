@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,7 +22,20 @@ _MAX_RUNS = 20_000_000  # stretches of like cells along the rows, before they ar
 _HARD_THRESHOLD = 65  # the occupied_thresh that Nav2's map saver writes
 _GRADES = 10  # a soft cell's share of the weight is rounded up to tenths
 BLOCK = 1 << 18  # cells handled at once, to stay within the processor's cache
+STEP_WORK = 40  # a step over the runs or the rectangles takes as long as this many cells for each
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
+
+
+T = TypeVar("T")
+Steps = Generator[int, None, T]  # work that can be put aside. It yields what it has done, in cells
+
+
+def finished(steps: Steps[T]) -> T:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,20 @@ class Grid:
         if not all(abs(value) < MAX_LENGTH for value in self.origin):
             raise ValueError(f"origin must be finite, not {list(self.origin)}")
 
+    def about(self, point: tuple[float, float], radius: float) -> Grid | None:
+        """The square of cells within `radius` of `point`, if it has any."""
+        cos, sin = math.cos(self.origin.heading), math.sin(self.origin.heading)
+        axes = np.array([[cos, sin], [-sin, cos]])
+        middle = axes @ np.subtract(point, self.origin[:2])
+        ends = np.floor((middle + [[-radius], [radius]]) / self.resolution) + [[0], [1]]
+        (left, bottom), (right, top) = ends.clip(0, self.cells.shape[::-1]).astype(int)
+        if left == right or bottom == top:
+            return None
+        x, y = self.origin[:2] + self.resolution * np.array([left, bottom]) @ axes
+        return Grid(
+            self.cells[bottom:top, left:right], self.resolution, self.origin._replace(x=x, y=y)
+        )
+
 
 def check_size(width: int, height: int) -> None:
     if not 0 < width * height <= MAX_CELLS:
@@ -44,16 +73,23 @@ def check_size(width: int, height: int) -> None:
 
 def grid_zones(grid: Grid, options: MapOptions | SpeedOptions, label: str) -> Zones:
     """Rectangles that cover the zones' cells exactly. A zone is called "`label` at (x, y)"."""
+    return finished(cutting(grid, options, label))
+
+
+def cutting(grid: Grid, options: MapOptions | SpeedOptions, label: str) -> Steps[Zones]:
+    """The same, a step at a time."""
     if isinstance(options, SpeedOptions):
-        (grades, weights), hard, priority = _speed_grades(grid, options, label), False, 0
+        (grades, weights), hard, priority = _speed_grades(options)[:2], False, 0
     else:
         grades, hard, priority = _grades(options), bool(options.hard), options.priority
         weights = float(options.weight) * (np.arange(_GRADES + 1) / _GRADES)
-    runs = _runs(grid.cells, grades)
+    runs = yield from _runs(grid.cells, grades)
     first, rows = _stacks(runs, *grid.cells.shape)
+    yield STEP_WORK * runs.shape[1]
     row, left, right, grade = runs[:, first].astype(np.int64)
     low, high = np.column_stack([left, row]), np.column_stack([right, row + rows])
     regions = _regions(runs, grid.cells.shape[1])[first].astype(np.int64)
+    yield STEP_WORK * runs.shape[1]
     cos, sin = math.cos(grid.origin.heading), math.sin(grid.origin.heading)
     to_frame = grid.resolution * np.array([[cos, sin], [-sin, cos]])
     to_corners = (_CORNERS.T[:, :, None] * to_frame[:, None]).reshape(2, 8)  # from a size
@@ -82,8 +118,8 @@ def _grades(options: MapOptions) -> Array:
     return np.where(occupancy >= threshold, share, 0).astype(np.uint8)
 
 
-def _speed_grades(grid: Grid, options: SpeedOptions, label: str) -> tuple[Array, Array]:
-    """For each byte of a speed mask, 0 if it sets no limit and else itself; and each one's limit.
+def _speed_grades(options: SpeedOptions) -> tuple[Array, Array, Array]:
+    """For each byte of a speed mask: itself if it limits, or 0; its limit; and if it is invalid.
 
     As in Nav2's speed_filter.cpp, a cell of 0 sets none, nor does a limit of 0 or out of range.
     """
@@ -91,13 +127,16 @@ def _speed_grades(grid: Grid, options: SpeedOptions, label: str) -> tuple[Array,
     limits = (options.base + options.multiplier * values).round(6)
     full = 100.0 if options.unit == PERCENT else math.inf
     invalid = (values > FREE) & ((values > OCCUPIED) | (limits < 0) | (limits > full))
-    if count := np.count_nonzero(look_up(invalid, grid.cells)):
+    limiting = ~invalid & (limits > 0) & (limits < full)
+    return np.where(limiting, values, 0).astype(np.uint8), limits, invalid
+
+
+def warn_of_invalid_cells(grid: Grid, options: SpeedOptions, label: str) -> None:
+    if count := np.count_nonzero(look_up(_speed_grades(options)[2], grid.cells)):
         logging.getLogger(__name__).warning(
             f"{count:,} cells of {label!r} set no limit: they are unknown, or {options.base:g} + "
             f"{options.multiplier:g} x their value is out of range for {options.unit}"
         )
-    limiting = ~invalid & (limits > 0) & (limits < full)
-    return np.where(limiting, values, 0).astype(np.uint8), limits
 
 
 def look_up(table: Array, codes: Array) -> Array:
@@ -106,7 +145,7 @@ def look_up(table: Array, codes: Array) -> Array:
     return np.frombuffer(values, table.dtype).reshape(codes.shape)
 
 
-def _runs(cells: Array, grades: Array) -> Array:
+def _runs(cells: Array, grades: Array) -> Steps[Array]:
     """The stretches of one grade along the rows, in order, as (row, left, right, grade) by n."""
     height, width = cells.shape
     step, found, count = max(1, BLOCK // width), [], 0
@@ -120,6 +159,7 @@ def _runs(cells: Array, grades: Array) -> Array:
         count += len(starts)
         if count > _MAX_RUNS:
             raise _too_detailed()
+        yield len(block)
     return np.concatenate(found, axis=1)
 
 

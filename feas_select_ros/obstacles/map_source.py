@@ -15,6 +15,8 @@ from feas_select_ros.core.reasons import StopRequired
 from feas_select_ros.core.values import Pose, Scene
 from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import Array, Zones, join
+from feas_select_ros.obstacles.map_interim import Interim
+from feas_select_ros.obstacles.map_placement import Placement, on_map
 from feas_select_ros.obstacles.standing import Mask, View
 
 MAX_LAYER = 50_000  # pieces for the guide and for drawing; of a larger map, the nearest
@@ -57,8 +59,9 @@ class MapSource:
     """Keeps nested sets of pieces in the map's frame: all, a window, those around, the near."""
 
     def __init__(self, held: Map, frames: Frames) -> None:
-        self._map, self._frames, self.is_hard = held, frames, bool(held.zones.hard.any())
-        self._pinned: dict[str, Transform | None] = {}  # by the tick's frame
+        self._map, self.is_hard = held, bool(held.zones.hard.any())
+        self._placement = Placement(held.name, held.frame, held.stamp, frames)
+        self.interim: Interim | None = None  # while its successor is being cut
         self._window, self._window_at, self._window_radius = held.zones, (0.0, 0.0), math.inf
         if len(held.zones) > MAX_LAYER:
             self._boxes, self._window_radius = boxes(held.zones), -math.inf
@@ -74,37 +77,38 @@ class MapSource:
     def restart(self) -> None:
         self._layer_time = 0
 
-    def view(self, scene: Scene, now: int, distance: float) -> View:
-        transform = self._transform(scene.frame)
-        at = _on_map(scene.pose, transform)
+    def take_over(self, old: MapSource) -> None:
+        """Choose the pieces about where the robot last was, so that its next tick need not."""
+        if old._near_radius > 0:
+            self._choose_near(old._near_at, old._near_radius)
+
+    def view(self, scene: Scene, now: int, distance: float) -> View | Mask:
+        if unit := self._map.unit:
+            distance *= 2  # the robot slows down more gently than it stops, though not by half
+        transform = self._placement.transform(scene.frame)
+        at = on_map(scene.pose, transform)
         moved = math.dist(at, self._near_at)
         if moved > _SLACK or moved + distance > self._near_radius:
             self._choose_near(at, distance + _SLACK)
             moved = 0.0
         near = self._near
-        if moved >= self._clearance and not self._map.unit:
+        if moved >= self._clearance and not unit:
             near = with_ways_out(near, *at, self._searched)
         if self._layer is None or self._has_drifted(transform, at, now):
             self._layer = self._window.transformed(*transform) if transform else self._window
             self._layer_transform, self._layer_time = transform, now
-        return View(near.transformed(*transform) if transform else near, self._layer)
+        near = near.transformed(*transform) if transform else near
+        if self.interim:
+            near = join([near, self.interim.near(scene, distance)])
+        return Mask(near, self._layer, unit == PERCENT) if unit else View(near, self._layer)
 
     def place_of(self, pose: Pose, frame: str) -> tuple[float, float]:
         """Where on the map a pose of `frame` lies."""
-        return _on_map(pose, self._transform(frame))
+        return on_map(pose, self._placement.transform(frame))
 
     def in_frame(self, place: tuple[float, float], frame: str) -> Array:
-        transform = self._transform(frame)
+        transform = self._placement.transform(frame)
         return transform.rotation @ place + transform.translation if transform else np.array(place)
-
-    def _transform(self, frame: str) -> Transform | None:
-        """A frame that moves is looked up once, so that the map does not ride with the robot."""
-        own, what = self._map.frame, f"map {self._map.name!r}"
-        if self._frames.is_fixed(own):
-            return self._frames.between(frame, own, 0, what)
-        if frame not in self._pinned:
-            self._pinned[frame] = self._frames.between(frame, own, self._map.stamp, what)
-        return self._pinned[frame]
 
     def _choose_near(self, at: tuple[float, float], radius: float) -> None:
         if math.dist(at, self._around_at) + radius > self._around_radius:
@@ -145,28 +149,6 @@ class MapSource:
         shift = math.hypot(*(turn @ at + transform.translation - old.translation).tolist())
         drift = shift + _LEVER * math.hypot(turn[0, 0], turn[1, 0])
         return drift > (_DRIFT if now - self._layer_time >= _RENEWAL else _JUMP)
-
-
-class MaskSource:
-    """The same for a speed mask."""
-
-    def __init__(self, held: Map, frames: Frames) -> None:
-        self._source, self._percent = MapSource(held, frames), held.unit == PERCENT
-
-    def restart(self) -> None:
-        self._source.restart()
-
-    def view(self, scene: Scene, now: int, distance: float) -> Mask:
-        # The robot slows down more gently than it stops, though not by half.
-        view = self._source.view(scene, now, 2 * distance)
-        return Mask(view.near, view.whole, self._percent)
-
-
-def _on_map(pose: Pose, transform: Transform | None) -> tuple[float, float]:
-    if not transform:
-        return pose.x, pose.y
-    x, y = ((pose[:2] - transform.translation) @ transform.rotation).tolist()
-    return x, y
 
 
 def _outside(zones: Zones) -> Zones:

@@ -20,31 +20,52 @@ from feas_select_ros.core.map_settings import (
 from feas_select_ros.core.pieces import take, trapezoids, with_cores
 from feas_select_ros.core.zones import Array, Zones, make_zones
 from feas_select_ros.obstacles.map_file import read_map_file
-from feas_select_ros.obstacles.map_grid import OCCUPIED, Grid, grid_zones
-from feas_select_ros.obstacles.map_source import Map, MapSource, MaskSource, MissingMap
+from feas_select_ros.obstacles.map_grid import (
+    OCCUPIED,
+    STEP_WORK,
+    Grid,
+    Steps,
+    cutting,
+    finished,
+    warn_of_invalid_cells,
+)
+from feas_select_ros.obstacles.map_interim import Interim, Successor
+from feas_select_ros.obstacles.map_source import Map, MapSource, MissingMap
 from feas_select_ros.obstacles.standing import StandingSources
 
 FENCE = "fence"
 SPEED = "speed/"  # begins the name of each speed mask, so that none replaces another kind of map
+_CELLS_A_SECOND = 50_000_000  # of work on maps that change: about an eighth of a core
+_COPY_SPEED = 8  # cells that are copied or compared in the time that one is cut
+_PIECE_STEPS = 2  # a step over a map's pieces takes as long as this many over its runs
 _FENCE_BAND = 1.0  # [m] of the outside is given to the guide and drawn
 
 
 def grid_map(
     name: str, grid: Grid, options: MapOptions | SpeedOptions, frame: str = "", stamp: int = 0
 ) -> Map:
+    return finished(_mapping(name, grid, options, frame, stamp))
+
+
+def _mapping(
+    name: str, grid: Grid, options: MapOptions | SpeedOptions, frame: str, stamp: int
+) -> Steps[Map]:
     if isinstance(options, SpeedOptions):
-        return Map(name, grid_zones(grid, options, name), frame, False, stamp, options.unit)
+        zones = yield from cutting(grid, options, name)
+        return Map(name, zones, frame, False, stamp, options.unit)
     enclosed = options.unknown == "occupied"
     if enclosed:  # what is off the map is unknown too; the rim is region 0, since it comes first
         x, y, heading = grid.origin
         cos, sin = grid.resolution * np.cos(heading), grid.resolution * np.sin(heading)
         origin = grid.origin._replace(x=x - cos + sin, y=y - sin - cos)
         grid = Grid(np.pad(grid.cells, 1, constant_values=OCCUPIED), grid.resolution, origin)
-    return Map(name, grid_zones(grid, options, name), frame, enclosed, stamp)
+    return Map(name, (yield from cutting(grid, options, name)), frame, enclosed, stamp)
 
 
 def file_map(name: str, path: Path, options: MapOptions | SpeedOptions, frame: str = "") -> Map:
     grid = read_map_file(path, isinstance(options, MapOptions) and options.unknown == "occupied")
+    if isinstance(options, SpeedOptions):
+        warn_of_invalid_cells(grid, options, name)
     try:
         return grid_map(name, grid, options, frame)
     except ValueError as error:
@@ -108,22 +129,54 @@ class Maps:
         self.held: dict[str, Map] = {}
         self.problems: dict[str, str] = {}  # why each map that is missing is
         self.revision = 0  # counts the changes
+        self._sources: dict[str, MapSource] = {}
+        self._made_from: dict[str, Successor] = {}
+        self._waiting: dict[str, Successor] = {}  # each map's latest grid, until it is in use
+        self._work: dict[str, tuple[Successor, Steps[None]]] = {}
 
     def put(self, new: Map) -> None:
         """Add a map, or replace the one of that name. Zones that have not moved keep their ids."""
-        if old := self.held.get(new.name):
-            new = replace(new, zones=_with_old_ids(new.zones, old.zones, new.enclosed))
-            if _same(new, old) and (not new.frame or self._frames.is_fixed(new.frame)):
-                return  # the guide keeps what it has worked out, and nothing is sent again
-        self.restore(new)
+        self._forget_grids(new.name)
+        finished(self._putting(new))
+
+    def put_grid(self, name: str, new: Successor) -> None:
+        """The same for a grid. One that replaces a map of its kind is left to `advance`.
+
+        The caller may change its cells, if it then calls this again.
+        """
+        last = self._made_from.get(name)
+        if last is None or last.options != new.options:
+            self._forget_grids(name)
+            if isinstance(new.options, SpeedOptions):
+                warn_of_invalid_cells(new.grid, new.options, name)
+            finished(self._renewing(name, new))
+        else:
+            self._waiting[name] = new
+            self._attach(name)
+
+    def advance(self, period: float) -> None:
+        """Work on the grids for a share of a tick. It is counted in cells, so runs repeat."""
+        budget = _CELLS_A_SECOND * period
+        while budget > 0 and self._waiting:
+            name = next(iter(self._waiting))
+            self._waiting[name] = latest = self._waiting.pop(name)  # the maps take turns
+            if name not in self._work:  # work that has begun is ended, or none ever would be
+                self._work[name] = latest, self._renewing(name, latest)
+            begun, steps = self._work[name]
+            try:
+                budget -= next(steps)
+            except StopIteration:
+                del self._work[name]
+                if begun is latest:
+                    del self._waiting[name]
+                self._attach(name)
+            except ValueError as error:
+                self.withhold(name, f"map {name!r} refused: {error}")
 
     def restore(self, held: Map) -> None:
         """Take a map that has been in use, with the ids that it had."""
-        self.held[held.name] = held
-        self.problems.pop(held.name, None)
-        self.revision += 1
-        kind = MaskSource if held.unit else MapSource
-        self._standing.attach(held.source, kind(held, self._frames))
+        self._forget_grids(held.name)
+        self._hold(held, MapSource(held, self._frames))
 
     def clear(self, name: str) -> None:
         """Take away a map's zones, or the reason to stop for it."""
@@ -132,9 +185,65 @@ class Maps:
     def withhold(self, name: str, problem: str) -> None:
         """Stop for this reason, until a map of that name is put."""
         self.held.pop(name, None)
+        self._forget_grids(name)
         self.revision += self.problems.get(name) != problem
         self.problems[name] = problem
         self._standing.attach(Map(name, make_zones()).source, MissingMap(problem))
+
+    def _renewing(self, name: str, new: Successor) -> Steps[None]:
+        last = self._made_from.get(name)
+        if last and self._stands_still(new.frame) and _same_grid(new, last):
+            yield new.grid.cells.size // _COPY_SPEED
+            return
+        new = new._replace(grid=replace(new.grid, cells=new.grid.cells.copy()))
+        yield new.grid.cells.size // _COPY_SPEED
+        yield from self._putting((yield from _mapping(name, *new)))
+        self._made_from[name] = new
+
+    def _putting(self, new: Map) -> Steps[None]:
+        yield (work := _PIECE_STEPS * STEP_WORK * len(new.zones))
+        if old := self.held.get(new.name):
+            new = replace(new, zones=_with_old_ids(new.zones, old.zones, new.enclosed))
+            if _same(new, old) and self._stands_still(new.frame):
+                return  # the guide keeps what it has worked out, and nothing is sent again
+            yield work
+        source = MapSource(new, self._frames)
+        if old:
+            yield work
+            source.take_over(self._sources[new.name])
+            yield work
+        self._hold(new, source)
+
+    def _hold(self, held: Map, source: MapSource) -> None:
+        self.held[held.name], self._sources[held.name] = held, source
+        self.problems.pop(held.name, None)
+        self.revision += 1
+        self._attach(held.name)
+
+    def _attach(self, name: str) -> None:
+        source, new = self._sources[name], self._waiting.get(name)
+        binds = new and _is_binding(new.options)
+        source.interim = Interim(name, new, self._frames) if new and binds else None
+        self._standing.attach(self.held[name].source, source)
+
+    def _forget_grids(self, name: str) -> None:
+        for known in (self._made_from, self._waiting, self._work):
+            known.pop(name, None)
+        if name in self.held:
+            self._attach(name)
+
+    def _stands_still(self, frame: str) -> bool:
+        return not frame or self._frames.is_fixed(frame)
+
+
+def _is_binding(options: MapOptions | SpeedOptions) -> bool:
+    """A soft map's new zones can wait: twice over, they would be given up and named twice."""
+    return isinstance(options, SpeedOptions) or bool(options.hard)
+
+
+def _same_grid(a: Successor, b: Successor) -> bool:
+    places = [(new.frame, new.grid.resolution, new.grid.origin) for new in (a, b)]
+    return places[0] == places[1] and np.array_equal(a.grid.cells, b.grid.cells)
 
 
 def _same(a: Map, b: Map) -> bool:

@@ -18,6 +18,7 @@ from feas_select_ros.planning.speed_field import SpeedField, speed_field
 from feas_select_ros.planning.terrain import Terrain, Way
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
+_LARGE = 200_000  # nodes: one plan paints such a terrain, and the next finds its cost to go
 
 
 class Surroundings:
@@ -36,6 +37,7 @@ class Surroundings:
         self._model = model
         self._slow: SpeedField | None = None
         self._made: int | None = None
+        self._next: Terrain | None = None
         self._wide = False
         self._seen = self._moved = self._stopped = NO_IDS
         self._open: tuple[Terrain, Terrain] | None = None  # a terrain, and it without those stopped
@@ -56,12 +58,15 @@ class Surroundings:
         self.dearest = float(price.max(initial=1.0))
         dt = self._model.settings.dt
         self._slow = speed_field(self._model, scene.slow, dt) if scene.slow else None
+        if self._next:
+            self.terrain, self._next = self._next, None
         if self._made is None or not self._serves(robot, scene.goal):
             self._make(scene.stamp, robot, scene.goal)
         elif self._slow != self.terrain.slow or not _alike(self.terrain.zones, standing):
             age = seconds(scene.stamp - self._made)
-            if urgent or age >= self.terrain.exposure.values.size / _NODES_PER_SECOND:
-                self._make(scene.stamp, robot, scene.goal)
+            nodes = self.terrain.exposure.values.size
+            if urgent or age >= nodes / _NODES_PER_SECOND:
+                self._make(scene.stamp, robot, scene.goal, at_once=urgent or nodes < _LARGE)
 
     def _may_move(self, scene: Scene, steady: bool) -> Array:
         """A person who stops is no landmark, and nor is one whose velocity is not yet known."""
@@ -114,10 +119,11 @@ class Surroundings:
         covered = not grid.values.size or (near and grid.holds(robot, 1.0))
         return covered and math.dist(goal, terrain.goal) <= TREMBLE
 
-    def _make(self, stamp: int, robot: Array, goal: Array) -> None:
+    def _make(self, stamp: int, robot: Array, goal: Array, at_once: bool = True) -> None:
         self._made = stamp
         given = self.standing, self._price, *self._robot, (robot, goal)
-        self.terrain = Terrain(*given, self._wide, self._soft_cell, self._slow)
+        made = Terrain(*given, self._wide, self._soft_cell, self._slow)
+        self.terrain, self._next = (made, None) if at_once else (self.terrain, made)
 
 
 def _alike(a: Zones, b: Zones) -> bool:

@@ -10,7 +10,14 @@ from typing import Any
 from feas_select_ros.conversions.map_inputs import MapInputs
 from feas_select_ros.conversions.maps import LayerChanges, layer_fields
 from feas_select_ros.conversions.slow_zones import slow_zones_fields
-from feas_select_ros.conversions.topics import GIVEN_MAPS, GIVEN_SPEED_MAPS, GRID_TYPE, INPUTS
+from feas_select_ros.conversions.topics import (
+    GIVEN_MAPS,
+    GIVEN_SPEED_MAPS,
+    GRID_TYPE,
+    INPUTS,
+    UPDATE_TYPE,
+    UPDATES,
+)
 from feas_select_ros.core.map_settings import LETHAL, MapOptions, is_costmap, map_entries
 from feas_select_ros.core.values import Scene
 from feas_select_ros.ros import qos
@@ -29,6 +36,15 @@ class MapTopics:
         self._listeners = [
             Listener(node, kind, topic, partial(self._on_grid, topic)) for topic in inputs.topics
         ]
+        # A remapping of the map's topic is meant for its updates too.
+        updates = {node.resolve_topic_name(topic) + UPDATES: topic for topic in inputs.topics}
+        self._unread: list[str] = []
+        try:
+            for name, topic in updates.items():
+                callback = partial(self._on_update, topic)
+                self._listeners.append(Listener(node, message_class(UPDATE_TYPE), name, callback))
+        except ImportError:
+            self._unread = list(updates)
         self._sent = 0
         self._changes = LayerChanges()
         self._publishers: dict[tuple[str, str], Publisher] = {}
@@ -42,6 +58,9 @@ class MapTopics:
     def poll(self) -> None:
         for listener in self._listeners:
             listener.poll()
+        for name in [name for name in self._unread if self._node.count_publishers(name)]:
+            self._unread.remove(name)
+            self._node.health.warn(f"{name} is not read, so the map may be old: install map_msgs")
         self.send_maps()
 
     def send_maps(self) -> None:
@@ -86,6 +105,9 @@ class MapTopics:
         except ValueError as error:
             self._node.health.warn(f"{topic} refused: {error}")
         self.send_maps()
+
+    def _on_update(self, topic: str, message: Any, _: Any) -> None:
+        self._inputs.on_update(message, topic)
 
     def _on_grid(self, topic: str, message: Any, _: Any) -> None:
         self._inputs.on_grid(message, self._node.now(), topic)

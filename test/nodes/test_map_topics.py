@@ -10,7 +10,7 @@ from map_makers import pixels, write_map
 
 from feas_select_ros.conversions import wire
 from feas_select_ros.conversions.maps import read_maps
-from feas_select_ros.conversions.topics import GRID_TYPE, INPUTS
+from feas_select_ros.conversions.topics import GRID_TYPE, INPUTS, UPDATE_TYPE
 from feas_select_ros.tools.processes import STAGES, Processes
 
 # Cells of 1 m, about the robot. The wall's only gap lies 6 m to the robot's left.
@@ -119,3 +119,13 @@ def test_a_remapping_that_hides_a_costmap_earns_a_warning(ros):
             time.sleep(0.05)
         log = processes.log("constraint_aggregator")
     assert log.count("is remapped") == 1 and 'write "walls threshold=100" in hard_maps' in log
+
+
+def test_partial_updates_are_read(graph):
+    pytest.importorskip("map_msgs", reason="the PyPI wheels have no map_msgs")
+    g = graph(deadline=0, hard_maps=["map"])
+    g.publisher("map", GRID_TYPE, g.qos.LATCHED)(grid(".. ..", corner=(-1.5, -0.5)))
+    g.until(lambda status: status.state == "idle", "the map")
+    part = {"x": 1, "y": 0, "width": 1, "height": 1, "data": np.int8([100])}
+    g.send("map_updates", part, UPDATE_TYPE)
+    g.until(lambda status: len(status.inside) == 1, "the update")
