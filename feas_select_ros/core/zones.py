@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -179,7 +180,7 @@ def join(parts: Sequence[Zones]) -> Zones:
         if isinstance(value, np.ndarray)
     }
     if any(part.name for part in parts):
-        arrays["name"] = tuple(name for part in parts for name in part.name or [""] * len(part))
+        arrays["name"] = tuple(chain.from_iterable(part.name or [""] * len(part) for part in parts))
     return Zones(**arrays)
 
 

@@ -18,7 +18,6 @@ from feas_select_ros.planning.speed_field import SpeedField, speed_field
 from feas_select_ros.planning.terrain import Terrain, Way
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
-_LARGE = 200_000  # nodes: one plan paints such a terrain, and the next finds its cost to go
 
 
 class Surroundings:
@@ -64,9 +63,10 @@ class Surroundings:
             self._make(scene.stamp, robot, scene.goal)
         elif self._slow != self.terrain.slow or not _alike(self.terrain.zones, standing):
             age = seconds(scene.stamp - self._made)
-            nodes = self.terrain.exposure.values.size
-            if urgent or age >= nodes / _NODES_PER_SECOND:
-                self._make(scene.stamp, robot, scene.goal, at_once=urgent or nodes < _LARGE)
+            lag = self.terrain.exposure.values.size / _NODES_PER_SECOND
+            if urgent or age >= lag:  # one plan paints a large one, and the next marches over it
+                small = lag <= self._model.settings.plan_period
+                self._make(scene.stamp, robot, scene.goal, at_once=urgent or small)
 
     def _may_move(self, scene: Scene, steady: bool) -> Array:
         """A person who stops is no landmark, and nor is one whose velocity is not yet known."""
