@@ -99,6 +99,7 @@ def _cause(
     kept_out = _planned_again(model, _with_hard(scene, zone))
     others = sorted(_entered(model, kept_out) - _entered(model, leg) - {zone})
     if among_movers and not bars:
+        others = [other for other in others if other not in leg.terrain.hard.id]
         return tell.cornered(scene, zone, others or _nearest(model, leg, leg.moving, zone))
     if others and not kept_out.task.way.impassable:
         return tell.lightest_way(scene, zone, others)
