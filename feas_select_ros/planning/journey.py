@@ -40,13 +40,12 @@ _CREEP = 0.1  # of its speed: it may plan this where it cannot see, since that t
 
 # The cost to go counts more than the cost so far. Otherwise a search would put off what the
 # heuristic prices too low, such as a crossing from rest, until beyond its horizon.
-_GREED = 3.0
-_GREED_AMONG_MOVERS = (1.15, 1.45)  # where predictions hold, and where they do not
+_GREED, _GREED_AMONG_MOVERS = 3.0, 1.15
 
 # Of the base's speed, for the point of the cost over time. Its longest move is 12% above this, and
 # a point that outran the base would lure it into waiting until it is too late to go round.
-_POINT_SPEED = (0.93, 0.75)  # likewise: dodging takes time too
-_VIEW = 9.0  # [s] of that cost, unless the search goes to the goal: a longer one gains nothing
+_POINT_SPEED = (0.93, 0.78)  # where predictions hold, and where dodging takes time too
+_VIEW = 7.0  # [s] of that cost, unless the search goes to the goal: a longer one gains nothing
 
 
 class Leg(NamedTuple):
@@ -143,11 +142,11 @@ class Journey:
             speed = kinematics.speed * float(np.interp(predictor.unsure, (0, 1), shares))
             view = LONGEST_VIEW if predictor.is_steady and late else _VIEW
             horizon = max(min(view, task.allowed + 1.0), self._horizon)
-            trip = Trip(task.way.points, target, speed, square, horizon, task.allowed, late)
+            deadline = task.allowed, late, task.spare <= 0
+            trip = Trip(task.way.points, target, speed, square, horizon, *deadline)
             over_time = cost_over_time(terrain, movers, trip)
         careful = motion._replace(margin=model.settings.safety_margin)  # leeway is for strokes
         walls, floor = walls_about(start, surroundings.walls, body, careful, self._horizon)
-        greed = np.interp(predictor.unsure, (0, 1), _GREED_AMONG_MOVERS) if len(moving) else _GREED
         last_x, last_y = self.leg.states[-1, :2].tolist() if self.leg else (math.nan, math.nan)
         passes, coming = scene.passes and not task.waits, task.way.points[-_LAST_STRETCH:][0]
         problem = Problem(
@@ -178,7 +177,7 @@ class Journey:
             dearest=dearest,
             weights=np.array([*TERMS.values()]),
             late=late,
-            greed=float(greed),
+            greed=_GREED_AMONG_MOVERS if len(moving) else _GREED,
         )
         # A robot that is late already loses no more time than it must.
         soonest = begin + least_time(problem, start) + problem.hold

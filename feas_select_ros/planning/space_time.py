@@ -44,6 +44,7 @@ class Trip(NamedTuple):
     horizon: float  # [s]
     allowed: float  # [s] for the run at full speed; infinite with no deadline
     late: float  # the cost of each second, for each second of lateness
+    pressed: bool  # there is no time for `way`
 
 
 def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
@@ -69,7 +70,9 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     row, column = map(int, grid.nodes(robot))
     # A robot that is late already loses no more time than it must.
     spare = np.minimum(max(trip.allowed, needed[row, column] + step) - needed, 1e9)
-    end = floor + haste * np.minimum(needed, OUT_OF_REACH)
+    # Haste must count the way round too, or the straight line would lure the robot into a corner.
+    onward = needed if trip.pressed else np.maximum(needed, floor)
+    end = floor + haste * np.minimum(onward, OUT_OF_REACH)
     values = np.empty((math.ceil(trip.horizon / step) + 1, *needed.shape))
     field = SpaceTime(*grid[:3], step, row, column, values)
     i, j = map(int, grid.nodes(target)) if grid.holds(target) else (-1, -1)
