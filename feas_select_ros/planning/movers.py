@@ -22,6 +22,7 @@ class Movers(NamedTuple):
     spread: Array  # [m/s] at which the rim blurs
     fringe: Array  # [m] beyond the rim, over which a toll for nearness fades
     toll: Array  # that toll on the rim, as a share of the price
+    blame: Array  # [s/m] by which that price grows with the robot's own speed toward it
     blur: float  # [m] to each side of a rim, at least, over which its price sets in
     newcomers: float  # zone-seconds for each second: predicted movers leave, but others come
 
@@ -42,11 +43,12 @@ def range_at(movers: Movers, n: int, time: float) -> float:
 @inlined
 def risk_at(movers: Movers, n: int, time: float) -> Risk:
     price, blur = movers.price[n], movers.blur + movers.spread[n] * min(time, _FAR_AHEAD)
+    price *= math.exp(-movers.fading[n] * time)
     toll, fringe = (
         price * movers.toll[n] / (1.0 + (time / _FAR_AHEAD) ** 4),
         movers.fringe[n] + 1e-9,
     )
-    return Risk(price * math.exp(-movers.fading[n] * time), blur, toll, fringe, max(blur, fringe))
+    return Risk(price, blur, toll, fringe, max(blur, fringe))
 
 
 @inlined

@@ -1,11 +1,15 @@
-"""Predicts the movers at constant velocity, and knows how far each can be trusted.
+"""Predicts each mover along its course, and knows how far that can be trusted.
 
 A mover's doubt is learnt from how it strays from its predictions. It is 0 for a forklift on a
-line, and about 1 for a walker. Each mover is priced as up to three regions:
+line, and about 1 for a walker. Each mover is priced as up to four regions:
 
     room      where it may be, which blurs with time and doubt
-    contact   for a hard one, where it is expected: very dear, but that soon fades with doubt
+    contact   for a hard one, where it is expected: very dear, and the more so the deeper
+    turn      for a hard one, where it gets to by turning before the robot can react
     lane      for one that comes head-on, the way before it, which the robot leaves early
+
+Prices fade with the time ahead, since a later plan can still dodge. A price of 1 is that of the
+lightest soft zone. Of a hard mover's regions only contact is dearer, so its room is given up first.
 """
 
 from __future__ import annotations
@@ -20,22 +24,27 @@ import numpy as np
 from feas_select_ros.core.body import pieces_of
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.planning.costs import TERMS
+from feas_select_ros.planning.course import Courses
 from feas_select_ros.planning.movers import Movers
-from feas_select_ros.planning.scales import CELL, DETOUR, STEP, TREMBLE
+from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREMBLE
 
 _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
 _WALKER = 0.12  # [m/s] at which a walker strays. In recorded crowds, errors grow as its root
 _FORGETTING = 0.3  # of the way from what was learnt to the latest: it lasts a few seconds
 
 # At a doubt of 1. These were fitted on crowds, on DynaBARN and on movers that turn back.
-_SPREAD = 0.14  # [m/s]
-_FRINGE, _TOLL = 0.7, 0.3  # [m], and a share of the price
-_FADING = 0.17  # [1/s] of a soft mover's room. A hard one's fades thrice as fast: contact is apart
+_SPREAD, _FRINGE, _FADING = 0.12, 0.6, 0.27  # of a room: [m/s], [m] and [1/s]
+_TOLL = 0.3  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
-_CONTACT, _CONTACT_FADING = 300.0, 2.5  # times the dearest soft zone's price, and [1/s]
-_BERTH = 0.17  # [m] round a hard one, so that its row seldom has to overrule the plan
+_HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
+_ROOM, _ROOM_FADING = 0.15, 0.15  # the price of a hard one's, and [1/s]
+_BERTH = 0.22  # [m] round a hard one, so that its row seldom has to overrule the plan
+_LEAD = 1.2  # [s] how far ahead of a steady one its room lies, so that the robot passes behind
+_CONTACT, _CONTACT_FADING = 160.0, 1.5  # times the dearest soft zone's price, and [1/s]
+_BLAME = 10.0  # [s/m] so that, where contact looms, the robot is not the one that closes in
+_REACTION = 1.0  # [s] from a mover's turn until the robot is out of its way
+_TURN = 0.7  # [s/m²] that region's price, by its reach squared and the rate at which movers turn
 _LANE = 8.0  # seconds for each second in one: more than it costs to keep close to a wall
-_TURNING_BACK = 4.0  # [s²] how far behind it a hard one's room lies, where movers turn round
 
 
 class _Regions(NamedTuple):
@@ -47,6 +56,7 @@ class _Regions(NamedTuple):
     spread: Array | float = 0.0
     fringe: Array | float = 0.0
     toll: Array | float = 0.0
+    blame: Array | float = 0.0
 
 
 class Predictor:
@@ -56,9 +66,10 @@ class Predictor:
         self._size, self._side = size, side
         self._strays: dict[int, float] = {}  # [m/s] by id
         self._usual = 0.0  # their mean
-        self._turning = _FADING  # [1/s] at which movers here lose the velocities that they had
+        self._turning = _ROOM_FADING  # [1/s] at which movers here lose the velocities that they had
         self._oncoming: dict[int, Array] = {}  # by id: the direction in which it came head-on
         self._seen: deque[tuple[Zones, float]] = deque(maxlen=4)  # a step apart, or more
+        self._courses, self._time = Courses(), 0.0
 
     @property
     def unsure(self) -> float:
@@ -71,6 +82,7 @@ class Predictor:
 
     def update(self, zones: Zones, time: float) -> None:
         """Compare with the zones seen before, unless those are too recent to tell."""
+        self._time = time
         if self._seen:
             (first, began), (last, then) = self._seen[0], self._seen[-1]
             if time - then < STEP - 1e-6:
@@ -85,6 +97,7 @@ class Predictor:
             lost = ((old - new) ** 2).sum() / ((old**2).sum() + (new**2).sum() + 1.0)
             self._turning += _FORGETTING * (float(lost) / max(time - began, 1.0) - self._turning)
         self._seen.append((zones, time))
+        self._courses.learn(zones, time)
 
     def _known(self, ids: Array) -> Array:
         """A zone that is new is taken to be like the rest, and none to be far steadier."""
@@ -97,28 +110,36 @@ class Predictor:
             distance = np.hypot(*(zones.center - robot).T) - zones.radius
             chosen = np.argsort(np.argsort(distance, kind="stable")) < _MOST_MOVERS
             zones, price = zones.take(chosen), price[chosen]
+        newcomers = self.unsure * _newcomers(zones, robot, goal)
+        course, radius = self._courses.of(zones, self._time), zones.radius + self._size + TREMBLE
+        zones = replace(zones, velocity=course, radius=radius, name=())
         doubt, hard = np.sqrt(self._known(zones.id) / _WALKER), zones.hard
-        wary, radius = np.minimum(doubt, 1.0), zones.radius + self._size + TREMBLE
-        newcomers = self.unsure * _newcomers(zones, radius + _BERTH, dearest, robot, goal)
-
-        # A hard one's room lies ahead of it, so that the robot passes behind; further if proven.
-        proven = self.is_steady & np.isin(zones.id, list(self._strays))
-        lead, back = (1 + proven) * STEP * hard, _TURNING_BACK * self._turning * hard
-        center = zones.center + 2 * (lead - back)[:, None] * zones.velocity
-        room = replace(zones, center=center, radius=radius + _BERTH * hard, name=())
-        near = _SPREAD * doubt, _FRINGE * wary + back * zones.speeds(), _TOLL * wary
-        fading = _FADING * self.unsure * (1 + 2 * hard)
-        astray = _BERTH * doubt * np.minimum(zones.speeds(), 1.0)  # a slow one cannot stray far
-        thick = 2 * CELL + zones.speeds() * STEP / 6  # so that no two samples straddle a thin one
-        contact = replace(zones, radius=np.maximum(radius + astray, thick), name=()).take(hard)
-        lanes = self._lanes(room, robot, goal)
-        wasted = _LANE / TERMS["moving_zones"] + self.unsure * _NEWCOMERS[0]
+        room = self._room(zones, price, doubt)
+        lanes = self._lanes(room.zones, robot, goal)
+        wasted = _LANE / TERMS["moving_zones"] + self.unsure * _HARD_NEWCOMERS
         parts = (
-            _Regions(room, np.where(hard, dearest, price), fading, *near),
-            _Regions(contact, _CONTACT * dearest, _CONTACT_FADING * doubt[hard]),
+            room,
+            _contact(zones.take(hard), doubt[hard], dearest),
+            self._turn(zones.take(hard & (self.unsure > 0))),
             _Regions(lanes, wasted, fringe=4 * lanes.radius, toll=1.0),
         )
         return _joined(parts, newcomers)
+
+    def _room(self, zones: Zones, price: Array, doubt: Array) -> _Regions:
+        hard, wary = zones.hard, np.minimum(doubt, 1.0)
+        center = zones.center + (_LEAD * (1 - self.unsure) * hard)[:, None] * zones.velocity
+        room = replace(zones, center=center, radius=zones.radius + _BERTH * hard)
+        fading = self.unsure * np.where(hard, _ROOM_FADING, _FADING)
+        near = _SPREAD * doubt, _FRINGE * wary, np.where(hard, 1.0, _TOLL) * wary
+        return _Regions(room, np.where(hard, _ROOM, price), fading, *near)
+
+    def _turn(self, zones: Zones) -> _Regions:
+        """It lies behind the prediction, since the mover has left that some time before."""
+        center = zones.center - _REACTION / 2 * zones.velocity
+        turn = replace(zones, center=center, radius=zones.radius + _BERTH)
+        reach = _REACTION * zones.speeds()
+        price = _TURN * self._turning * self.unsure * reach**2
+        return _Regions(turn, price, _FADING, fringe=reach, toll=2.0)
 
     def _lanes(self, zones: Zones, robot: Array, goal: Array) -> Zones:
         """For each zone that comes head-on, a capsule from it to the robot, on its own side.
@@ -141,22 +162,35 @@ class Predictor:
         return replace(lanes, vertex_count=np.full(len(zones), 2), vertices=ends).take(head_on)
 
 
+def _contact(zones: Zones, doubt: Array, dearest: float) -> _Regions:
+    """Its price rises toward a core, so that a robot which cannot keep clear keeps clearest."""
+    astray = _BERTH * doubt * np.minimum(zones.speeds(), 1.0)  # a slow one cannot stray far
+    core = replace(zones, radius=np.maximum(zones.radius - ELBOW_ROOM, 0.0))
+    thick = 2 * CELL + zones.speeds() * STEP / 6  # so that no two samples straddle a thin one
+    fringe = np.maximum(zones.radius + astray + CELL, thick) - core.radius
+    return _Regions(
+        core, _CONTACT * dearest, _CONTACT_FADING * doubt, fringe=fringe, toll=1.0, blame=_BLAME
+    )
+
+
 def _joined(parts: tuple[_Regions, ...], newcomers: float) -> Movers:
     table = [np.broadcast_arrays(part.zones.radius, *part[1:])[1:] for part in parts]
-    price, fading, spread, fringe, toll = map(np.concatenate, zip(*table))
+    price, fading, spread, fringe, toll, blame = map(np.concatenate, zip(*table))
     zones = join([part.zones for part in parts])
     extent, owner = zones.radius.copy(), np.repeat(np.arange(len(zones)), zones.vertex_count)
     np.maximum.at(extent, owner, zones.radius[owner] + np.hypot(*zones.vertices.T))
-    return Movers(pieces_of(zones), extent, price, fading, spread, fringe, toll, CELL, newcomers)
+    return Movers(
+        pieces_of(zones), extent, price, fading, spread, fringe, toll, blame, CELL, newcomers
+    )
 
 
-def _newcomers(zones: Zones, room: Array, dearest: float, robot: Array, goal: Array) -> float:
-    """What a second costs where no prediction reaches, by how much of the way movers cover."""
+def _newcomers(zones: Zones, robot: Array, goal: Array) -> float:
+    """What a second costs where no prediction reaches. Soft ones count by how much they cover."""
     about = (math.dist(robot, goal) + DETOUR) / 2
     near = np.hypot(*(zones.center - (robot + goal) / 2).T) < about
-    soft = min(float((zones.radius[near & ~zones.hard] ** 2).sum()) / about**2, 1.0)
-    hard = min(float((room[near & zones.hard] ** 2).sum()) / about**2, 1.0)
-    return (_NEWCOMERS[0] + _NEWCOMERS[1] * soft**2) * (not zones.hard.all()) + 4 * dearest * hard
+    covered = min(float((zones.radius[near & ~zones.hard] ** 2).sum()) / about**2, 1.0)
+    soft = (_NEWCOMERS[0] + _NEWCOMERS[1] * covered**2) * (not zones.hard.all())
+    return soft + _HARD_NEWCOMERS * bool((near & zones.hard).any())
 
 
 def prediction_errors(

@@ -35,6 +35,32 @@ def test_doubt_is_learnt_for_each_mover():
     assert forklift < 0.6 * walker and not predictor.is_steady
 
 
+def among_walkers(zones, **settings):
+    """A drive to (8, 0), with three swaying walkers who keep to one side."""
+    walkers = [zone((x, -4), radius=0.2) for x in (2, 4, 6)]
+    drive = Drive([*zones, *walkers], goal=(8, 0), **{**CART, "max_speed": 1.0}, **settings)
+    while drive.t < 40 and not (drive.t and drive.status.state == "arrived"):
+        for x, walker in zip((2, 4, 6), walkers):
+            angle = 2 * drive.t + x
+            at = x + 0.3 * math.cos(angle), -4 + 0.3 * math.sin(angle)
+            place(walker, drive, at, (-0.6 * math.sin(angle), 0.6 * math.cos(angle)))
+        drive.run(drive.dt)
+    assert drive.status.state == "arrived"
+    return drive
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_in_haste_among_walkers_it_still_goes_the_long_way_round(hard):
+    lawn = zone((4, -9), (4.2, -9), (4.2, 6), (4, 6), hard=hard)
+    bed = zone((20, 20), radius=0.2, hard=False, weight=100)
+    assert among_walkers([lawn, bed]).clearance(0) > 0
+
+
+def test_among_walkers_it_turns_round_and_does_not_reverse_to_its_goal():
+    drive = among_walkers([], start=(0, 0, math.pi))
+    assert (drive.commands[:, 0] < -0.1).mean() < 0.15
+
+
 def test_a_plan_among_steady_movers_is_made_again_before_it_runs_out():
     drive = Drive([zone((3, 9), radius=0.2, velocity=(0.5, 0))], goal=(12, 0), deadline=0).run(11)
     assert {status.behaviour for status in drive.statuses[1:]} == {"follow_plan"}
@@ -52,29 +78,18 @@ def room(sway, aside=0.3, rate=4):
     return least
 
 
-SWAYING_LANE = pytest.mark.xfail(
-    strict=True, reason="a lane follows its walker's sway, so the robot dithers: docs/movers.md"
-)
-
-
-@pytest.mark.parametrize("aside", [0.8, pytest.param(0.3, marks=SWAYING_LANE)])
+@pytest.mark.parametrize("aside", [0.8, 0.3])
 def test_a_walker_gets_more_room_than_a_forklift_on_a_line(aside):
     forklift = room(0.0, aside)
     assert forklift > 0.1 and room(0.05, aside) > forklift + 0.2
 
 
-@SWAYING_LANE
 def test_a_walker_who_comes_on_the_robots_own_side_is_passed_clear():
     assert min(room(0.05, y, rate) for y in (-0.5, -0.4, -0.3) for rate in (4, 5.5)) > 0.1
 
 
-CUTS_IN = pytest.mark.xfail(strict=True, reason="it passes in front of one who comes a little late")
-
-
-@pytest.mark.parametrize(
-    ("side", "away"),
-    [(1, 2.5), (-1, 2.5), (1, 2.75), (-1, 2.75), (1, 3.0), pytest.param(-1, 3.0, marks=CUTS_IN)],
-)
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("away", [2.5, 2.75, 3.0])
 def test_it_passes_behind_someone_whom_it_would_meet(side, away):
     walker = zone((4, -side * away), radius=0.2, velocity=(0, side * 0.6))
     drive = Drive([walker], goal=(8, 0), **{**CART, "max_speed": 1.0}).run(15)

@@ -7,11 +7,15 @@ from feas_select_ros.core.geometry import core_distance
 from feas_select_ros.planning.movers import exposure, risk_at
 from feas_select_ros.planning.problem import Move, Problem
 
+_IN_REVERSE = 1.6  # times the cost of those to come: few sensors look back
+
 
 @inlined
 def cost(problem: Problem, move: Move) -> float:
     movers, pieces, path, duration = problem.movers, problem.movers.pieces, move.path, move.duration
     h, total = duration / move.substeps, movers.newcomers * duration
+    if path[move.substeps, 3] < 0.0 and not problem.slides:
+        total *= _IN_REVERSE
     for n in move.near:
         risk, vx, vy = risk_at(movers, n, move.start), pieces.velocity[n, 0], pieces.velocity[n, 1]
         cx, cy = pieces.center[n, 0] + move.start * vx, pieces.center[n, 1] + move.start * vy
@@ -30,5 +34,8 @@ def cost(problem: Problem, move: Move) -> float:
             paid += exposure(distance - pieces.radius[n], risk)
         if 0.0 < share < 1.0 and not len(core):
             paid = max(paid, exposure(closest - pieces.radius[n], risk))
-        total += h * paid
+        mx, my = path[move.substeps, 0] - path[0, 0], path[move.substeps, 1] - path[0, 1]
+        x, y = x + dx / 2, y + dy / 2
+        toward = max(-(mx * x + my * y), 0.0) / (duration * math.sqrt(x * x + y * y) + 1e-12)
+        total += h * paid * (1.0 + movers.blame[n] * toward)
     return total
