@@ -197,7 +197,7 @@ class GoalKeeper:
 
     def _take_up(self, run: RouteRun) -> None:
         self.cancel()
-        run.set_state(RouteState.ACTIVE)
+        run.resume()
         self.route, self.follows_route, self._asked = run, True, run.goal
 
     def _follow(self, run: RouteRun, scene: Scene, last: Scene | None) -> None:

@@ -71,6 +71,13 @@ class RouteRun:
         reason = f"point {index} of the route cannot be reached: {why}"
         self.place = replace(self.place, missed=(*missed, index), reason=reason)
 
+    def resume(self) -> None:
+        """A point at which the route had ended is tried again, and so is not missed yet."""
+        place = self.place
+        if place.state is RouteState.UNREACHABLE:
+            place = replace(place, missed=place.missed[:-1], reason="")
+        self.place = replace(place, state=RouteState.ACTIVE)
+
     def set_state(self, state: RouteState) -> None:
         self.place = replace(self.place, state=state)
 

@@ -98,6 +98,7 @@ def test_a_point_that_cannot_be_reached_ends_the_route_and_is_named():
     drive.zones = []
     drive.pilot.set_route([(3, 0), (6, 0), (3, 3)])  # it tries that point again
     assert drive.run(20).status.state == "arrived" and visited(drive) == [0, 1, 2]
+    assert drive.status.missed == ()
 
 
 @pytest.mark.parametrize(
