@@ -37,7 +37,7 @@ while not navigator.isTaskComplete():
     pass
 print(navigator.getResult())
 """
-# As Nav2's security and inspection examples are written. The third pose lies in a hard zone.
+# As Nav2's security and inspection examples are written. (2, 3.5) lies outside the room.
 PATROL = """
 import rclpy
 from geometry_msgs.msg import PoseStamped
@@ -67,10 +67,10 @@ navigator.goThroughPoses([*poses((1.0, 0.0), (1.0, 1.0), (0.0, 1.0))])
 follow("number_of_poses_remaining")
 navigator.goThroughPoses([*poses((0.0, 0.0), (4.0, 0.0))])
 follow("number_of_poses_remaining", cancel_at=1)
-navigator.followWaypoints([*poses((1.0, 0.0), (1.5, 0.0), (3.0, 1.5), (2.0, -0.5))])
+navigator.followWaypoints([*poses((1.0, 0.0), (1.5, 0.0), (2.0, 3.5), (2.0, -0.5))])
 missed = follow("current_waypoint").missed_waypoints
 print(*(getattr(m, "index", getattr(m, "waypoint_index", m)) for m in missed))
-navigator.goThroughPoses([*poses((3.0, 1.5), (0.0, 0.0))])
+navigator.goThroughPoses([*poses((2.0, 3.5), (0.0, 0.0))])
 follow("number_of_poses_remaining")
 """
 PANEL = """
@@ -139,8 +139,7 @@ def test_a_script_waits_for_amcl_reads_feedback_cancels_and_arrives(room):
 
 
 def test_a_patrol_script_passes_poses_follows_waypoints_and_hears_of_one_that_is_missed(room):
-    crate = {"center": [3.0, 1.5], "radius": 0.4, "hard": True}
-    world = room([crate], max_speed=0.5, abort_timeout=4.0)
+    world = room(max_speed=0.5, abort_timeout=4.0)
     robot = world.launch(*ROBOT, params_file=world.parameters, markers=False)
     printed, _ = run(PATROL, world, robot)
     assert " ".join(printed) == "3 2 1 SUCCEEDED 2 1 CANCELED 0 1 2 3 SUCCEEDED 2 2 FAILED"
