@@ -37,13 +37,15 @@ _SPREAD, _FRINGE, _FADING = 0.12, 0.6, 0.27  # of a room: [m/s], [m] and [1/s]
 _TOLL = 0.3  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
 _HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
-_ROOM, _ROOM_FADING = 0.15, 0.15  # the price of a hard one's, and [1/s]
+_ROOM = (0.5, 1.0), (0.15, 0.3)  # speeds [m/s] of a hard one, and its room's prices at those
+_ROOM_FADING = 0.15  # [1/s]
 _BERTH = 0.22  # [m] round a hard one, so that its row seldom has to overrule the plan
 _LEAD = 1.2  # [s] how far ahead of a steady one its room lies, so that the robot passes behind
 _CONTACT, _CONTACT_FADING = 160.0, 1.5  # times the dearest soft zone's price, and [1/s]
-_BLAME = 10.0  # [s/m] so that, where contact looms, the robot is not the one that closes in
+_BLAME = 30.0  # [s/m] so that, where contact looms, the robot is not the one that closes in
 _REACTION = 1.0  # [s] from a mover's turn until the robot is out of its way
 _TURN = 0.7  # [s/m²] that region's price, by its reach squared and the rate at which movers turn
+_TURN_FADING = 0.27  # [1/s]
 _LANE = 8.0  # seconds for each second in one: more than it costs to keep close to a wall
 
 
@@ -131,7 +133,8 @@ class Predictor:
         room = replace(zones, center=center, radius=zones.radius + _BERTH * hard)
         fading = self.unsure * np.where(hard, _ROOM_FADING, _FADING)
         near = _SPREAD * doubt, _FRINGE * wary, np.where(hard, 1.0, _TOLL) * wary
-        return _Regions(room, np.where(hard, _ROOM, price), fading, *near)
+        price = np.where(hard, np.interp(zones.speeds(), *_ROOM), price)
+        return _Regions(room, price, fading, *near)
 
     def _turn(self, zones: Zones) -> _Regions:
         """It lies behind the prediction, since the mover has left that some time before."""
@@ -139,7 +142,7 @@ class Predictor:
         turn = replace(zones, center=center, radius=zones.radius + _BERTH)
         reach = _REACTION * zones.speeds()
         price = _TURN * self._turning * self.unsure * reach**2
-        return _Regions(turn, price, _FADING, fringe=reach, toll=2.0)
+        return _Regions(turn, price, _TURN_FADING, fringe=reach, toll=2.0)
 
     def _lanes(self, zones: Zones, robot: Array, goal: Array) -> Zones:
         """For each zone that comes head-on, a capsule from it to the robot, on its own side.
