@@ -9,7 +9,7 @@ line, and about 1 for a walker. Each mover is priced as up to four regions:
     lane      for one that comes head-on, the way before it, which the robot leaves early
 
 Prices fade with the time ahead, since a later plan can still dodge. A price of 1 is that of the
-lightest soft zone. Of a hard mover's regions only contact is dearer, so its room is given up first.
+lightest soft zone. A hard mover's room costs less, so it is given up before any soft zone.
 """
 
 from __future__ import annotations
@@ -30,6 +30,7 @@ from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREM
 
 _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
 _WALKER = 0.12  # [m/s] at which a walker strays. In recorded crowds, errors grow as its root
+_TURNING = 0.15  # [1/s] until the movers have shown how often they turn
 _FORGETTING = 0.3  # of the way from what was learnt to the latest: it lasts a few seconds
 
 # At a doubt of 1. These were fitted on crowds, on DynaBARN and on movers that turn back.
@@ -68,7 +69,7 @@ class Predictor:
         self._size, self._side = size, side
         self._strays: dict[int, float] = {}  # [m/s] by id
         self._usual = 0.0  # their mean
-        self._turning = _ROOM_FADING  # [1/s] at which movers here lose the velocities that they had
+        self._turning = _TURNING  # [1/s] at which movers here lose the velocities that they had
         self._oncoming: dict[int, Array] = {}  # by id: the direction in which it came head-on
         self._seen: deque[tuple[Zones, float]] = deque(maxlen=4)  # a step apart, or more
         self._courses, self._time = Courses(), 0.0
