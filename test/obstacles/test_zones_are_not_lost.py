@@ -53,7 +53,8 @@ class Listening:
         known = earlier.scene_builder, earlier.inputs
         zones = [message({**BLANK, **z}) for z in memory_fields(*known)["zones"]]
         memory = SimpleNamespace(zones=zones, goal=[], arrived=False)
-        restore(self.scene_builder, self.inputs, memory, message(state_fields(*known)), at(t))
+        state, no_route = message(state_fields(*known)), SimpleNamespace(state="")
+        restore(self.scene_builder, self.inputs, memory, state, no_route, at(t))
 
     def sees(self, t):
         scene = self.scene_builder.tick(Odometry(at(t), "odom", Pose(0.0, 0.0)), at(t))
