@@ -42,7 +42,6 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
     )
     for source in settings.required_sources or ("warm_up",):
         builder.sources.on_update(ZoneUpdate(source, zones, lasting=True), _NOW)
-    builder.motion.slowing.on_speed_limit(99.0, percent=True)
     states = np.array([[0.0, 0, 0, 1, 0, 0], [5, 0, math.pi / 2, 0, 0, 0]])
     rows = []
     for now, heading in enumerate((None, 1.0, 1.0), _NOW):
@@ -52,6 +51,9 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
         Ledger().add(aggregator.model, scene, rows[-1], Command(now, "", 0, ""))
         builder.motion.on_command(now, _AHEAD)
         builder.motion.on_plan(Trajectory(now, "", np.array([0.0, 5.0]), states, zones.id[:1]))
+    # A speed limit adds many rows, which a user's own selector is spared.
+    builder.motion.slowing.on_speed_limit(99.0, percent=True)
+    aggregator.rows(builder.tick(Odometry(now + 1, "", Pose(0.0, 0.0), _AHEAD), now + 1))
     return rows
 
 

@@ -19,7 +19,7 @@ from feas_select_ros import select
 def pick(A, B, hard):
     '''Exact selection, but the larger worlds wait while the gate is shut.'''
     here = pathlib.Path(__file__).parent
-    while len(B) > 30 and (here / "shut").exists():
+    while len(B) > 20 and (here / "shut").exists():
         (here / f"waiting-{os.getpid()}").touch()
         time.sleep(0.05)
     return select(A, B, hard, "exact").P
