@@ -34,6 +34,19 @@ def naming_dependencies() -> Iterator[None]:
         raise named from error
 
 
+@contextmanager
+def hiding(package: str) -> Iterator[None]:
+    """Let a dependency's optional import of `package` fail, unless that is loaded already."""
+    if package in sys.modules:
+        yield
+        return
+    sys.modules[package] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[package]
+
+
 def exit_on_dependency_errors() -> None:
     """Let a dependency that ends this program do so with its diagnosis, and not a traceback."""
     previous = sys.excepthook

@@ -32,7 +32,7 @@ _ROBOTS: tuple[dict[str, object], ...] = (
     {**_REAL_BASE, "mode": "filter"},
 )
 _BAR = "{bar:30} {n} of {total} kernels, {elapsed}"
-_GC_THRESHOLD = 100_000  # objects; at Python's own, collecting takes a tenth of the time
+_GC_THRESHOLDS = (100_000, 1000)  # at Python's own, collecting takes a tenth of the time
 
 
 def _many_inputs() -> None:
@@ -55,7 +55,7 @@ def _simulator() -> None:
 
 
 # They share few kernels. The long ones come first, so that all cores end together.
-_PARTS = (_many_inputs, _stages, scans.warm_up, _guide, _simulator)
+_PARTS = (_many_inputs, _guide, scans.warm_up, _stages, _simulator)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -102,7 +102,7 @@ def _work(next_part: Any, ready: Any, compiling: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    gc.set_threshold(_GC_THRESHOLD)
+    gc.set_threshold(*_GC_THRESHOLDS)
     on_compilation(report)
     while True:
         with next_part.get_lock():

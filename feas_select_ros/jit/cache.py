@@ -1,6 +1,6 @@
 """Loads a kernel's machine code without loading the compiler.
 
-Numba's own cache first imports all that it could compile, and then keeps each kernel's LLVM code in
+Numba's own cache first imports all that it could compile, and then reads each kernel's LLVM code in
 case another is linked to it. That is a third of a node's memory, and of its time to start.
 """
 
@@ -12,12 +12,13 @@ from typing import Any
 from llvmlite import binding as llvm
 
 try:
-    from numba.core.caching import FunctionCache
+    from numba.core.caching import CompileResultCacheImpl, FunctionCache
     from numba.core.runtime import _nrt_python as runtime  # type: ignore[attr-defined]
 
     _CAN_SKIP = hasattr(FunctionCache, "_load_overload") and hasattr(runtime, "c_helpers")
 except ImportError:
-    FunctionCache, _CAN_SKIP = object, False  # type: ignore[misc, assignment]
+    CompileResultCacheImpl = FunctionCache = object  # type: ignore[misc, assignment]
+    _CAN_SKIP = False
 
 
 def keep_on_disk(kernel: Any) -> None:
@@ -28,13 +29,29 @@ def keep_on_disk(kernel: Any) -> None:
         kernel.enable_caching()
 
 
+class _Format(CompileResultCacheImpl):
+    def reduce(self, result: Any) -> Any:
+        """Without the listing of each variable's type, which only `inspect_types` would print."""
+        return super().reduce(result._replace(type_annotation=""))
+
+    def rebuild(self, context: Any, saved: Any) -> Any:
+        """Numba is shown LLVM code that only names the entry point, until it needs the rest."""
+        match saved:
+            case (name, "object", (machine_code, bytes(bitcode))), description, *rest:
+                entry = f'define void @"{description.llvm_cpython_wrapper_name}"() {{ ret void }}'
+                library = name, "object", (machine_code, llvm.parse_assembly(entry).as_bitcode())
+                loaded = super().rebuild(context, (library, description, *rest))
+                loaded.library._get_module_for_linking = lambda: llvm.parse_bitcode(bitcode)
+                return loaded
+        return super().rebuild(context, saved)
+
+
 class _Cache(FunctionCache):
+    _impl_class = _Format
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         _name_runtime_functions()
-        loaded = self._load_overload(signature, context)
-        if loaded is not None:
-            _shelve_llvm_code(loaded.library)
-        return loaded
+        return self._load_overload(signature, context)
 
 
 @cache
@@ -42,11 +59,3 @@ def _name_runtime_functions() -> None:
     """Those that allocate arrays. Numba would also compile some, which each kernel holds too."""
     for name, address in runtime.c_helpers.items():
         llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
-
-
-def _shelve_llvm_code(library: Any) -> None:
-    """As bitcode, it takes a tenth of the memory."""
-    if (module := getattr(library, "_shared_module", None)) is not None:
-        bitcode = module.as_bitcode()
-        library._shared_module = None
-        library._get_module_for_linking = lambda: llvm.parse_bitcode(bitcode)

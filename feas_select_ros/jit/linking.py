@@ -15,41 +15,20 @@ from numba import types
 from numba.extending import lower_builtin, register_jitable
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_DEFERRED = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
 
 try:
-    from numba.core.codegen import JITCodeLibrary
-    from numba.core.compiler import Compiler, Flags, compile_extra
+    from numba.core.compiler import compile_extra
     from numba.core.registry import cpu_target
     from numba.core.typing import fold_arguments
     from numba.core.typing.templates import AbstractTemplate, infer_global
 
-    _CAN_DEFER = all(hasattr(JITCodeLibrary, name) for name in _DEFERRED)
+    from feas_select_ros.jit.pipeline import KernelCompiler, SharedFlags, StepCompiler
+
+    _CAN_DEFER = True
 except ImportError:
-    Compiler = Flags = object  # type: ignore[misc, assignment]
     _CAN_DEFER = False
 
-
-class _Flags(Flags):
-    """Numba compiles `min` and the like anew for flags that differ, and is slow to compare them.
-
-    Of the ways in which ours differ, only reference counting matters to a function that is called.
-    """
-
-    def __hash__(self) -> int:
-        return hash(self.nrt)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Flags) and self.nrt == other.nrt
-
-
-class _Compiler(Compiler):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.state.flags = _Flags(self.state.flags)
-
-
-KERNEL_OPTIONS = {**_OPTIONS, "pipeline_class": _Compiler} if _CAN_DEFER else _OPTIONS
+KERNEL_OPTIONS = {**_OPTIONS, "pipeline_class": KernelCompiler} if _CAN_DEFER else _OPTIONS
 
 
 def link_into_kernels(function: Callable[..., Any], inline: bool) -> None:
@@ -72,7 +51,7 @@ def link_into_kernels(function: Callable[..., Any], inline: bool) -> None:
 
     def call(context: Any, builder: Any, typed: Any, arguments: Any) -> Any:
         result = lowered(*typed.args)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs(result.library.with_callees())
         return context.call_internal(builder, result.fndesc, typed, arguments)
 
     infer_global(function, types.Function(Typing))
@@ -94,13 +73,9 @@ def _parameter_types(parameters: inspect.Signature, arguments: Any, keywords: An
 def _lower(function: Any, parameter_types: Any, inline: bool) -> Any:
     """Translate a function to LLVM's language, and stop there."""
     typing, target = cpu_target.typing_context, cpu_target.target_context
-    flags: Any = _Flags()
+    flags: Any = SharedFlags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
-    library = target.codegen().create_library(function.__qualname__)
-    library._optimize_functions = lambda _module: None
-    library._optimize_final_module = lambda: None
-    library._finalize_final_module = lambda: setattr(library, "_finalized", True)
     return compile_extra(
-        typing, target, function, parameter_types, None, flags, {}, library=library
+        typing, target, function, parameter_types, None, flags, {}, pipeline_class=StepCompiler
     )

@@ -46,14 +46,14 @@ warm_up()
 world = replace(load_scenario(share_path("config/scenarios/courtyard.yaml")), lidar=barn.lidar(0))
 for values in ({}, {"preset": "paper"}, barn.ROBOT):
     assert len(list(simulate(world, make_settings(values), 1.5))) > 10
-print("numba.np.linalg" in sys.modules)
+print({"numba.np.linalg", "numba.np.arrayobj", "coverage"} & {*sys.modules})
 """
 
 
 def test_afterwards_a_new_process_compiles_nothing_and_does_not_load_the_compiler():
     subprocess.run([sys.executable, "-m", "feas_select_ros.cli", "compile"], check=True)
     done = subprocess.run([sys.executable, "-c", AFTERWARDS], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, "False\n"), done.stderr
+    assert (done.returncode, done.stdout) == (0, "set()\n"), done.stderr
 
 
 ONLY_IN_A_WORKER = """
