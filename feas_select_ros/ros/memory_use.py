@@ -7,6 +7,14 @@ import ctypes
 import gc
 import importlib
 
+from feas_select_ros.dependencies import hiding
+
+
+def leave_out_message_generator() -> None:
+    """Each message imports this package, which loads its generator if it can: 2 MB for nothing."""
+    with hiding("rosidl_generator_py.generate_py_impl"), contextlib.suppress(ImportError):
+        importlib.import_module("rosidl_generator_py")
+
 
 def prepare_to_fork() -> None:
     """Load now what parent and child would each load for themselves, so that they share it."""

@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from feas_select_ros.ros.base_node import BaseNode
 from feas_select_ros.ros.executor import make_executor
-from feas_select_ros.ros.memory_use import release_start_up_memory
+from feas_select_ros.ros.memory_use import leave_out_message_generator, release_start_up_memory
 
 BAD_INPUT = 2
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -76,6 +76,7 @@ def run(*makers: Callable[[], BaseNode]) -> None:
 
 
 def _start(makers: tuple[Callable[[], BaseNode], ...], nodes: list[BaseNode]) -> None:
+    leave_out_message_generator()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:  # such as a parameter file that cannot be read
