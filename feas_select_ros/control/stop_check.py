@@ -150,7 +150,7 @@ def checked_twist(motion: Motion, wanted: Twist) -> Twist:
 
 class _Check:
     def __init__(self, motion: Motion, zones: Zones) -> None:
-        self._ids, self._state = zones.id, tuple(map(float, (*motion.pose, *motion.twist)))
+        self._ids, self._state = zones.id, motion.state
         self._floor = np.full(len(zones), max(motion.margin, _FLOOR))
         self._rest = (float(motion.period), motion.limits, motion.body, pieces_of(zones))
         self._due = np.empty(len(zones))

@@ -76,6 +76,12 @@ class Motion(NamedTuple):
     nearby: Zones = NO_ZONES  # what the controller checks the command against
 
     @property
+    def state(self) -> tuple[float, float, float, float, float, float]:
+        """The pose and then the twist, as kernels take them."""
+        x, y, heading, forward, left, turn = map(float, (*self.pose, *self.twist))
+        return x, y, heading, forward, left, turn
+
+    @property
     def brake(self) -> Twist:
         """The command that slows the base as much as a zero would, and that it can follow."""
         parts = zip(self.twist, self.command, self.limits.changes(self.period), strict=True)

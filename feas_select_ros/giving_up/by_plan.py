@@ -20,9 +20,11 @@ from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.giving_up.ledger import Finding
 from feas_select_ros.models.robot import RobotModel, make_model
 from feas_select_ros.planning.guide import Guide
-from feas_select_ros.planning.journey import Journey, Leg
+from feas_select_ros.planning.journey import Journey
+from feas_select_ros.planning.leg import Leg
 from feas_select_ros.planning.plan import Trajectory
 from feas_select_ros.planning.scales import DETOUR
+from feas_select_ros.planning.work import Work
 
 
 class PlanCauses:
@@ -109,7 +111,7 @@ def _cause(
 def _planned_again(model: RobotModel, scene: Scene) -> Leg:
     """With all the time in the world, and no waiting."""
     assert scene.motion is not None
-    journey = Journey(make_model(replace(model.settings, patience=0.0)))
+    journey = Journey(make_model(replace(model.settings, patience=0.0)), Work())
     unhurried = replace(scene, time_left=math.inf, advice=Advice(scene.advice.twist))
     return journey.plan(unhurried, scene.motion, urgent=True)
 

@@ -34,7 +34,7 @@ class GuideNode(ControlNode):
         if not self.settings.guide:
             self.get_logger().info("guide is false, so there is nothing to plan")
             return
-        self._guide = Guide(self.settings)
+        self._guide = Guide(self.settings, share=1.0)
         self._guide.warm_up()
         self._causes, self._given_up = PlanCauses(), Publisher(self, "plan_given_up")
         self._trajectory = Publisher(self, "trajectory")

@@ -13,6 +13,7 @@ import numpy as np
 
 from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.zones import Array
+from feas_select_ros.models.dynamics import Triple
 from feas_select_ros.models.kinematics import manoeuvre
 from feas_select_ros.models.kinematics.kind import FEEDBACK, MANOEUVRES
 from feas_select_ros.planning.collision import path_fits, stop_gap
@@ -21,6 +22,7 @@ from feas_select_ros.planning.heap import pop, push
 from feas_select_ros.planning.heuristic import cautious_heuristic, heuristic, time_to_go
 from feas_select_ros.planning.problem import Move, Problem
 from feas_select_ros.planning.rollout import aim, movers_near, roll
+from feas_select_ros.planning.work import SLICE, Slices
 
 _TRIED = MANOEUVRES + 2  # with plain steering and a stop
 _MOST_SUBSTEPS = 10  # in a step, which bounds the time of a plan for a quick base
@@ -29,6 +31,7 @@ _CAUTIOUS_EVERY = (
     3  # one kept state in so many is chosen with caution: it saves a sixth of the cost
 )
 _HEADING_CELL = 0.3  # [rad] nearer headings are not worth a place each in the beam
+_TRY_WORK, _MOVER_WORK, _FIT_WORK = 3.3, 0.4, 60.0  # for a manoeuvre, a mover near it, and a check
 
 # The columns of a node, after those of its state. A node that is _OLD follows the last plan.
 _COST, _PROMISE, _CAUTIOUS, _PARENT, _OLD, _MANOEUVRE = range(6, 12)
@@ -41,6 +44,19 @@ class Found(NamedTuple):
     manoeuvres: Array  # (steps, 3)
     cost: float
     arrives: bool
+
+
+class _Front(NamedTuple):
+    """How far a search has come, and the promise of its best nodes that do and do not arrive."""
+
+    level: int = 0
+    size: int = 1  # of that level
+    is_over: bool = False  # no node could be kept for the next
+    hope: float = math.inf
+    hope_index: int = 0
+    arrival: float = math.inf
+    arrival_level: int = 0
+    arrival_index: int = 0
 
 
 class _Beam(NamedTuple):
@@ -58,37 +74,70 @@ class _Beam(NamedTuple):
     path: Array  # (substeps + 1, 6)
 
 
-def search(
-    problem: Problem, start: Array, times: Array, width: int, last: Array, substep: float
-) -> Found:
-    """The best motion from the state `start`, with manoeuvres that change at `times`.
+class Search:
+    """For the best motion from the state `start`, with manoeuvres that change at `times`.
 
     `last` (k, 3) holds the last plan's manoeuvres for the first steps. A `width` of 1 only follows
     the cost to go.
     """
-    counts = np.clip(np.ceil(np.diff(times) / substep - 1e-6), 1, _MOST_SUBSTEPS).astype(np.int64)
-    nodes, room = np.empty((len(times), width, _COLUMNS)), width * (_TRIED + 1)
-    nodes[0, 0], nodes[0, 0, :6], nodes[0, 0, _OLD] = 0.0, start, len(last) > 0
-    beam = _Beam(
-        times,
-        counts,
-        last,
-        nodes,
-        np.empty((room, _COLUMNS)),
-        np.empty((2, room)),
-        np.empty((2, room), np.int64),
-        np.empty(1 << (4 * width).bit_length(), np.int64),
-        np.empty(len(problem.movers.price), np.int64),
-        np.empty((_MOST_SUBSTEPS + 1, 6)),
-    )
-    states = np.empty((counts.sum() + 1, 6))
-    steps, index, arrives = _search(problem, beam)
-    line = np.empty((steps + 1, _COLUMNS))
-    _trace(problem, beam, index, line, states)
-    ends = np.append(0, np.cumsum(counts[:steps]))
-    sampled = np.interp(np.arange(ends[-1] + 1), ends, times[: steps + 1])
-    manoeuvres = np.ascontiguousarray(line[1:, _MANOEUVRE:])
-    return Found(sampled, states[: len(sampled)], manoeuvres, float(line[-1, _COST]), arrives)
+
+    def __init__(
+        self, problem: Problem, start: Array, times: Array, width: int, last: Array, substep: float
+    ) -> None:
+        counts = np.clip(np.ceil(np.diff(times) / substep - 1e-6), 1, _MOST_SUBSTEPS)
+        nodes, room = np.empty((len(times), width, _COLUMNS)), width * (_TRIED + 1)
+        nodes[0, 0], nodes[0, 0, :6], nodes[0, 0, _OLD] = 0.0, start, len(last) > 0
+        self._problem, self.times, self._front = problem, times, _Front()
+        self._beam = _Beam(
+            times,
+            counts.astype(np.int64),
+            last,
+            nodes,
+            np.empty((room, _COLUMNS)),
+            np.empty((2, room)),
+            np.empty((2, room), np.int64),
+            np.empty(1 << (4 * width).bit_length(), np.int64),
+            np.empty(len(problem.movers.price), np.int64),
+            np.empty((_MOST_SUBSTEPS + 1, 6)),
+        )
+
+    def run(self, until: float = math.inf) -> Slices[None]:
+        """Go on to the time `until`, or to the end."""
+        steps = min(int(np.searchsorted(self.times, until)), len(self.times) - 1)
+        while self._front.level < steps and not self._front.is_over:
+            self._front, work = _advance(self._problem, self._beam, self._front, steps)
+            yield work
+
+    def best(self) -> Found:
+        """So far."""
+        (steps, index, arrives), counts = self._best_node(), self._beam.counts
+        ends = np.append(0, np.cumsum(counts[:steps]))
+        line, states = np.empty((steps + 1, _COLUMNS)), np.empty((ends[-1] + 1, 6))
+        _trace(self._problem, self._beam, index, line, states)
+        sampled = np.interp(np.arange(len(states)), ends, self.times[: steps + 1])
+        manoeuvres = np.ascontiguousarray(line[1:, _MANOEUVRE:])
+        return Found(sampled, states, manoeuvres, float(line[-1, _COST]), arrives)
+
+    def commit(self, until: float) -> None:
+        """The robot sets out on the `best` motion, so drop all that leave it before `until`."""
+        (level, size, *_), nodes = self._front, self._beam.nodes
+        _, index, arrives = self._best_node()
+        forebears = np.arange(size)
+        for k in range(level, int(np.searchsorted(self.times, until)), -1):
+            forebears = nodes[k, forebears, _PARENT].astype(np.int64)
+        if arrives:
+            self._front = self._front._replace(is_over=True)
+        else:
+            nodes[level, :size, _PROMISE][forebears != forebears[index]] = math.inf
+            self._front = self._front._replace(arrival=math.inf)
+
+    def _best_node(self) -> tuple[int, int, bool]:
+        """Its level and index, and whether it arrives."""
+        front = self._front
+        arrives = front.arrival < math.inf
+        if not (arrives and front.is_over) and front.hope < front.arrival:
+            return front.level, front.hope_index, False
+        return front.arrival_level, front.arrival_index, arrives
 
 
 @inlined
@@ -122,6 +171,14 @@ def _has_arrived(problem: Problem, node: Array) -> bool:
     return problem.terminal and (slow or problem.passes) and within
 
 
+@inlined
+def _is_among(twist: Triple, nodes: Array) -> bool:
+    found = False
+    for i in range(len(nodes)):
+        found |= twist == (nodes[i, _MANOEUVRE], nodes[i, _MANOEUVRE + 1], nodes[i, _MANOEUVRE + 2])
+    return found
+
+
 @step
 def _replay(problem: Problem, beam: _Beam, k: int, parent: Array, node: Array, path: Array) -> None:
     """Fill `path` with step k, from `parent` to `node`."""
@@ -135,8 +192,8 @@ def _replay(problem: Problem, beam: _Beam, k: int, parent: Array, node: Array, p
 
 
 @step
-def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int:
-    """Add the results of step k from node `index` to the `made` so far, and count them."""
+def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tuple[int, int]:
+    """Add the results of step k from node `index` to those `made`. Count them, and the movers."""
     parent, path, count, last = beam.nodes[k, index], beam.path, beam.counts[k], beam.last
     start, end, usual = beam.times[k], beam.times[k + 1], beam.times[-1] - beam.times[-2]
     facing, duration = (math.cos(parent[2]), math.sin(parent[2])), end - start
@@ -144,7 +201,7 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
     movers = beam.near[: movers_near(problem, parent[0], parent[1], start, duration, beam.near)]
     for column in range(6):
         path[0, column] = parent[column]
-    goes_on = parent[_OLD] > 0.0 and k < len(last)
+    first, goes_on = made, parent[_OLD] > 0.0 and k < len(last)
     for number in range(_TRIED + goes_on if beam.nodes.shape[1] > 1 else 1):
         if number < 2:
             twist = (0.0, 0.0, 0.0) if number else (FEEDBACK, FEEDBACK, FEEDBACK)
@@ -152,6 +209,8 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
             twist = manoeuvre(problem.kind, problem.limits, parent, number - 2, usual)
         else:
             twist = (last[k, 0], last[k, 1], last[k, 2])
+        if number < _TRIED and _is_among(twist, beam.results[first:made]):
+            continue  # at a limit, more is the same
         ending = roll(problem, path, count, duration, twist, facing, toward)
         node = beam.results[made]
         for column in range(6):
@@ -169,7 +228,7 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int
         node[_PARENT], node[_OLD] = index, number == _TRIED
         node[_MANOEUVRE], node[_MANOEUVRE + 1], node[_MANOEUVRE + 2] = twist
         made += 1
-    return made
+    return made - first, len(movers)
 
 
 @step
@@ -211,31 +270,33 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int) -> int:
 
 
 @kernel
-def _search(problem: Problem, beam: _Beam) -> tuple[int, int, bool]:
-    """The number of steps and the index of the best node, and whether it arrives."""
-    nodes, size, level = beam.nodes, 1, 0
-    best, best_level, best_index = math.inf, 0, 0
-    for k in range(len(beam.counts)):
+def _advance(problem: Problem, beam: _Beam, front: _Front, steps: int) -> tuple[_Front, float]:
+    """Go on for a slice, or until there are so many `steps`. It also gives the work."""
+    level, size, is_over, hope, hope_index, arrival, arrival_level, arrival_index = front
+    nodes, work = beam.nodes, 0.0
+    while level < steps and work < SLICE:
         made = 0
         for index in range(size):
-            parent = nodes[k, index]
-            if parent[_PROMISE] < best and not (k and _has_arrived(problem, parent)):
-                made = _expand(problem, beam, k, index, made)
-        kept = _keep(problem, beam, k, made)
+            parent = nodes[level, index]
+            if parent[_PROMISE] < arrival and not (level and _has_arrived(problem, parent)):
+                tried, movers = _expand(problem, beam, level, index, made)
+                made, work = made + tried, work + tried * (_TRY_WORK + _MOVER_WORK * movers)
+        kept = _keep(problem, beam, level, made)
         if not kept:
+            is_over = True
             break
-        size, level = kept, k + 1
+        size, level, hope = kept, level + 1, math.inf
+        work += _FIT_WORK * size * (problem.walls.normal.size > 0)
         for index in range(size):
             node = nodes[level, index]
-            promise = node[_PROMISE] * (1.0 - _HYSTERESIS * node[_OLD])
-            if promise < best and _has_arrived(problem, node):
-                best, best_level, best_index = promise, level, index
-    arrives = best < math.inf
-    for index in range(size if level == len(beam.counts) or not arrives else 0):
-        node = nodes[level, index]
-        if node[_PROMISE] < best and not _has_arrived(problem, node):
-            best, best_level, best_index, arrives = node[_PROMISE], level, index, False
-    return best_level, best_index, arrives
+            if _has_arrived(problem, node):
+                promise = node[_PROMISE] * (1.0 - _HYSTERESIS * node[_OLD])
+                if promise < arrival:
+                    arrival, arrival_level, arrival_index = promise, level, index
+            elif node[_PROMISE] < hope:
+                hope, hope_index = node[_PROMISE], index
+    best = hope, hope_index, arrival, arrival_level, arrival_index
+    return _Front(level, size, is_over, *best), work
 
 
 @kernel

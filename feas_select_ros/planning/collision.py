@@ -14,6 +14,7 @@ from feas_select_ros.models.dynamics import substep
 from feas_select_ros.planning.grid import NO_GRID, cover
 from feas_select_ros.planning.painting import DistanceField, paint_distances
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREMBLE
+from feas_select_ros.planning.work import Slices
 
 WALL_BUFFER = TREMBLE / 2  # [m] beyond the margin, so that the stop check has no cause to brake
 _STRIDE = 0.75  # of the gap, between two places that are checked: the field errs a little
@@ -90,14 +91,14 @@ def stop_gap(field: DistanceField, body: Body, limits: Limits, start: Array, flo
 
 def walls_about(
     start: Array, hard: Zones, body: Body, motion: Motion, horizon: float
-) -> tuple[DistanceField, float]:
+) -> Slices[tuple[DistanceField, float]]:
     """The field of the `hard` zones that a plan from `start` can reach, and the gap to keep."""
     if not len(hard):
         return _NO_WALLS, 0.0
     robot, limits, margin = start[:2], motion.limits, motion.margin
     room = min(DETOUR, limits.forward * horizon + 1.0) + body.outer
     grid = cover(robot - room, robot + room, CELL, math.inf, np.zeros(2))
-    field = paint_distances(grid, hard, body.outer + margin + ELBOW_ROOM, robot)
+    field = yield from paint_distances(grid, hard, body.outer + margin + ELBOW_ROOM, robot)
     # A point could slip through a thin wall between two checks.
     floor = max(margin + WALL_BUFFER, grid.cell - body.inner)
     # A robot that is too near already may stay so, and its stop must always be allowed.

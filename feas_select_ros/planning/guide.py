@@ -20,26 +20,36 @@ from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.models.robot import make_model
 from feas_select_ros.planning.itinerary import Itinerary
-from feas_select_ros.planning.journey import Leg
+from feas_select_ros.planning.leg import Leg
 from feas_select_ros.planning.plan import WATCH, Plan, Trajectory
 from feas_select_ros.planning.prediction import as_predicted, prediction_errors
+from feas_select_ros.planning.work import PER_SECOND, OutOfWork, Work
 
+IN_LINE = 0.2  # of each tick: the share of a guide that plans in the controller's own loop
 MAX_POSES = 100  # of a Path message, which costs more to build than the plan
 _LEAST_PERIOD = 0.1  # [s] between plans, however often zones spoil them, to leave CPU for ticks
 _ASTRAY = 0.12  # [m] from where it was expected: odometry's noise is less, so something happened
 
 
 class Guide:
-    """Turns scenes into plans. It reads no clock."""
+    """Turns scenes into plans. It reads no clock.
 
-    def __init__(self, settings: Settings) -> None:
+    `advise` does about as much work as a desktop computer can do in `share` of a tick. A plan that
+    needs more is put off, and the last one stands meanwhile.
+    """
+
+    def __init__(self, settings: Settings, share: float = IN_LINE) -> None:
+        self._share = share
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
         """Take new settings. The next scene gets a new plan."""
         self._settings, self.model = settings, make_model(settings)
-        self.itinerary = Itinerary(self.model)
+        self._work = Work()
+        self.itinerary = Itinerary(self.model, self._work)
         self._last: tuple[Scene, Trajectory] | None = None
+        self._asked: Scene | None = None  # the last scene that a plan was issued or put off for
+        self._put_off: bool | None = None  # whether that plan is urgent, if it was put off
 
     def warm_up(self) -> None:
         """Compile all that a plan needs."""
@@ -58,38 +68,59 @@ class Guide:
 
     def advise(self, scene: Scene) -> Plan | None:
         """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""
+        self._work.renew(PER_SECOND * self._share * self._settings.dt)
+        try:
+            plan = self._if_due(scene)
+        except OutOfWork:
+            return None
+        self._work.catch_up()
+        return plan
+
+    def plan(self, scene: Scene, urgent: bool = False) -> Plan | None:
+        """A new plan, however much work that is, or None where there is no goal to drive to."""
+        self._work.renew(math.inf)
+        return self._plan(scene, urgent)
+
+    def _if_due(self, scene: Scene) -> Plan | None:
+        if self._put_off is not None:
+            return self._plan(scene, self._put_off)
         motion, leg, period = scene.motion, self.itinerary.leg, self._settings.plan_period
         if not (self._last and leg and motion and scene.continues(self._last[0])) or scene.arrived:
-            return self.plan(scene)
+            return self._plan(scene)
         last, trajectory = self._last
         age = seconds(scene.stamp - last.stamp)
         if age + scene.period / 2 < _LEAST_PERIOD:
             return None
         if seconds(scene.stamp - leg.scene.stamp) + scene.period / 2 >= leg.due:
-            return self.plan(scene)
+            return self._plan(scene)
         until = age + period + WATCH
         entered = trajectory.entered(self.model.guarded_body, scene.zones, age, until)
         if not set(entered.tolist()) <= set(trajectory.given_up.tolist()):
-            return self.plan(scene, urgent=True)
+            return self._plan(scene, urgent=True)
         ahead, aside, turned = trajectory.error(motion.pose, age + motion.delay)
         veering = abs(turned) * motion.limits.forward * period * (age < trajectory.times[-1])
         off = max(math.hypot(ahead, aside), veering, self._surprise(leg, scene))
         if off > _ASTRAY or scene.time_left > last.time_left:  # or the deadline has restarted
-            return self.plan(scene)
+            return self._plan(scene)
+        if longer := self.itinerary.extended():
+            return self._issue(longer, scene)
         if age + scene.period / 2 < period:
             return None
         if off < _ASTRAY / 2 and self._still_holds(leg, scene):
             return self._issue(leg, scene)
-        return self.plan(scene)
+        return self._plan(scene)
 
-    def plan(self, scene: Scene, urgent: bool = False) -> Plan | None:
-        """A new plan, or None where there is no goal to drive to."""
+    def _plan(self, scene: Scene, urgent: bool = False) -> Plan | None:
+        self._work.background.clear()
         if scene.goal is None or scene.arrived or not scene.motion or self._settings.mode != "goal":
-            self._last = None
+            self._last = self._asked = self._put_off = None
             return None
-        if not (self._last and scene.continues(self._last[0])):
-            self.itinerary = Itinerary(self.model)
-        return self._issue(self.itinerary.plan(scene, scene.motion, urgent), scene)
+        if not scene.continues(self._asked):
+            self.itinerary, self._last = Itinerary(self.model, self._work), None
+        self._asked, self._put_off = scene, urgent
+        leg = self.itinerary.plan(scene, scene.motion, urgent)
+        self._put_off = None
+        return self._issue(leg, scene)
 
     def _surprise(self, leg: Leg, scene: Scene) -> float:
         """How far the goal is from where it was, or a near mover will be in a second's time [m]."""
@@ -120,7 +151,7 @@ class Guide:
         known = scene.zones, *(layer.zones for layer in scene.layers if not layer.zones.hard.all())
         given_up = np.concatenate([trajectory.entered(body, z, 0.0, math.inf) for z in known])
         trajectory = replace(trajectory, given_up=np.unique(given_up))
-        self._last = scene, trajectory
+        self._last, self._asked = (scene, trajectory), scene
         points = np.vstack([scene.pose[:2], leg.states[times > 0, :2], leg.onward])
         onward = np.hypot(*np.diff(points[-len(leg.onward) - 1 :], axis=0).T)
         times = np.append(0.0, times[times > 0])

@@ -33,9 +33,9 @@ class NearestPlace:
         if not (self._within and len(terrain.hard)):
             return None
         if terrain is not self._terrain:
-            self._terrain, last = terrain, self._place
             headings = _ANY_HEADING if math.isnan(heading) else np.array([heading])
-            place = self._find(terrain, way, tolerance, headings)
+            place, last = self._find(terrain, way, tolerance, headings), self._place
+            self._terrain = terrain
             # A scan's noise shifts the place, and must not keep the robot moving.
             if place is None or last is None or math.dist(place, last) > 2 * CELL:
                 self._place = place
@@ -55,7 +55,7 @@ class NearestPlace:
 
         if nearest(off <= tolerance, self._margin + WALL_BUFFER) is not None and not way.impassable:
             return None
-        cost, gap = terrain.cost_to(way.points[0]).values, self._margin + _SPARE
+        cost, gap = terrain.cost_to(terrain.robot).values, self._margin + _SPARE
         least = cost[grid.values >= self._body.inner + gap].min(initial=math.inf)
         return nearest((cost < least + OUT_OF_REACH) & (off <= self._within), gap)
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +16,16 @@ from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.grid import Grid, span
 from feas_select_ros.planning.scales import ELBOW_ROOM
+from feas_select_ros.planning.work import SLICE, Slices
 
-MOST_WORK = 60_000_000  # in nodes, and more for each edge: about a second
+_MOST_VISITS = 60_000_000  # of a node, by a piece and by each of its edges: about a second
+_VISIT = 0.06  # the work of one
+VISITS_PER_SLICE = round(SLICE / _VISIT)
 NEAR = 1e-3  # zone-seconds for each second on a rim: room is worth a short detour, never an entry
 _CORNER_SHARE = 0.1  # of a soft zone's price where only some headings touch it: a gap may yet do
+_OFF_AXIS = 1e-12  # of a capsule's length: a node on its axis gets the normal of one side
 Bounds = tuple[Array, Array]
+_Box = tuple[int, int, int, int]
 
 
 class DistanceField(NamedTuple):
@@ -27,24 +35,35 @@ class DistanceField(NamedTuple):
     normal: Array  # (rows, columns, 2)
 
 
-def paint_distances(grid: Grid, zones: Zones, far: float, robot: Array) -> DistanceField:
+def paint_distances(grid: Grid, zones: Zones, far: float, robot: Array) -> Slices[DistanceField]:
     """Distances are exact up to `far`, and `far` beyond."""
     field = DistanceField(grid.like(far), np.zeros((*grid.values.shape, 2), np.float32))
     order = np.argsort(np.hypot(*(zones.center - robot).T) - zones.radius, kind="stable")
-    _paint_distances(field, pieces_of(zones), boxes(zones), order, far)
+    yield from in_slices(
+        partial(_paint_distances, field, pieces_of(zones), boxes(zones), far), order
+    )
     return field
 
 
-def paint_soft(rate: Grid, zones: Zones, price: Array, inner: float, outer: float) -> Array:
+def paint_soft(rate: Grid, zones: Zones, price: Array, inner: float, outer: float) -> Slices[Array]:
     """Add soft zones' prices to `rate`, and return where a disc of radius `inner` is in one.
 
     A body that may be as wide as `outer` pays a part. Each zone counts once, by its dearest piece.
     """
     shape = rate.values.shape
     marks = np.zeros(shape, bool), np.full(shape, -1), np.zeros(shape)
-    columns = zones.id, price, np.argsort(zones.id, kind="stable")
-    _paint_soft(rate, marks, pieces_of(zones), boxes(zones), columns, (inner, outer))
+    given = rate, marks, pieces_of(zones), boxes(zones), (zones.id, price), (inner, outer)
+    yield from in_slices(partial(_paint_soft, *given), np.argsort(zones.id, kind="stable"))
     return marks[0]
+
+
+def in_slices(paint: Callable[[Array], tuple[int, int]], order: Array) -> Slices[None]:
+    """`paint` takes pieces in order until a slice is full, and counts them and their visits."""
+    total = 0
+    while len(order) and total <= _MOST_VISITS:
+        painted, visits = paint(order)
+        order, total = order[painted:], total + visits
+        yield _VISIT * visits
 
 
 @inlined
@@ -57,31 +76,63 @@ def nodes_near(grid: Grid, bounds: Bounds, n: int, far: float) -> tuple[int, int
     return top, bottom, left, right
 
 
+@inlined
+def _paint_capsule(field: DistanceField, box: _Box, pieces: Pieces, n: int) -> None:
+    """Or a disc. These are nearly all that a scan gives, and their loop vectorises."""
+    grid, (top, bottom, left, right), radius = field.distance, box, pieces.radius[n]
+    x, y, ex, ey = grid.x - pieces.center[n, 0], grid.y - pieces.center[n, 1], 0.0, 0.0
+    if pieces.ends[n + 1] > pieces.ends[n]:
+        first, last = pieces.vertices[pieces.ends[n]], pieces.vertices[pieces.ends[n] + 1]
+        x, y, ex, ey = x - first[0], y - first[1], last[0] - first[0], last[1] - first[1]
+    scale = 1.0 / (ex * ex + ey * ey + 1e-300)
+    x, y = x + _OFF_AXIS * ey, y + left * grid.cell - _OFF_AXIS * ex
+    for i in range(top, bottom):
+        values, normals = grid.values[i, left:right], field.normal[i, left:right]
+        for j in range(len(values)):
+            dx, dy = x + i * grid.cell, y + j * grid.cell
+            along = min(max((dx * ex + dy * ey) * scale, 0.0), 1.0)
+            dx, dy = dx - along * ex, dy - along * ey
+            distance = math.sqrt(dx * dx + dy * dy) + 1e-300
+            if distance - radius < values[j]:
+                values[j], inverse = distance - radius, 1.0 / distance
+                normals[j, 0], normals[j, 1] = dx * inverse, dy * inverse
+
+
+@inlined
+def _paint_polygon(field: DistanceField, box: _Box, pieces: Pieces, bounds: Bounds, n: int) -> None:
+    grid, (top, bottom, left, right), radius = field.distance, box, pieces.radius[n]
+    core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
+    cx, cy = pieces.center[n, 0], pieces.center[n, 1]
+    west, south = (bounds[0][n, 0] - cx + radius, bounds[0][n, 1] - cy + radius)
+    east, north = (bounds[1][n, 0] - cx - radius, bounds[1][n, 1] - cy - radius)
+    for i in range(top, bottom):
+        x = grid.x + i * grid.cell - cx
+        for j in range(left, right):
+            y = grid.y + j * grid.cell - cy
+            dx, dy = max(west - x, x - east, 0.0), max(south - y, y - north, 0.0)
+            if dx * dx + dy * dy > max(grid.values[i, j] + radius, 0.0) ** 2:
+                continue  # even the core's bounding box is farther than what is painted
+            distance, nx, ny = core_distance(x, y, core)
+            if distance - radius < grid.values[i, j]:
+                grid.values[i, j] = distance - radius
+                field.normal[i, j, 0], field.normal[i, j, 1] = nx, ny
+
+
 @kernel
 def _paint_distances(
-    field: DistanceField, pieces: Pieces, bounds: Bounds, order: Array, far: float
-) -> None:
-    grid, work = field.distance, 0
-    for n in order:
+    field: DistanceField, pieces: Pieces, bounds: Bounds, far: float, order: Array
+) -> tuple[int, int]:
+    grid, painted, visits = field.distance, 0, 0
+    while painted < len(order) and visits < VISITS_PER_SLICE:
+        n, painted = order[painted], painted + 1
         top, bottom, left, right = nodes_near(grid, bounds, n, far)
-        core, radius = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]], pieces.radius[n]
-        cx, cy = pieces.center[n, 0], pieces.center[n, 1]
-        west, south = (bounds[0][n, 0] - cx + radius, bounds[0][n, 1] - cy + radius)
-        east, north = (bounds[1][n, 0] - cx - radius, bounds[1][n, 1] - cy - radius)
-        for i in range(top, bottom):
-            x = grid.x + i * grid.cell - cx
-            for j in range(left, right):
-                y = grid.y + j * grid.cell - cy
-                dx, dy = max(west - x, x - east, 0.0), max(south - y, y - north, 0.0)
-                if dx * dx + dy * dy > max(grid.values[i, j] + radius, 0.0) ** 2:
-                    continue  # even the core's bounding box is farther than what is painted
-                distance, nx, ny = core_distance(x, y, core)
-                if distance - radius < grid.values[i, j]:
-                    grid.values[i, j] = distance - radius
-                    field.normal[i, j, 0], field.normal[i, j, 1] = nx, ny
-        work += (bottom - top) * (right - left) * (1 + len(core))
-        if work > MOST_WORK:
-            return
+        box, corners = (top, bottom, left, right), pieces.ends[n + 1] - pieces.ends[n]
+        if corners <= 2:
+            _paint_capsule(field, box, pieces, n)
+        else:
+            _paint_polygon(field, box, pieces, bounds, n)
+        visits += (bottom - top) * (right - left) * (1 + corners * (corners > 2))
+    return painted, visits
 
 
 @kernel
@@ -90,12 +141,14 @@ def _paint_soft(
     marks: tuple[Array, Array, Array],
     pieces: Pieces,
     bounds: Bounds,
-    columns: tuple[Array, Array, Array],
+    columns: tuple[Array, Array],
     radii: tuple[float, float],
-) -> None:
-    (inside, owner, paid), (ids, price, order), (inner, outer) = marks, columns, radii
-    cell, work = rate.cell, 0
-    for n in order:
+    order: Array,
+) -> tuple[int, int]:
+    (inside, owner, paid), (ids, price), (inner, outer) = marks, columns, radii
+    cell, painted, visits = rate.cell, 0, 0
+    while painted < len(order) and visits < VISITS_PER_SLICE:
+        n, painted = order[painted], painted + 1
         top, bottom, left, right = nodes_near(rate, bounds, n, outer + max(ELBOW_ROOM, cell))
         core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
         for i in range(top, bottom):
@@ -114,6 +167,5 @@ def _paint_soft(
                 if cost > before:
                     rate.values[i, j] += cost - before
                     owner[i, j], paid[i, j] = ids[n], cost
-        work += (bottom - top) * (right - left) * (1 + len(core))
-        if work > MOST_WORK:
-            return
+        visits += (bottom - top) * (right - left) * (4 + len(core))
+    return painted, visits

@@ -49,7 +49,7 @@ def roll(
             dx, dy = toward[0] - x, toward[1] - y
             length = math.sqrt(dx * dx + dy * dy) + 1e-12
             ahead, aside = (cos * dx + sin * dy) / length, (cos * dy - sin * dx) / length
-            to_go = math.hypot(problem.target_x - x, problem.target_y - y)
+            to_go = math.sqrt((problem.target_x - x) ** 2 + (problem.target_y - y) ** 2)
             slack = problem.tolerance / 2 / max(to_go, 1.0) if problem.straight else 0.0
             to_stop = to_go + problem.run_out
             wanted = drive_toward(problem.kind, limits, ahead, aside, to_stop, slack, hold)

@@ -20,6 +20,7 @@ from feas_select_ros.planning.deadline import final_turn_time, time_allowed
 from feas_select_ros.planning.plan import WATCH
 from feas_select_ros.planning.scales import STEP
 from feas_select_ros.planning.surroundings import Surroundings
+from feas_select_ros.planning.work import Work
 
 _DETOURS = (16.0, 4.0, 1.0)  # [s] that a zone-second is worth, for the ways between the extremes
 _CORNER_SHARE = 0.6  # of the time that a turn on the spot would lose: the robot rolls through it
@@ -84,7 +85,7 @@ class Slack:
     def _ways(self, scene: Scene, start: Array) -> Array:
         """The ways (k, 2) from `start` to the scene's goal: lengths, and zone-seconds."""
         assert scene.goal is not None
-        surroundings = Surroundings(self._model)
+        surroundings = Surroundings(self._model, Work())
         surroundings.update(scene, start, urgent=True, steady=True)
         way, terrain = surroundings.way(scene.stamp, start, scene.goal), surroundings.terrain
         if way.impassable:  # the robot will drive up to the barrier, and no further

@@ -29,9 +29,11 @@ from feas_select_ros.planning.grid import (
 from feas_select_ros.planning.movers import Movers, exposure, risk_at
 from feas_select_ros.planning.scales import DETOUR, ELBOW_ROOM, STEP
 from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.work import SLICE, Slices
 
 _MOST_NODES = 45_000  # in each step, which bounds the time and the memory
-_MOST_WORK = 400_000  # nodes painted in each step, likewise
+_MOST_PAINTED = 400_000  # nodes in each step, likewise
+_NODE_WORK, _RESAMPLING = 0.045, 0.6  # to sweep or to paint one, and to find its standing costs
 _MOVE = 2  # [cells] along an axis in each step: the least that gives more than eight directions
 _START = 4 * _MOVE  # [cells] about the robot that the first step covers
 
@@ -47,7 +49,7 @@ class Trip(NamedTuple):
     pressed: bool  # there is no time for `way`
 
 
-def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
+def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> Slices[SpaceTime]:
     """Time counts from that of the zones."""
     robot, target, speed = trip.way[0], trip.target, trip.speed
     cell = max(ELBOW_ROOM, speed * STEP) / _MOVE
@@ -65,8 +67,8 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
         narrow = grid.cell / 2 if len(terrain.hard) else 0.0  # so that no door is lost
         rate += TERMS["standing_zones"] * _resampled(terrain.exposure, grid, narrow)
         floor = _resampled(terrain.cost_to(target), grid, narrow)
-        if trip.allowed < math.inf and terrain.distance_to_goal is not NO_GRID:
-            needed = _resampled(terrain.distance_to_goal, grid, narrow) / speed
+        if trip.allowed < math.inf and (distance := terrain.distance_to_goal()) is not NO_GRID:
+            needed = _resampled(distance, grid, narrow) / speed
     row, column = map(int, grid.nodes(robot))
     # A robot that is late already loses no more time than it must.
     spare = np.minimum(max(trip.allowed, needed[row, column] + step) - needed, 1e9)
@@ -80,7 +82,11 @@ def cost_over_time(terrain: Terrain, movers: Movers, trip: Trip) -> SpaceTime:
     costs = rate * step, spare, floor, end, trip.late * step
     price = movers.price * (TERMS["moving_zones"] * step)
     painted = movers._replace(price=price, blur=max(movers.blur, grid.cell / 2))
-    _sweep_back(field, *costs, trip.square, (i, j), painted, np.empty((2, *needed.shape)))
+    scratch, steps = np.empty((2, *needed.shape)), len(values)
+    yield _RESAMPLING * needed.size
+    while steps:
+        steps, nodes = _sweep_back(field, steps, *costs, trip.square, (i, j), painted, scratch)
+        yield _NODE_WORK * nodes
     return field
 
 
@@ -148,7 +154,7 @@ def least_within_a_move(
 
 
 @inlined
-def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> None:
+def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> int:
     top, bottom, left, right = _box(field, k)
     pieces, cell, time, work = movers.pieces, field.cell, k * field.step, 0
     for n in range(len(movers.price)):
@@ -167,13 +173,15 @@ def _paint_movers(field: SpaceTime, k: int, movers: Movers) -> None:
                 for j in range(len(row)):
                     row[j] += exposure(math.sqrt(dx * dx + (dy + j * cell) ** 2) - radius, risk)
             work += len(row) * (1 + 4 * len(core))
-        if work > _MOST_WORK:
-            return
+        if work > _MOST_PAINTED:
+            break
+    return work
 
 
 @kernel
 def _sweep_back(
     field: SpaceTime,
+    steps: int,
     cost: Array,
     spare: Array,
     floor: Array,
@@ -183,10 +191,14 @@ def _sweep_back(
     goal: tuple[int, int],
     movers: Movers,
     scratch: Array,
-) -> None:
-    """No value lies below `floor`, which has seen the thin zones that a step passes over."""
-    last = len(field.values) - 1
-    for k in range(last, -1, -1):
+) -> tuple[int, int]:
+    """Fill a slice of the first `steps`. Count those left, and the nodes swept or painted.
+
+    No value lies below `floor`, which has seen the thin zones that a step passes over.
+    """
+    k, last, nodes = steps, len(field.values) - 1, 0
+    while k and nodes < SLICE / _NODE_WORK:
+        k -= 1
         if k < last:
             least_within_a_move(field.values[k + 1], floor, scratch, square, _box(field, k + 1))
         onward, (top, bottom, left, right) = scratch[1] if k < last else end, _box(field, k)
@@ -195,14 +207,15 @@ def _sweep_back(
             own, time, least = cost[i, left:right], spare[i, left:right], floor[i, left:right]
             for j in range(len(row)):
                 row[j] = max(rest[j] + own[j] + late * max(k * field.step - time[j], 0.0), least[j])
-        _paint_movers(field, k, movers)
+        nodes += (bottom - top) * (right - left) + _paint_movers(field, k, movers)
         if goal[0] >= 0:
             field.values[k, goal[0], goal[1]] = late * max(k * field.step - spare[goal], 0.0)
+    return k, nodes
 
 
 @inlined
 def value_at(field: SpaceTime, x: float, y: float, time: float) -> float:
-    steps = min(max(time / field.step, 0.0), len(field.values) - 1 - 1e-6)
+    steps = min(max((time + field.age) / field.step, 0.0), len(field.values) - 1 - 1e-6)
     k = int(steps)
     top, bottom, left, right = _box(field, k)
     u, v = (x - field.x) / field.cell, (y - field.y) / field.cell

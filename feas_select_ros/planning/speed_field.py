@@ -8,6 +8,7 @@ The gap is that of a disc which holds the body, so the rule holds whichever way 
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +22,9 @@ from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.models.dynamics import stopping_distance, stopping_speed
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.grid import Grid
-from feas_select_ros.planning.painting import MOST_WORK, Bounds, nodes_near
+from feas_select_ros.planning.painting import VISITS_PER_SLICE, Bounds, in_slices, nodes_near
 from feas_select_ros.planning.scales import CELL
+from feas_select_ros.planning.work import Slices, Work
 
 _BRAKING_SHARE = 0.7  # of the stated acceleration: the rest is for a base that is weaker
 _MOST_SAMPLES = 1000  # along a straight run
@@ -47,11 +49,12 @@ class SpeedField(NamedTuple):
         speed = float(speeds.min(initial=self.slow.everywhere))
         return speed if speed < self.approach.top else math.inf
 
-    def over(self, grid: Grid, pieces: Zones | None = None) -> Grid:
+    def over(self, grid: Grid, pieces: Zones | None = None) -> Slices[Grid]:
         """The speed allowed at each node, which is at most the robot's own."""
         pieces = self.slow.pieces if pieces is None else pieces
         speeds = grid.like(min(self.slow.everywhere, self.approach.top))
-        _paint(speeds, pieces_of(pieces), boxes(pieces), pieces.weight, self.approach)
+        given = speeds, pieces_of(pieces), boxes(pieces), pieces.weight, self.approach
+        yield from in_slices(partial(_paint, *given), np.arange(len(pieces)))
         return speeds
 
     def straight_time(self, start: Array, goal: Array, short: float) -> float:
@@ -63,7 +66,9 @@ class SpeedField(NamedTuple):
         count = min(math.ceil((length - short) / CELL), _MOST_SAMPLES)
         cell = (length - short) / count
         line = Grid(short + cell / 2, 0.0, cell, np.empty((count, 1)))
-        speeds = self.over(line, self.slow.pieces.transformed(rotation, -rotation @ goal))
+        speeds = Work().do(
+            self.over(line, self.slow.pieces.transformed(rotation, -rotation @ goal))
+        )
         return float((cell / speeds.values).sum())
 
 
@@ -82,9 +87,13 @@ def _allowed(distance: Any, limit: Any, approach: Approach) -> Any:
 
 
 @kernel
-def _paint(speeds: Grid, pieces: Pieces, bounds: Bounds, limits: Array, approach: Approach) -> None:
-    far, work = approach.size + stopping_distance(approach.top, approach.braking, approach.hold), 0
-    for n in range(len(limits)):
+def _paint(
+    speeds: Grid, pieces: Pieces, bounds: Bounds, limits: Array, approach: Approach, order: Array
+) -> tuple[int, int]:
+    far = approach.size + stopping_distance(approach.top, approach.braking, approach.hold)
+    painted = visits = 0
+    while painted < len(order) and visits < VISITS_PER_SLICE:
+        n, painted = order[painted], painted + 1
         top, bottom, left, right = nodes_near(speeds, bounds, n, far)
         core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
         for i in range(top, bottom):
@@ -94,7 +103,6 @@ def _paint(speeds: Grid, pieces: Pieces, bounds: Bounds, limits: Array, approach
                     y = speeds.y + j * speeds.cell - pieces.center[n, 1]
                     allowed = _allowed(core_distance(x, y, core)[0], limits[n], approach)
                     speeds.values[i, j] = min(speeds.values[i, j], allowed)
-                    work += len(core)
-        work += (bottom - top) * (right - left)
-        if work > MOST_WORK:
-            return
+                    visits += len(core)
+        visits += (bottom - top) * (right - left)
+    return painted, visits

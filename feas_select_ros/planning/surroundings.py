@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,17 @@ from feas_select_ros.planning.prices import prices
 from feas_select_ros.planning.scales import CELL, DETOUR, TREMBLE
 from feas_select_ros.planning.speed_field import SpeedField, speed_field
 from feas_select_ros.planning.terrain import Terrain, Way
+from feas_select_ros.planning.work import Job, Work
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
+_NODE_WORK = 1.6  # to paint one of them and to march over it, about
+_TICKS_AWAITED = (
+    2  # for a new one, by a plan that is in no hurry. A larger one serves the next plan
+)
 
 
 class Surroundings:
-    """Call `update` with each scene that is planned for."""
+    """Call `update` with each scene that is planned for. Any method may raise OutOfWork."""
 
     terrain: Terrain
     standing: Zones  # all pieces, the layers' too
@@ -30,19 +36,20 @@ class Surroundings:
     moving_price: Array
     dearest: float
 
-    def __init__(self, model: RobotModel) -> None:
+    def __init__(self, model: RobotModel, work: Work) -> None:
         self._robot = model.guarded_body, model.settings.safety_margin, model.kinematics.speed
         self._soft_cell = CELL if model.kinematics.is_agile else 2 * CELL  # as fine as it can drive
-        self._model = model
+        self._model, self._work = model, work
         self._slow: SpeedField | None = None
         self._made: int | None = None
-        self._next: Terrain | None = None
+        self._next: tuple[Terrain, list[Job[Any]]] | None = None  # in the making, and its jobs
+        self.is_awaited = False  # no plan has used the terrain yet, so it must not be replaced
         self._wide = False
         self._seen = self._moved = self._stopped = NO_IDS
         self._open: tuple[Terrain, Terrain] | None = None  # a terrain, and it without those stopped
 
     def update(self, scene: Scene, robot: Array, urgent: bool, steady: bool) -> None:
-        """Unless it is `urgent`, a large terrain may lag a little behind zones that change."""
+        """A large terrain may lag behind zones that change, unless `urgent` and nothing moves."""
         assert scene.goal is not None
         zones, moves = scene.zones, self._may_move(scene, steady)
         own = ~moves
@@ -57,16 +64,26 @@ class Surroundings:
         self.dearest = float(price.max(initial=1.0))
         dt = self._model.settings.dt
         self._slow = speed_field(self._model, scene.slow, dt) if scene.slow else None
-        if self._next:
-            self.terrain, self._next = self._next, None
-        if self._made is None or not self._serves(robot, scene.goal):
-            self._make(scene.stamp, robot, scene.goal)
-        elif self._slow != self.terrain.slow or not _alike(self.terrain.zones, standing):
-            age = seconds(scene.stamp - self._made)
-            lag = self.terrain.exposure.values.size / _NODES_PER_SECOND
-            if urgent or age >= lag:  # one plan paints a large one, and the next marches over it
-                small = lag <= self._model.settings.plan_period
-                self._make(scene.stamp, robot, scene.goal, at_once=urgent or small)
+        self._renew(scene.stamp, robot, scene.goal, urgent)
+        self.terrain.finish()
+        self._work.background += self._next[1] if self._next else []
+
+    def _renew(self, stamp: int, robot: Array, goal: Array, urgent: bool) -> None:
+        if self.is_awaited:
+            return
+        if self._next and all(job.is_done for job in self._next[1]):
+            self.terrain, self._next = self._next[0], None
+        if self._made is None or not self._serves(robot, goal):
+            self._await(self._make(stamp, robot, goal))
+        elif self._slow != self.terrain.slow or not _alike(self.terrain.zones, self.standing):
+            nodes = self.terrain.exposure.values.size
+            is_due = seconds(stamp - self._made) >= nodes / _NODES_PER_SECOND and not self._next
+            ticks = 0 if len(self.moving) else math.inf if urgent else _TICKS_AWAITED
+            if (urgent or is_due) and self._work.allows_search(_NODE_WORK * nodes, ticks):
+                self._await(self._make(stamp, robot, goal))
+            elif is_due:
+                made = self._make(stamp, robot, goal)
+                self._next = made, made.jobs_to_replace(self.terrain)
 
     def _may_move(self, scene: Scene, steady: bool) -> Array:
         """A person who stops is no landmark, and nor is one whose velocity is not yet known."""
@@ -89,7 +106,7 @@ class Surroundings:
         if self._wide or terrain.covers_all or not (lost or way.barrier is not None):
             return way
         self._wide = True
-        self._make(stamp, robot, terrain.goal)
+        self._await(self._make(stamp, robot, terrain.goal))
         return self.terrain.way(robot, target)
 
     def past_stopped_movers(self, way: Way, target: Array) -> Way | None:
@@ -102,7 +119,7 @@ class Surroundings:
         if self._open is None or self._open[0] is not terrain:
             rest = terrain.zones.take(~stopped)
             given = rest, prices(rest), *self._robot, (robot, terrain.goal)
-            self._open = terrain, Terrain(*given, self._wide, slow=terrain.slow)
+            self._open = terrain, Terrain(*given, self._wide, slow=terrain.slow, work=self._work)
         short = self._open[1].way(robot, target)
         gaps = terrain.clearance(short.points)
         barred = gaps < np.minimum(
@@ -119,11 +136,13 @@ class Surroundings:
         covered = not grid.values.size or (near and grid.holds(robot, 1.0))
         return covered and math.dist(goal, terrain.goal) <= TREMBLE
 
-    def _make(self, stamp: int, robot: Array, goal: Array, at_once: bool = True) -> None:
+    def _make(self, stamp: int, robot: Array, goal: Array) -> Terrain:
         self._made = stamp
         given = self.standing, self._price, *self._robot, (robot, goal)
-        made = Terrain(*given, self._wide, self._soft_cell, self._slow)
-        self.terrain, self._next = (made, None) if at_once else (self.terrain, made)
+        return Terrain(*given, self._wide, self._soft_cell, self._slow, self._work)
+
+    def _await(self, terrain: Terrain) -> None:
+        self.terrain, self._next, self.is_awaited = terrain, None, True
 
 
 def _alike(a: Zones, b: Zones) -> bool:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +16,15 @@ from feas_select_ros.planning.grid import BLOCKED, NO_GRID, OUT_OF_REACH, Grid, 
 from feas_select_ros.planning.painting import NEAR, paint_distances, paint_soft
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM
 from feas_select_ros.planning.speed_field import SpeedField
+from feas_select_ros.planning.work import SLICE, Job, Slices, Work
 
 _MOST_NODES = 1_000_000  # which bounds the time and the memory
 _FARTHEST = 500.0  # [m] from the robot: beyond it, so many nodes would be wider than a door
 _SQUEEZE = 40.0  # the cost of each second with less than a cell to spare, which may not be enough
+_PRICING = 0.2  # the work of pricing a node
+_MOST_FIELDS = 5  # that are kept: no fewer than one plan can ask for, or it would never be finished
+
+_Target = tuple[float, ...] | None  # of a cost to go; None stands for the distance to the goal
 
 
 class Way(NamedTuple):
@@ -40,7 +44,10 @@ class Way(NamedTuple):
 
 
 class Terrain:
-    """A `wide` one covers all zones; any other, the straight way and room round it."""
+    """A `wide` one covers all zones; any other, the straight way and room round it.
+
+    It is painted, and its fields are marched, within the allowance of `work`. So `finish` it first.
+    """
 
     def __init__(
         self,
@@ -53,39 +60,67 @@ class Terrain:
         wide: bool,
         soft_cell: float = CELL,
         slow: SpeedField | None = None,
+        work: Work | None = None,
     ) -> None:
         self.zones, self._speed, (self.robot, self.goal) = zones, speed, ends
         self.hard, self.has_soft = zones.take(zones.hard), not zones.hard.all()
         self.exposure, self.covers_all = NO_GRID, True  # zone-seconds for each second
-        self._fields: dict[tuple[float, float], Grid] = {}
-        self.slow, self.speeds = slow, NO_GRID
+        self.slow, self.speeds, self._work = slow, NO_GRID, work or Work()
         self.is_open = not (len(zones) or slow)
+        inner, outer = body.inner + margin, body.outer + margin
+        if not self.is_open:
+            self.exposure = self._cover(outer, wide, CELL if len(self.hard) else soft_cell)
+        self._least_pace = max(speed / slow.slow.everywhere, 1.0) if slow else 1.0
+        self._painting = Job(self._paint(price, inner, outer))
+        self._fields: dict[_Target, Job[Grid]] = {}  # the last that was asked for comes last
+        self._asked: set[_Target] = set()
+
+    def finish(self) -> None:
+        self._work.finish(self._painting)
+
+    def jobs_to_replace(self, old: Terrain) -> list[Job[Any]]:
+        """What must be done before it can answer all that `old` was asked."""
+        asked = [key for key in old._fields if key in old._asked and not self.is_open]
+        same_goal = (self.goal == old.goal).all()
+        keys = asked if same_goal else [(*self.goal.tolist(),)] * (not self.is_open)
+        return [self._painting, *map(self._job, keys)]
+
+    def _paint(self, price: Array, inner: float, outer: float) -> Slices[None]:
         if self.is_open:
             return
-        inner, outer = body.inner + margin, body.outer + margin
-        self.exposure = grid = self._cover(outer, wide, CELL if len(self.hard) else soft_cell)
-        self._inside = self._blocked = np.zeros(grid.values.shape, bool)
-        squeeze = np.zeros(grid.values.shape)
+        grid, zones, shape = self.exposure, self.zones, self.exposure.values.shape
+        self._inside, self._blocked = np.zeros(shape, bool), np.zeros(shape, bool)
+        self._pace = np.broadcast_to(1.0, shape)  # the time of a metre, over that at full speed
+        self._rate = grid._replace(values=np.empty(shape))
         if self.has_soft:
             soft = ~zones.hard
-            self._inside = paint_soft(grid, zones.take(soft), price[soft], inner, outer)
+            self._inside = yield from paint_soft(grid, zones.take(soft), price[soft], inner, outer)
+        # A thinner body could slip across a wall between two nodes.
+        inner = max(inner, CELL, grid.cell / math.sqrt(2))
+        fringe = max(outer - inner, 0.0) + ELBOW_ROOM
         if len(self.hard):
-            # A thinner body could slip across a wall between two nodes.
-            inner = max(inner, CELL, grid.cell / math.sqrt(2))
-            fringe = max(outer - inner, 0.0) + ELBOW_ROOM
-            self.walls = paint_distances(grid, self.hard, inner + fringe, self.robot)
+            self.walls = yield from paint_distances(grid, self.hard, inner + fringe, self.robot)
             self._distance = self.walls.distance.values
-            grid.values[:] += NEAR * np.clip(1 - (self._distance - inner) / fringe, 0, 1) ** 2
-            self._blocked = self._distance < inner
-            squeeze = np.clip(1 - (self._distance - inner) / CELL, 0, 1)
-        rate = 1.0 + TERMS["standing_zones"] * grid.values + _SQUEEZE * squeeze
-        self._pace = np.broadcast_to(1.0, rate.shape)  # the time of a metre, over that at `speed`
-        if slow:
-            self.speeds = slow.over(grid)
-            self._pace = np.maximum(speed / self.speeds.values, 1.0)
-            rate *= self._pace
-        self._least_pace = max(speed / slow.slow.everywhere, 1.0) if slow else 1.0
-        self._rate = grid._replace(values=np.where(self._blocked, BLOCKED, rate))
+        if self.slow:
+            self.speeds = yield from self.slow.over(grid)
+            self._pace = np.maximum(self._speed / self.speeds.values, 1.0)
+        rows = math.ceil(SLICE / _PRICING / shape[1])
+        for top in range(0, shape[0], rows):
+            yield _PRICING * self._price_band(slice(top, top + rows), inner, fringe)
+
+    def _price_band(self, rows: slice, inner: float, fringe: float) -> int:
+        """Work out the cost of each second in these rows, and count their nodes."""
+        exposure, rate = self.exposure.values[rows], self._rate.values[rows]
+        rate[:] = 1.0
+        if len(self.hard):
+            spare = self._distance[rows] - inner
+            exposure += NEAR * np.clip(1 - spare / fringe, 0, 1) ** 2
+            rate += _SQUEEZE * np.clip(1 - spare / CELL, 0, 1)
+            self._blocked[rows] = spare < 0.0
+        rate += TERMS["standing_zones"] * exposure
+        rate *= self._pace[rows]
+        rate[self._blocked[rows]] = BLOCKED
+        return rate.size
 
     def _cover(self, size: float, wide: bool, cell: float) -> Grid:
         zones = join([self.zones, self.slow.slow.pieces]) if self.slow else self.zones
@@ -103,28 +138,36 @@ class Terrain:
 
     def cost_to(self, target: Array) -> Grid:
         """The least cost to go from each node."""
-        if self.is_open:
-            return NO_GRID
-        key = (float(target[0]), float(target[1]))
-        if key not in self._fields:
-            if len(self._fields) > 1:
-                self._fields.popitem()  # the first is the goal's
-            self._fields[key] = cost_to_go(self._rate, target, self._speed)
-        return self._fields[key]
+        return NO_GRID if self.is_open else self._field((float(target[0]), float(target[1])))
 
-    @cached_property
     def distance_to_goal(self) -> Grid:
         """Round the hard zones, and through the soft ones [m]. A slow metre counts for its time."""
-        if not (len(self.hard) or self.slow):
-            return NO_GRID
+        return self._field(None) if len(self.hard) or self.slow else NO_GRID
+
+    def _field(self, target: _Target) -> Grid:
+        self._asked.add(target)
+        return self._work.finish(self._job(target))
+
+    def _job(self, target: _Target) -> Job[Grid]:
+        known = target in self._fields
+        self._fields[target] = self._fields.pop(target) if known else Job(self._march(target))
+        if len(self._fields) > _MOST_FIELDS:
+            self._asked.discard(oldest := next(iter(self._fields)))
+            del self._fields[oldest]
+        return self._fields[target]
+
+    def _march(self, target: _Target) -> Slices[Grid]:
+        yield from self._painting
+        if target is not None:
+            return (yield from cost_to_go(self._rate, np.array(target), self._speed))
         rate = self._rate._replace(values=np.where(self._blocked, BLOCKED, self._pace))
-        return cost_to_go(rate, self.goal, 1.0)
+        return (yield from cost_to_go(rate, self.goal, 1.0))
 
     def time_to_goal(self, point: Array, short: float, beyond: float) -> float:
         """The least time among slow zones, to `short` of the goal or `beyond` it; else 0."""
         if not self.slow:
             return 0.0
-        grid = self.distance_to_goal
+        grid = self.distance_to_goal()
         length = sample(grid, *point.tolist()) - short * self._pace[grid.nodes(self.goal)]
         if not grid.holds(self.goal, grid.cell):  # the field ends at the border
             beyond += math.dist(
@@ -179,7 +222,7 @@ class Terrain:
         other._rate = self._rate._replace(
             values=self._rate.values - relief * self._pace * self.exposure.values
         )
-        other._fields = {}
+        other._fields, other._asked = {}, set()
         return other
 
     def zone_seconds(self, way: Way) -> float:

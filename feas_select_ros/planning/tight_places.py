@@ -13,38 +13,27 @@ from typing import NamedTuple
 import numpy as np
 
 from feas_select_ros.core.body import gaps, least_gaps
-from feas_select_ros.core.motion import Limits, Motion
 from feas_select_ros.core.settings import HEADING_TOLERANCE
 from feas_select_ros.core.stamps import seconds
-from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.models.dynamics import stopping_distance
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.beam import Found
 from feas_select_ros.planning.collision import WALL_BUFFER, stop_gap
 from feas_select_ros.planning.grid import sample
+from feas_select_ros.planning.leg import Situation
 from feas_select_ros.planning.plan import WATCH
 from feas_select_ros.planning.pose_search import Passage, PoseSearch
 from feas_select_ros.planning.scales import CELL, ELBOW_ROOM, TREMBLE
 from feas_select_ros.planning.strokes import Stroke, drive, is_at_rest
-from feas_select_ros.planning.surroundings import Surroundings
-from feas_select_ros.planning.tasks import Task
 from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.work import Work
 
-STEPS_PER_PLAN = 20_000  # of the search over poses, which goes on at the next plan
+STEPS_PER_PLAN = 2_000, 20_000  # at least and at most, of the search over poses: then it pauses
+_STEP_WORK = 15.0  # of one of those
 _LEAST_HOLD = 0.05  # [s] between the states of a stroke
 _STUCK = 0.25  # [s] of driving: plans have stuck while their ends stay within this
 _ROUNDING = 1e-4  # [m] of the distance field
-
-
-class Situation(NamedTuple):
-    scene: Scene
-    motion: Motion
-    surroundings: Surroundings
-    task: Task
-    limits: Limits  # within its sight, and the speed limit where it is
-    start: Array  # the state in which the plan reaches the base
-    begin: float  # [s] after the scene
 
 
 class Manoeuvre(NamedTuple):
@@ -60,7 +49,8 @@ class _Failure(NamedTuple):
 
 
 class TightPlaces:
-    def __init__(self, model: RobotModel, horizon: float) -> None:
+    def __init__(self, model: RobotModel, horizon: float, work: Work) -> None:
+        self._work = work
         self._model, self._body, dt = model, model.guarded_body, model.settings.dt
         self._floor = model.settings.safety_margin + WALL_BUFFER
         self._turning_room = self._body.outer + self._floor + TREMBLE
@@ -164,7 +154,9 @@ class TightPlaces:
             self._search = self._search or PoseSearch(
                 self._passage(now, stuck_at), start, now.limits
             )
-            if (strokes := self._search.run(STEPS_PER_PLAN)) is not None:
+            steps = int(np.clip(self._work.left / _STEP_WORK, *STEPS_PER_PLAN))
+            self._work.left -= _STEP_WORK * steps
+            if (strokes := self._search.run(steps)) is not None:
                 self._search = None
                 self._begin(strokes, stamp)
                 failure = _Failure(

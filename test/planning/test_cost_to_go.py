@@ -14,6 +14,7 @@ from feas_select_ros.planning.grid import Grid, sample
 from feas_select_ros.planning.prices import prices
 from feas_select_ros.planning.space_time import least_within_a_move
 from feas_select_ros.planning.terrain import Terrain
+from feas_select_ros.planning.work import Work
 
 POINT = make_body(np.zeros(2), 0.0)
 
@@ -24,7 +25,7 @@ def test_fast_marching_obeys_snells_law():
     start, goal = np.array([-4.0, -3.0]), np.array([3.0, 3.0])
     y = np.linspace(-3, 3, 6001)
     costs = (np.hypot(4, y + 3) + 3 * np.hypot(3, y - 3)) / 2.0
-    field = cost_to_go(rate, goal, 2.0)
+    field = Work().do(cost_to_go(rate, goal, 2.0))
     assert sample(field, *start) == pytest.approx(costs.min(), rel=0.02)
     way = descent(field, start)
     assert way[np.argmin(np.abs(way[:, 0])), 1] == pytest.approx(y[costs.argmin()], abs=0.15)

@@ -43,9 +43,10 @@ class DiffDrive(Kinematics):
     def travel_time(
         limits: Limits, ahead: float, aside: float, distance: float, forward: float, left: float
     ) -> tuple[float, float]:
-        speed = forward * ahead + left * aside
-        angle = math.atan2(abs(aside), ahead) - _DRIVING_ANGLE / 2  # it gains ground in the rest
-        turning = run_time(angle, 0.0, limits.turn, limits.turn_acceleration) if angle > 0 else 0.0
+        speed, turning = forward * ahead + left * aside, 0.0
+        if ahead < math.cos(_DRIVING_ANGLE / 2):  # it gains ground in the rest of a turn
+            angle = max(math.atan2(abs(aside), ahead) - _DRIVING_ANGLE / 2, 0.0)
+            turning = run_time(angle, 0.0, limits.turn, limits.turn_acceleration)
         braking = max(-speed, 0.0) / limits.acceleration  # it brakes while it turns
         run = run_time(distance, speed, limits.forward, limits.acceleration)
         return run + max(turning - braking, 0.0), distance / limits.forward
@@ -81,4 +82,4 @@ class DiffDrive(Kinematics):
         return [Twist(v, 0.0, w * turn) for v in (0.0, forward, -reverse) for w in shares]
 
     def braking_share(self, heading: float, normals: Array) -> Array:
-        return np.maximum(np.abs(normals @ (np.cos(heading), np.sin(heading))), 0.05)
+        return np.maximum(np.abs(normals @ (math.cos(heading), math.sin(heading))), 0.05)

@@ -1,0 +1,88 @@
+"""Shares the guide's work among ticks. It is counted and not timed, so that runs are repeatable.
+
+The unit is the work of marching over one node of a grid. A long job is a generator, which yields
+the work of each slice that it has done.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from typing import Any, Generic, TypeVar
+
+Result = TypeVar("Result")
+Slices = Generator[float, None, Result]
+
+PER_SECOND = 14e6  # on one core of a desktop computer
+SLICE = 10_000  # at most, where a job can choose
+_SEARCH_SHARE = 0.5  # of a tick's allowance: a search, which cannot be cut short, may need so much
+_BACKGROUND_SHARE = 0.25  # of it, at least, or a search at each tick would starve the other jobs
+
+
+class OutOfWork(Exception):
+    """The tick's allowance is spent. What was begun is kept, so ask again at the next tick."""
+
+
+class Job(Generic[Result]):
+    """Iterating over it does the slices that are left."""
+
+    result: Result
+
+    def __init__(self, slices: Slices[Result]) -> None:
+        self._slices, self.is_done = slices, False
+
+    def __iter__(self) -> Iterator[float]:
+        while not self.is_done:
+            try:
+                yield next(self._slices)
+            except StopIteration as end:
+                self.result, self.is_done = end.value, True
+
+
+class Work:
+    """What the present tick may still do. Until `renew` is called, there is no limit."""
+
+    def __init__(self) -> None:
+        self._allowance = self.left = math.inf
+        self.background: list[Job[Any]] = []  # for `catch_up`, in this order
+
+    def renew(self, allowance: float) -> None:
+        self._allowance = self.left = allowance
+
+    def do(self, slices: Slices[Result]) -> Result:
+        """All of it, whatever is left."""
+        job = Job(slices)
+        self.left -= sum(job)
+        return job.result
+
+    def attempt(self, job: Job[Any]) -> bool:
+        """Whether `job` is done within the allowance. If not, it goes on in the background."""
+        if not self._advance(job):
+            self.background.append(job)
+        return job.is_done
+
+    def finish(self, job: Job[Result]) -> Result:
+        if not self.attempt(job):
+            raise OutOfWork
+        return job.result
+
+    def allows_search(self, before: float = 0.0, ticks: float = 0.0) -> bool:
+        """Whether a search could follow the work `before` it, at most so many `ticks` late."""
+        spent = 1.0 - (self.left - before) / self._allowance if self.left < math.inf else 0.0
+        return spent + _SEARCH_SHARE <= 1.0 + ticks
+
+    def make_room(self, is_first: bool) -> None:
+        """Put off a plan's first search if too little is left. Its later ones follow it anyway."""
+        if is_first and not self.allows_search():
+            raise OutOfWork
+
+    def catch_up(self) -> None:
+        """Spend the rest of the tick's allowance on the background."""
+        self.left = max(self.left, _BACKGROUND_SHARE * self._allowance)
+        self.background = [job for job in self.background if not self._advance(job)]
+
+    def _advance(self, job: Job[Any]) -> bool:
+        slices = iter(job)
+        while self.left > 0 and not job.is_done:
+            self.left -= next(slices, 0.0)
+        return job.is_done
