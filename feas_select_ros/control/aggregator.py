@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feas_select_ros.control.easing import RULES, Draft
+from feas_select_ros.control.easing import ROOM, RULES, Draft, admit
 from feas_select_ros.control.goal_row import GoalRow, goal_row
 from feas_select_ros.control.goals import stopped_short
-from feas_select_ros.control.reach import Reach
+from feas_select_ros.control.reach import Reach, box_rows
 from feas_select_ros.control.zone_rows import zone_rows
 from feas_select_ros.core.reasons import AT_GOAL, NO_GOAL, NO_REASON, Cause, Reason, late
 from feas_select_ros.core.route import RouteState
@@ -41,8 +41,9 @@ from feas_select_ros.core.way_out import with_ways_out
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.robot import make_model
 
-_ROOM = 1e-6  # by which a row is eased beyond a command that it is to admit
 _FOLLOWING = 0.005  # of each input's range: how far a command may stray from one that it follows
+_INSIDE, _ZONE = np.uint8(Easing.INSIDE), np.array([Kind.ZONE], np.uint8)
+_ADVICE = np.array([Easing.ADVICE], np.uint8)
 
 
 class _Rows(NamedTuple):
@@ -81,6 +82,7 @@ class Aggregator:
         self.model = model = make_model(settings)
         both_ways = np.vstack([np.eye(len(model.upper)), -np.eye(len(model.upper))])
         bounds = np.append(model.upper, -model.lower)
+        self._box = box_rows(model)
         self._limits = _hard_rows(both_ways, bounds, GOAL_ID - 1, Kind.LIMIT)
 
     def rows(self, scene: Scene) -> Constraints:
@@ -91,20 +93,17 @@ class Aggregator:
         state, reason = self._state(scene)
         goal = self.goal_row(model, scene, state == ACTIVE and scene.goal is not None)
         near = zone_rows(model, scene, goal.direction)
-        B, eased = near.B, (near.barrier < near.B) * np.uint8(Easing.INSIDE)
+        B, eased = near.B.copy(), (near.barrier < near.B) * _INSIDE
         u_ref, base = goal.u_ref, []
         if motion is not None and state == ACTIVE:
             reach, follow = Reach(model, motion, scene.slowdown.speed), list[_Rows]()
             draft = Draft(model, scene, motion, near, reach, u_ref)
             for rule in RULES:
                 if easement := rule(draft, B):
-                    value = near.A @ easement.u
-                    short = easement.rows & (value > B)
-                    B = np.where(short, value + _ROOM * (value != 0), B)
-                    eased[short] = easement.rule
+                    admit(near.A, B, eased, easement.rows, easement.u, int(easement.rule))
                     follow = [self._follow_rows(easement.u)] if easement.followed else follow
                     reason = easement.reason or reason
-            reachable = _hard_rows(reach.A, reach.B, REACH_ID, Kind.LIMIT)
+            reachable = _hard_rows(self._box, reach.B, REACH_ID, Kind.LIMIT)
             u_ref, base = (
                 draft.u_ref,
                 _speed_rows(reach) + [reachable] * scene.advice.checked + follow,
@@ -112,7 +111,7 @@ class Aggregator:
         if motion is not None and goal.late:
             reason = reason or late(goal.needed, scene.time_left)
         reason = reason or scene.notice
-        names = near.id, np.full(len(B), Kind.ZONE, np.uint8)
+        names = near.id, _ZONE.repeat(len(B))
         ranks = zones.weight[near.piece], zones.priority[near.piece]
         head = _Rows(near.A, B, near.barrier, eased, near.hard, *names, *ranks, near.clearance)
         parts = head, *_goal_rows(scene, goal, u_ref), self._limits, *base
@@ -160,7 +159,7 @@ def _goal_rows(scene: Scene, goal: GoalRow, u_ref: Array) -> list[_Rows]:
     if goal.A is None:
         return []
     rows, advice = _hard_rows(goal.A[None], np.array([goal.B]), GOAL_ID, Kind.GOAL), scene.advice
-    advised = float(goal.A @ u_ref) + _ROOM
+    advised = float(goal.A @ u_ref) + ROOM
     if advice.twist and (any(advice.twist) or not advice.blocked) and advised > goal.B:
-        return [rows._replace(B=np.array([advised]), eased=np.array([Easing.ADVICE], np.uint8))]
+        return [rows._replace(B=np.array([advised]), eased=_ADVICE)]
     return [rows]

@@ -17,7 +17,7 @@ from feas_select_ros.core.zones import STANDING
 from feas_select_ros.models.dynamics import stopping_distance, turn_toward
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.passing import rolling_speed, run_out
-from feas_select_ros.planning.plan import WATCH, Trajectory
+from feas_select_ros.planning.plan import WATCH, Trajectory, sorted_ids
 
 _PULL = 2.0  # [1/s] how quickly the robot is drawn back onto the plan
 _NOISE = (0.05, 0.05, 0.02)  # [m, m, rad] of error are left to the next plan: noise must not steer
@@ -92,13 +92,13 @@ def follow_plan(now: Situation) -> Advice | None:
         return Advice(Twist(), Behaviour.FOLLOW_PLAN) if plan.blocked else None
     error, pull = plan.error(motion.pose, time), min(_PULL, 0.5 / motion.period)
     planned = Twist(*plan.twist_at(time + motion.period * (0.99 if limits.has_inertia else 0.5)))
-    ahead, aside, turn = (pull * beyond(off, noise) for off, noise in zip(error, _NOISE))
-    twist = model.kinematics.track(planned, (ahead, aside, turn), error[2])
+    ahead, aside, turn = map(beyond, error, _NOISE)
+    twist = model.kinematics.track(planned, (pull * ahead, pull * aside, pull * turn), error[2])
     if math.hypot(error[0], error[1]) >= _LOST:
         return Advice(twist, Behaviour.FOLLOW_PLAN)
     watch = max(WATCH, limits.forward / limits.acceleration + 0.5)
     conflicts = plan.entered(model.guarded_body, scene.zones, age, time + watch)
-    given_up = conflicts[(conflicts[:, None] == plan.given_up).any(axis=1)]
+    given_up = sorted_ids(set(conflicts.tolist()).intersection(plan.given_up.tolist()))
     return Advice(twist, Behaviour.FOLLOW_PLAN, True, conflicts, given_up)
 
 

@@ -92,8 +92,8 @@ class Controller:
             raise StopRequired(text, Cause.NO_COMMAND)
         if len(selection.P) != len(rows.B):
             raise StopRequired(f"selection has {len(selection.P)} entries for {len(rows.B)} rows")
-        motion = rows.motion if rows.needs_motion else None
-        if motion is None and rows.needs_motion:
+        motion = rows.motion if (needs_motion := rows.needs_motion) else None
+        if motion is None and needs_motion:
             raise StopRequired("the rows are those of a real base, but its motion has not come")
         enforced = selection.P | (rows.hard & (rows.kind != _GOAL))  # whatever the selector says
         if self._settings.mode == "filter":
@@ -103,7 +103,7 @@ class Controller:
         else:
             u = self._solve(command, rows, enforced)
         twist = Twist(*(rows.twist_map @ u).tolist())
-        if not rows.twist_map[2].any():
+        if not np.count_nonzero(rows.twist_map[2]):
             wanted = command.reference or rows.advice.twist
             twist = twist._replace(turn=self._turn_beside(wanted, motion))
         if not all(map(math.isfinite, twist)):

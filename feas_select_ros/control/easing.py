@@ -6,6 +6,7 @@ QP to that command, by Follow rows.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,14 @@ from feas_select_ros.control.evasion import best_evasion
 from feas_select_ros.control.filtering import share_allowed
 from feas_select_ros.control.reach import Reach
 from feas_select_ros.control.zone_rows import ZoneRows
+from feas_select_ros.core.compiled import kernel
 from feas_select_ros.core.motion import Motion, Twist
 from feas_select_ros.core.reasons import NO_REASON, Reason, evading
-from feas_select_ros.core.values import Easing, Scene, zone_of
+from feas_select_ros.core.values import ROW_STRIDE, Easing, Scene
 from feas_select_ros.core.zones import STANDING, Array
 from feas_select_ros.models.robot import RobotModel
+
+ROOM = 1e-6  # by which a row is eased beyond a command that it is to admit
 
 
 class Easement(NamedTuple):
@@ -43,26 +47,32 @@ class Draft:
     ) -> None:
         self.scene, self.motion, self.near, self.reach = scene, motion, near, reach
         advice, self.is_agile = scene.advice, model.kinematics.is_agile
-        self.conflicts = _among(near.id, advice.conflicts)
-        self.given_up = _among(near.id, advice.given_up)
-        # With no acceleration set, `gain` is all that stands between a real base and a wall.
-        self.strict = near.hard & near.standing & (not motion.limits.has_inertia)
+        self.drifts, self.has_hard = model.drifts(motion.pose), bool(np.count_nonzero(near.hard))
+        self.strict = self.threats = near.hard
+        if self.has_hard:
+            # With no acceleration set, `gain` is all that stands between a real base and a wall.
+            self.strict = near.hard & near.standing & (not motion.limits.has_inertia)
+            self.threats = near.hard & (near.speed > STANDING) & (not self.is_agile)
         if advice.twist is not None:
             u_ref = model.input_of(advice.twist, motion.pose)
-        if advice.planned and self.strict.any():
+        if advice.planned and np.count_nonzero(self.strict):
             u_ref = u_ref * share_allowed(u_ref, near.A[self.strict], near.B[self.strict])
         self.u_ref = u_ref if scene.goal is None else reach.nearest(u_ref)
-        self.brake, self.drifts = reach.input_of(motion.brake), np.any(model.drift(motion.pose))
         if self.drifts:  # a zero command would not stop it
             self.brake = reach.nearest(model.input_of(Twist(), motion.pose))
-        self.unmet = reach.least(near.A) > near.B
-        self.threats = near.hard & (near.speed > STANDING) & (not self.is_agile)
-        if self.threats.any():
+        else:
+            self.brake = reach.input_of(motion.brake)
+        if np.count_nonzero(self.threats):
             # A row only pushes away from its zone. That is no help against a faster zone, or
             # against one that would drive the robot into another.
             backs = near.A[near.hard & (near.clearance < model.lookout)]
             hopeless = (near.speed > motion.limits.forward) | (near.A @ backs.T < 0).any(axis=1)
             self.threats &= self.unmet | (hopeless & (near.A @ self.brake > near.B))
+
+    @cached_property
+    def unmet(self) -> Array:
+        """The rows that no command within reach can meet."""
+        return self.reach.least(self.near.A) > self.near.B
 
     def evading(self, rows: Array, escapes: bool) -> Reason:
         nearest = int(np.argmin(np.where(rows, self.near.clearance, np.inf)))
@@ -75,8 +85,9 @@ def braking(draft: Draft, B: Array) -> Easement | None:
         return None
     near = draft.near
     standing = near.standing & draft.unmet if draft.drifts else near.standing
-    trapped = near.hard & draft.unmet & (near.speed <= STANDING)
-    return Easement(Easing.BRAKING, standing | trapped, draft.brake)
+    if draft.has_hard:
+        standing = standing | (near.hard & draft.unmet & (near.speed <= STANDING))
+    return Easement(Easing.BRAKING, standing, draft.brake)
 
 
 def plan(draft: Draft, B: Array) -> Easement | None:
@@ -84,22 +95,26 @@ def plan(draft: Draft, B: Array) -> Easement | None:
 
     A soft zone that it enters keeps its row, so that the selector is seen to drop it.
     """
-    if not draft.scene.advice.planned:
+    near, advice = draft.near, draft.scene.advice
+    if not advice.planned:
         return None
-    near, given_up = draft.near, draft.given_up
-    rows = ~draft.strict & (~draft.conflicts | (given_up & near.hard & ~near.standing))
-    if (caught := given_up & draft.threats).any():
+    if not len(advice.conflicts):
+        return Easement(Easing.PLAN, ~draft.strict, draft.u_ref)
+    conflicts, given_up = _among(near.id, advice.conflicts), _among(near.id, advice.given_up)
+    rows = ~draft.strict & (~conflicts | (given_up & near.hard & ~near.standing))
+    if np.count_nonzero(caught := given_up & draft.threats):
         return Easement(Easing.PLAN, rows, draft.u_ref, True, draft.evading(caught, False))
     enters = given_up & ~rows & (near.A @ draft.u_ref > B)
-    return Easement(Easing.PLAN, rows, draft.u_ref, bool(enters.any()))
+    return Easement(Easing.PLAN, rows, draft.u_ref, bool(np.count_nonzero(enters)))
 
 
 def evasion(draft: Draft, B: Array) -> Easement | None:
     """Against a moving hard zone that neither its row nor the plan keeps off: stop, or dodge."""
     scene, threats = draft.scene, draft.threats
-    if scene.advice.planned:
-        threats = threats & draft.conflicts & ~draft.given_up
-    if not threats.any():
+    if scene.advice.planned and np.count_nonzero(threats):
+        ids, advice = draft.near.id, scene.advice
+        threats = threats & _among(ids, advice.conflicts) & ~_among(ids, advice.given_up)
+    if not np.count_nonzero(threats):
         return None
     hard = scene.zones.take(scene.zones.hard)
     twist, gap = best_evasion(draft.reach.kinematics, draft.motion, hard)
@@ -111,7 +126,17 @@ def evasion(draft: Draft, B: Array) -> Easement | None:
 RULES = (braking, plan, evasion)
 
 
+@kernel
+def admit(A: Array, B: Array, eased: Array, rows: Array, u: Array, rule: int) -> None:
+    """Raise the bounds of those `rows` that `u` breaks, and note the `rule` in `eased`."""
+    for i in range(len(B)):
+        value = 0.0
+        for column in range(len(u)):
+            value += A[i, column] * u[column]
+        if rows[i] and value > B[i]:
+            B[i], eased[i] = value + ROOM * (value != 0.0), rule
+
+
 def _among(row_ids: Array, zone_ids: Array) -> Array:
-    if not len(zone_ids):
-        return np.zeros(len(row_ids), bool)
-    return (zone_of(row_ids)[:, None] == zone_ids).any(axis=1)
+    """For rows of zones."""
+    return np.logical_or.reduce(row_ids % ROW_STRIDE == zone_ids[:, None])

@@ -9,11 +9,10 @@ import numpy as np
 
 from feas_select_ros.control.stop_check import SLOW
 from feas_select_ros.core.body import least_gaps
-from feas_select_ros.core.compiled import kernel
-from feas_select_ros.core.motion import Limits, Motion
+from feas_select_ros.core.motion import Motion
 from feas_select_ros.core.values import Twist
-from feas_select_ros.core.zones import Array, Zones
-from feas_select_ros.models.dynamics import State, Triple, advance
+from feas_select_ros.core.zones import Zones
+from feas_select_ros.models.dynamics import poses_under
 from feas_select_ros.models.kinematics import Kinematics
 
 HORIZON = 2.5  # [s]
@@ -55,17 +54,6 @@ def share_among_movers(motion: Motion, wanted: Twist) -> float:
 
 
 def _least_gap(motion: Motion, command: Twist, lasting: int, zones: Zones, enough: float) -> float:
-    poses, (forward, left, turn) = np.empty((_SAMPLES, 3)), map(float, command)
-    _drive(motion.state, (forward, left, turn), lasting, motion.limits, poses)
-    return float(least_gaps(motion.body, poses, motion.delay + _TIMES, zones, enough).min())
-
-
-@kernel
-def _drive(state: State, command: Triple, lasting: int, limits: Limits, poses: Array) -> None:
     """Under `command` for `lasting` samples, except that the turn ends after a right angle."""
-    heading = state[2]
-    for sample in range(_SAMPLES):
-        forward, left, turn = command if sample < lasting else (0.0, 0.0, 0.0)
-        turn = turn if abs(state[2] - heading) < math.pi / 2 else 0.0
-        state = advance(state, (forward, left, turn), limits, HORIZON / _SAMPLES)
-        poses[sample, 0], poses[sample, 1], poses[sample, 2] = state[0], state[1], state[2]
+    poses = poses_under(motion, command, HORIZON / _SAMPLES, _SAMPLES, lasting, math.pi / 2)[1:]
+    return float(least_gaps(motion.body, poses, motion.delay + _TIMES, zones, enough).min())

@@ -67,9 +67,10 @@ def funnel_share(scene: Scene, needed: float) -> float:
 def _base_row(model: RobotModel, scene: Scene, motion: Motion) -> GoalRow:
     """For a robot that takes time to turn, to speed up and to brake."""
     assert scene.goal is not None
-    way = scene.goal - motion.pose[:2]
-    distance = math.hypot(*way.tolist())
-    direction, u_ref = way / (distance or 1.0), np.zeros(len(model.upper))
+    (x, y), pose = scene.goal.tolist(), motion.pose
+    dx, dy = x - pose.x, y - pose.y
+    distance, u_ref = math.hypot(dx, dy), np.zeros(len(model.upper))
+    direction = np.array([dx / (distance or 1.0), dy / (distance or 1.0)])
     if scene.time_left == math.inf:
         return GoalRow(direction, u_ref)
     needed = time_needed(model, scene, motion)
@@ -77,8 +78,9 @@ def _base_row(model: RobotModel, scene: Scene, motion: Motion) -> GoalRow:
         speed = (distance + scene.beyond) / max(scene.time_left, scene.period)
     else:
         speed = funnel_share(scene, needed) * motion.limits.forward
-    A = -2.0 * distance * direction @ model.input_matrix(motion.pose)[:2]
-    B = -2.0 * distance * (speed - float(direction @ model.drift(motion.pose)[:2]))
+    if model.drifts(pose):
+        speed -= float(direction @ model.drift(pose)[:2])
+    A, B = np.dot((-2.0 * dx, -2.0 * dy, 0.0), model.input_matrix(pose)), -2.0 * distance * speed
     return GoalRow(direction, u_ref, A, B, needed > scene.time_left + scene.period, needed)
 
 

@@ -75,7 +75,7 @@ class MotionBuilder:
             return
         model = self.model
         pose, twist, command = self._estimator.update(scene.stamp, scene.pose, measured)
-        if delay := self._settings.command_delay:
+        if (delay := self._settings.command_delay) and model.drifts(scene.pose):
             pose = Pose(*(pose + delay * np.asarray(model.drift(scene.pose))).tolist())
         nearby = self._nearby(scene, pose, twist)
         scene.motion = motion = model.motion_at(scene, pose, twist, command, nearby)
@@ -90,7 +90,7 @@ class MotionBuilder:
             if plan and not (plan.blocked or model.kinematics.slides):
                 margin = self._leeway.margin(motion, stalled=bool(advice.blocked))
                 scene.motion = motion._replace(margin=margin)
-        turns_beside = advice.twist and advice.twist.turn and not model.twist_map[2].any()
+        turns_beside = advice.twist and advice.twist.turn and not model.turns
         checked = self._limited or len(motion.nearby) or turns_beside or not in_sight
         scene.advice = advice._replace(checked=bool(checked))
         self._goals.check_blocked(scene)
@@ -116,8 +116,8 @@ class MotionBuilder:
 
     def _is_slow(self, motion: Motion) -> bool:
         """Whether the base can follow a zero command, or all but holds still against its drift."""
-        if not np.any(self.model.drift(motion.pose)):
-            return not any(abs(part) > 1e-9 for part in motion.brake)
+        if not self.model.drifts(motion.pose):
+            return max(map(abs, motion.brake)) <= 1e-9
         moving = self.model.over_ground(motion.twist, motion.pose)
         return all(abs(v) <= most for v, most in zip(moving, motion.limits.changes(motion.period)))
 
@@ -127,7 +127,7 @@ class MotionBuilder:
         if len(scene.returns):
             zones = join([zones, scene.returns])
         steers = self._settings.mode == "filter" and not model.kinematics.slides
-        if not (steers or zones.hard.any()):
+        if not (steers or np.count_nonzero(zones.hard)):
             return NO_ZONES
         present, change = math.hypot(*twist[:2]), math.sqrt(2) * acceleration * scene.period
         speed = max(present, min(present + change, model.top_speed))

@@ -19,8 +19,13 @@ _SWERVE = 1.02  # of the limit: what a base that slides may reach while it chang
 _ROOM = 1e-6  # [m/s] so that the hardest braking is more than one point
 
 
+def box_rows(model: RobotModel) -> Array:
+    twist_map = model.twist_axes[1]
+    return np.concatenate([twist_map, -twist_map])
+
+
 class Reach:
-    """A box on the axes that are inputs, whose rows are ``A @ u <= B``. It is never empty.
+    """A box on the axes that are inputs: ``box_rows(model) @ u <= B``. It is never empty.
 
     Under a limit, also ``speed_rows @ u <= speed``. A base that is too fast must brake for it.
     """
@@ -28,11 +33,12 @@ class Reach:
     def __init__(self, model: RobotModel, motion: Motion, speed: float = math.inf) -> None:
         self.kinematics, self.speed = model.kinematics, speed
         self._axes, self._map, self._inverse, least, most = model.twist_axes
-        ranges = np.array(model.kinematics.reach(motion))[self._axes].T
+        reach = model.kinematics.reach(motion)
+        ranges = np.array([reach[axis] for axis in self._axes]).T
         self._low, self._high = np.minimum(np.maximum(ranges, least), most)
         if speed < math.inf:
             self._limit_speed(model, motion.twist)
-        self.A, self.B = np.concatenate([self._map, -self._map]), np.append(self._high, -self._low)
+        self.B = np.concatenate([self._high, -self._low])
 
     def _limit_speed(self, model: RobotModel, now: Twist) -> None:
         self._sides = (_POLYGON if 1 in self._axes else _LINE)[:, self._axes]

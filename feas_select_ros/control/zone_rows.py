@@ -9,6 +9,7 @@ A base with inertia may also close no faster than it could brake from within the
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -44,70 +45,112 @@ class ZoneRows(NamedTuple):
     standing: Array  # the zone stands, and the row does not ask to leave it
 
 
+class _Law(NamedTuple):
+    """The numbers that are the same for all rows of a tick."""
+
+    gain: float
+    period: float
+    braking: float  # [m/s²] that a row may count on; infinite for a base with no inertia
+    leaving: float  # [m/s] the most at which a robot is asked to leave a zone
+    escape: bool  # that holds for soft zones too
+    is_real: bool  # not the paper's robot
+    filters: bool
+
+
 def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
     """`way_out` is the direction in which to leave a disc from its very centre."""
     settings, zones, motion = model.settings, scene.zones, scene.motion
+    braking, along = math.inf, zones.radius  # without inertia, `along` is not read
     if motion is None:
         point = model.point(scene.pose)
         f, g = model.point_motion(scene.pose)
         distance, gradient = distances(zones, point[0], point[1], (way_out[0], way_out[1]))
-        radius = zones.radius + model.reach
-        touching = radius
-        clearance = gaps(model.body, scene.pose, zones)
+        touching = radius = zones.radius + model.reach
     else:
         body, pose = model.guarded_body, motion.pose
         f, g = model.drift(pose), model.input_matrix(pose)
-        distance, gradient = core_gaps(body, pose, zones.after(motion.delay))
+        distance, gradient = core_gaps(body, pose, zones, motion.delay)
         if settings.mode == "filter":
             gradient = across_lane(motion, zones, gradient)
         touching = zones.radius + body.radius
-        radius = touching + np.maximum(motion.margin, LEAST_MARGIN * zones.hard)
-        same = body is model.body and not motion.delay
-        clearance = distance - touching if same else gaps(model.body, scene.pose, zones)
+        least = max(motion.margin, LEAST_MARGIN)
+        radius = touching + np.where(zones.hard, least, motion.margin)
+        if motion.limits.acceleration < INSTANT:
+            braking = _BRAKING_SHARE * motion.limits.acceleration
+            along = model.kinematics.braking_share(pose.heading, gradient[:, :2])
     if len(zones.vertices):
         radius = np.maximum(radius, _THINNEST * (zones.vertex_count == 2))
         touching = radius if motion is None else touching
-    h, slope = model.barrier(distance, radius)
     # Should odometry come slower than dt, the gain falls so that the barrier still holds.
-    allowed = min(settings.gain, 1.0 / scene.period) * h
-    inward = gradient * -slope[:, None]
-    A = inward @ g
-    if motion is not None:  # along a wall, rounding must not read as closing on it
-        A[np.abs(A) < _ROUNDING] = 0.0
-    standing = (speed := zones.speeds()) <= STANDING
-    if motion is not None and motion.limits.acceleration < INSTANT:
-        along = model.kinematics.braking_share(motion.pose.heading, gradient[:, :2])
-        braking = _BRAKING_SHARE * motion.limits.acceleration * np.where(standing, along, 1.0)
-        closing = stopping_speed(distance - radius, braking, motion.period)
-        allowed = np.minimum(allowed, slope * closing)
-    inside, barrier = distance < touching - TOUCHING, allowed
-    top = min(model.sure_speed, scene.slowdown.speed)
-    allowed = _leaving(model, top, allowed, slope, zones.hard & inside)
-    if motion is not None:  # within the margin, it is enough to get no closer
-        standing &= ~inside | (settings.mode == "filter")
-        allowed = np.where(standing, np.maximum(allowed, 0.0), allowed)
-    closing = (zones.velocity - f[:2]) * inward[:, :2]
-    B = allowed + closing[:, 0] + closing[:, 1]
-    if len(f) > 2 and f[2]:
-        B -= f[2] * inward[:, 2]
-    barrier, ids = B - (allowed - barrier), zones.id
-    piece: Array | slice = slice(None)
-    if not (ids[1:] > ids[:-1]).all():
-        piece, ids, clearance = _one_for_each_zone(zones, distance - touching, gradient, clearance)
+    gain, period = float(min(settings.gain, 1.0 / scene.period)), float(scene.period)
+    leaving = _ESCAPE_SHARE * min(model.sure_speed, scene.slowdown.speed)
+    flags = bool(settings.escape), motion is not None, settings.mode == "filter"
+    law, (n, axes), m = (
+        _Law(gain, period, braking, leaving, *flags),
+        gradient.shape,
+        len(model.upper),
+    )
+    # A user's model gives some of these, and the kernel would not notice a wrong shape.
+    table = np.array([distance, touching, radius, *model.barrier(distance, radius), along], float)
+    f, g = np.array(f, float).reshape(axes), np.array(g, float, order="C").reshape(axes, m)
+    A, B, barrier, speed = np.empty((n, m)), np.empty(n), np.empty(n), np.empty(n)
+    given, standing = (zones.id, zones.hard, zones.velocity, gradient.copy()), np.empty(n, bool)
+    in_order = _fill(law, given, table, (f, g), (A, B, barrier, speed, standing))
+    clearance = gaps(model.body, scene.pose, zones)
+    if in_order:
+        return ZoneRows(
+            A, B, barrier, zones.id, slice(None), clearance, zones.hard, speed, standing
+        )
+    piece, ids, clearance = _one_for_each_zone(zones, distance - touching, gradient, clearance)
     kinds = zones.hard[piece], speed[piece], standing[piece]
     return ZoneRows(A[piece], B[piece], barrier[piece], ids, piece, clearance, *kinds)
 
 
-def _leaving(model: RobotModel, top: float, allowed: Array, slope: Array, trapped: Array) -> Array:
-    """Bounds on the speed at which a robot is asked to leave a zone that it is in."""
-    # Deep inside a zone, gain * h would ask for more speed than the robot has.
-    fastest = slope * (-_ESCAPE_SHARE * top)
-    if model.settings.escape:
-        allowed = np.maximum(allowed, fastest)
-    # Near its rim, gain * h alone would never quite get the robot out.
-    if trapped.any():
-        allowed = np.where(trapped, np.clip(allowed, fastest, _CREEP_SHARE * fastest), allowed)
-    return allowed
+@kernel
+def _fill(
+    law: _Law,
+    pieces: tuple[Array, Array, Array, Array],
+    table: Array,
+    dynamics: tuple[Array, Array],
+    rows: tuple[Array, Array, Array, Array, Array],
+) -> bool:
+    """A row for each piece. It tells whether the ids rise, so that each is a whole zone."""
+    (ids, hard, velocity, gradient), (f, g), (A, B, barrier, speed, standing) = (
+        pieces,
+        dynamics,
+        rows,
+    )
+    in_order = True
+    for i in range(len(B)):
+        in_order &= i == 0 or ids[i] > ids[i - 1]
+        distance, touching, radius = table[0, i], table[1, i], table[2, i]
+        h, slope, along = table[3, i], table[4, i], table[5, i]
+        for column in range(A.shape[1]):
+            rate = 0.0
+            for axis in range(len(f)):
+                rate -= slope * gradient[i, axis] * g[axis, column]
+            # Along a wall, rounding must not read as closing on it.
+            A[i, column] = 0.0 if law.is_real and abs(rate) < _ROUNDING else rate
+        receding = velocity[i, 0] * gradient[i, 0] + velocity[i, 1] * gradient[i, 1]
+        for axis in range(len(f)):
+            receding -= f[axis] * gradient[i, axis]
+        speed[i] = math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2)
+        stands, inside = speed[i] <= STANDING, distance < touching - TOUCHING
+        allowed = law.gain * h
+        if law.braking < math.inf:
+            braking = law.braking * (along if stands else 1.0)
+            closing = stopping_speed(distance - radius, braking, law.period)
+            allowed = min(allowed, slope * closing)
+        barrier[i], fastest = allowed - slope * receding, -slope * law.leaving
+        if law.escape:  # deep inside a zone, gain * h would ask for more speed than the robot has
+            allowed = max(allowed, fastest)
+        if hard[i] and inside:  # near its rim, gain * h alone would never quite get the robot out
+            allowed = min(max(allowed, fastest), _CREEP_SHARE * fastest)
+        standing[i] = stands and (not (law.is_real and inside) or law.filters)
+        if law.is_real and standing[i]:  # within the margin, it is enough to get no closer
+            allowed = max(allowed, 0.0)
+        B[i] = allowed - slope * receding
+    return in_order
 
 
 def _one_for_each_zone(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feas_select_ros.core.compiled import kernel, step
+from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.geometry import core_distance
 from feas_select_ros.core.zones import Array, Zones
 
@@ -139,43 +139,69 @@ def core_gap(
 
 
 @kernel
-def _core_gaps(body: Array, x: float, y: float, heading: float, pieces: Pieces, out: Array) -> None:
-    cos, sin = math.cos(heading), math.sin(heading)
+def _core_gaps(
+    body: Body, pose: tuple[float, float, float], pieces: Pieces, time: float, out: Array
+) -> None:
+    """Each row of `out` gets a `core_gap`, and then the gap between the rims."""
+    cos, sin = math.cos(pose[2]), math.sin(pose[2])
     for i in range(len(out)):
-        distance, nx, ny, lever = core_gap(body, x, y, cos, sin, pieces, i, 0.0)
+        gap, nx, ny, lever = core_gap(body.vertices, pose[0], pose[1], cos, sin, pieces, i, time)
         if nx == 0.0 and ny == 0.0:  # at the very centre of a disc, straight on leads out
             nx, ny = cos, sin
-        out[i, 0], out[i, 1], out[i, 2], out[i, 3] = distance, nx, ny, lever
+        out[i, 0], out[i, 1], out[i, 2], out[i, 3] = gap, nx, ny, lever
+        out[i, 4] = gap - pieces.radius[i] - body.radius
 
 
-def core_gaps(body: Body, pose: tuple[float, float, float], zones: Zones) -> tuple[Array, Array]:
+def _gap_table(body: Body, pose: tuple[float, float, float], zones: Zones, time: float) -> Array:
+    out = np.empty((len(zones), 5))
+    _core_gaps(body, (float(pose[0]), float(pose[1]), float(pose[2])), pieces_of(zones), time, out)
+    return out
+
+
+def core_gaps(
+    body: Body, pose: tuple[float, float, float], zones: Zones, time: float = 0.0
+) -> tuple[Array, Array]:
     """Each zone's `core_gap`: the distances (n,), and their gradients (n, 3) in the pose."""
-    out = np.empty((len(zones), 4))
-    _core_gaps(body.vertices, float(pose[0]), float(pose[1]), float(pose[2]), pieces_of(zones), out)
-    return out[:, 0], out[:, 1:]
+    table = _gap_table(body, pose, zones, float(time))
+    return table[:, 0], table[:, 1:4]
 
 
 def gaps(body: Body, pose: tuple[float, float, float], zones: Zones) -> Array:
     """From the body to each zone [m]; negative where they overlap."""
-    return core_gaps(body, pose, zones)[0] - zones.radius - body.radius
+    return _gap_table(body, pose, zones, 0.0)[:, 4].copy()
+
+
+@inlined
+def _stride(poses: Array, k: int) -> float:
+    """No less than the distance from the pose before."""
+    return abs(poses[k, 0] - poses[k - 1, 0]) + abs(poses[k, 1] - poses[k - 1, 1]) if k else 0.0
 
 
 @kernel
 def _least_gaps(
     body: Body, poses: Array, times: Array, pieces: Pieces, far: float, out: Array
 ) -> None:
+    spread = longest = lasting = 0.0  # of the poses about the middle one, a stride, and the times
+    middle = len(times) // 2
+    for k in range(len(times)):
+        dx, dy = poses[k, 0] - poses[middle, 0], poses[k, 1] - poses[middle, 1]
+        spread, lasting = (
+            max(spread, dx * dx + dy * dy),
+            max(lasting, abs(times[k] - times[middle])),
+        )
+        longest = max(longest, _stride(poses, k))
     for i in range(len(out)):
         out[i] = far
         size = piece_extent(pieces, i) + body.extent + body.radius
-        before = (math.inf, 0.0, 0.0)
-        for k in range(len(times)):
-            dx = poses[k, 0] - pieces.center[i, 0] - times[k] * pieces.velocity[i, 0]
-            dy = poses[k, 1] - pieces.center[i, 1] - times[k] * pieces.velocity[i, 1]
-            stride = (
-                abs(poses[k, 0] - poses[k - 1, 0]) + abs(poses[k, 1] - poses[k - 1, 1])
-                if k
-                else 0.0
-            )
+        before, vx, vy = (math.inf, 0.0, 0.0), pieces.velocity[i, 0], pieces.velocity[i, 1]
+        if not len(times):
+            continue
+        dx = poses[middle, 0] - pieces.center[i, 0] - times[middle] * vx
+        dy = poses[middle, 1] - pieces.center[i, 1] - times[middle] * vy
+        reach = size + far + longest + math.sqrt(spread) + lasting * (abs(vx) + abs(vy))
+        for k in range(len(times) if dx * dx + dy * dy < reach * reach else 0):
+            dx = poses[k, 0] - pieces.center[i, 0] - times[k] * vx
+            dy, stride = poses[k, 1] - pieces.center[i, 1] - times[k] * vy, _stride(poses, k)
             if dx * dx + dy * dy < (size + far + stride) ** 2:
                 cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])
                 x, y = poses[k, 0], poses[k, 1]
@@ -189,7 +215,10 @@ def _least_gaps(
 
 
 def least_gaps(body: Body, poses: Array, times: Array, zones: Zones, far: float) -> Array:
-    """Each zone's least gap, up to `far`, to a body that is at `poses` (k, 3) after `times`."""
+    """Each zone's least gap, up to `far`, to a body that is at `poses` after `times`.
+
+    Each row of `poses` begins with a pose, so states will do too.
+    """
     out = np.empty(len(zones))
     _least_gaps(body, np.ascontiguousarray(poses), times, pieces_of(zones), float(far), out)
     return out

@@ -84,8 +84,7 @@ class Motion(NamedTuple):
     @property
     def brake(self) -> Twist:
         """The command that slows the base as much as a zero would, and that it can follow."""
-        parts = zip(self.twist, self.command, self.limits.changes(self.period), strict=True)
-        return Twist(*(beyond(min(now, last, key=abs), most) for now, last, most in parts))
+        return Twist(*map(_braked, self.twist, self.command, self.limits.changes(self.period)))
 
 
 class Behaviour(Word):
@@ -120,4 +119,8 @@ class MotionReport(NamedTuple):
 
 def beyond(value: float, band: float) -> float:
     """How far `value` lies outside the range from -`band` to `band`, with its sign."""
-    return max(value - band, 0.0) + min(value + band, 0.0)
+    return value - band if value > band else value + band if value < -band else 0.0
+
+
+def _braked(now: float, last: float, change: float) -> float:
+    return beyond(last if abs(last) < abs(now) else now, change)

@@ -37,6 +37,9 @@ class Kind(IntEnum):
     LIMIT = 3
 
 
+_LIMIT = Kind.LIMIT.value  # numpy takes ten times as long over an enum as over an int
+
+
 class Easing(IntEnum):
     """The rule by which a row asks for less than its barrier does. See `control.easing`."""
 
@@ -136,7 +139,7 @@ class Scene:
             last = last.bound_for(self.route.index)
         assert last.goal is not None
         turned = math.remainder((self.goal_heading or 0.0) - (last.goal_heading or 0.0), math.tau)
-        crept = max(math.dist(self.goal, last.goal), abs(turned)) <= _CREEP
+        crept = max(math.dist(self.goal.tolist(), last.goal.tolist()), abs(turned)) <= _CREEP
         return crept and self.frame == last.frame and self.stamp >= last.stamp
 
     def name_of(self, row_id: int) -> str:
@@ -191,12 +194,12 @@ class Constraints:
     @property
     def speed_rows(self) -> Array:
         """Which rows are those of a speed limit. The B of each is that speed."""
-        return (self.kind == Kind.LIMIT) & (self.id <= SPEED_ID) & (self.id > REACH_ID)
+        return (self.kind == _LIMIT) & (self.id <= SPEED_ID) & (self.id > REACH_ID)
 
     @property
     def needs_motion(self) -> bool:
         """Whether the command must be checked against this tick's Motion before it is sent."""
-        return bool(((self.id == REACH_ID) & (self.kind == Kind.LIMIT)).any())
+        return _LIMIT in self.kind[self.id == REACH_ID].tolist()
 
 
 class Reasoning(NamedTuple):

@@ -24,12 +24,13 @@ from feas_select_ros.core.values import (
     zone_of,
 )
 from feas_select_ros.core.zones import STANDING, Array
-from feas_select_ros.models.dynamics import advance
+from feas_select_ros.models.dynamics import poses_under
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.selection import explain
 
 _GRAZE = 0.01  # [m] nearer than this to a zone that no barrier holds it from, a base may stray in
 _SAMPLES = 4  # of the tick that follows a command
+_SHARES = np.linspace(0.0, 1.0, _SAMPLES + 1)
 
 
 class Finding(NamedTuple):
@@ -95,7 +96,7 @@ class Ledger:
         if scene is None:  # a robot that is stopped stays in what it is in
             self._listed = {zone: found for zone, found in before.items() if not found.enters_in}
             return GivenUpZones(self._listed.values(), rows.stamp)
-        soft = ~rows.hard & (rows.kind == Kind.ZONE)
+        soft = ~rows.hard & (rows.kind == Kind.ZONE.value)
         inside = rows.id[soft & (rows.clearance < -TOUCHING)].tolist()
         for zone, found in before.items():
             if not found.enters_in and zone not in inside:  # that crossing is over
@@ -125,19 +126,17 @@ def _about_to_enter(
     """What nobody gave up, but this command takes the body into, or leaves it in the way of."""
     zones, motion = scene.zones, scene.motion
     delay = motion.delay if motion else 0.0
-    reach = (delay + scene.period) * (
-        model.top_speed
-        + model.body.extent * model.limits.turn
-        + np.abs(zones.velocity).sum(axis=1).max(initial=0.0)
-    )
-    near = soft & (rows.clearance < reach + _GRAZE)
-    if not near.any():
+    fastest = model.top_speed + model.body.extent * model.limits.turn
+    fastest += 2 * np.maximum.reduce(abs(zones.velocity), None, initial=0.0)
+    near = soft & (rows.clearance < (delay + scene.period) * fastest + _GRAZE)
+    if not np.count_nonzero(near):
         return {}
-    times = np.linspace(0.0, scene.period, _SAMPLES + 1)
-    poses = np.array([_pose_after(model, scene, command.twist, time) for time in times.tolist()])
-    least, found = least_gaps(model.body, poses, delay + times, zones, _GRAZE), {}
+    poses, found = _poses_after(model, scene, command.twist), {}
+    least = least_gaps(model.body, poses, delay + scene.period * _SHARES, zones, _GRAZE)
+    if not len(grazed := (least < _GRAZE).nonzero()[0]):
+        return {}
     unheld = set(rows.id[near & (rows.eased > 0)].tolist()) if len(rows.eased) else set()
-    for index in np.flatnonzero(~zones.hard & (least < _GRAZE)).tolist():
+    for index in grazed[~zones.hard[grazed]].tolist():
         zone = int(zones.id[index])
         if least[index] < -TOUCHING or zone in unheld:
             moves = math.hypot(*zones.velocity[index]) > STANDING
@@ -150,14 +149,13 @@ def _about_to_enter(
     return found
 
 
-def _pose_after(model: RobotModel, scene: Scene, twist: Twist, time: float) -> tuple[float, ...]:
-    """`time` after the command has landed."""
+def _poses_after(model: RobotModel, scene: Scene, twist: Twist) -> Array:
+    """At `_SHARES` of the tick from when the command lands."""
     motion = scene.motion
-    if motion is None or not motion.limits.has_inertia:
-        return model.advance(motion.pose if motion else scene.pose, twist, time)
-    x, y, heading, forward, left, turn = map(float, (*motion.pose, *motion.twist))
-    command = float(twist.forward), float(twist.left), float(twist.turn)
-    return advance((x, y, heading, forward, left, turn), command, motion.limits, time)[:3]
+    if motion is not None and motion.limits.has_inertia:
+        return poses_under(motion, twist, scene.period / _SAMPLES, _SAMPLES, _SAMPLES, math.inf)
+    pose = motion.pose if motion else scene.pose
+    return np.array([model.advance(pose, twist, t) for t in (scene.period * _SHARES).tolist()])
 
 
 def _time_to_rim(rows: Constraints, scene: Scene, command: Command, zone: int) -> float:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from feas_select_ros.core.compiled import inlined, kernel, step
-from feas_select_ros.core.motion import Limits
+from feas_select_ros.core.motion import Limits, Motion, Twist
+from feas_select_ros.core.zones import Array
 
 State = tuple[float, float, float, float, float, float]  # the pose, then the twist
 Triple = tuple[float, float, float]
@@ -47,6 +48,35 @@ def advance(state: State, command: Triple, limits: Limits, duration: float) -> S
     for _ in range(count):
         state = substep(state, command, limits, duration / count)
     return state
+
+
+def poses_under(
+    motion: Motion, command: Twist, interval: float, count: int, lasting: int, most_turn: float
+) -> Array:
+    """The pose now, and after each of `count` intervals.
+
+    The command is zero after `lasting` of them, and its turn once the base has turned `most_turn`.
+    """
+    poses, (forward, left, turn) = np.empty((count + 1, 3)), map(float, command)
+    _trace(motion.state, (forward, left, turn), motion.limits, interval, lasting, most_turn, poses)
+    return poses
+
+
+@kernel
+def _trace(
+    state: State,
+    command: Triple,
+    limits: Limits,
+    interval: float,
+    lasting: int,
+    most_turn: float,
+    poses: Array,
+) -> None:
+    for k in range(len(poses)):
+        poses[k, 0], poses[k, 1], poses[k, 2] = state[0], state[1], state[2]
+        forward, left, turn = command if k < lasting else (0.0, 0.0, 0.0)
+        turn = turn if abs(state[2] - poses[0, 2]) < most_turn else 0.0
+        state = advance(state, (forward, left, turn), limits, interval)
 
 
 @step

@@ -57,10 +57,19 @@ class RobotModel:
         size = np.abs(distance)
         return distance * size - radius * radius, np.maximum(2.0 * size, _LEAST_SLOPE)
 
+    def drifts(self, pose: Pose) -> bool:
+        """Whether the robot moves there with no input."""
+        return type(self).drift is not RobotModel.drift and bool(np.any(self.drift(pose)))
+
     @cached_property
     def reach(self) -> float:
         """How much zones grow [m]. The origin is within `offset` of the steered point."""
         return self.body.outer + self.settings.safety_margin + abs(self.offset)
+
+    @cached_property
+    def turns(self) -> bool:
+        """Whether turning is among its inputs."""
+        return bool(self.twist_map[2].any())
 
     @cached_property
     def top_speed(self) -> float:
@@ -106,9 +115,7 @@ class RobotModel:
             max(forward - drift, LEAST_SPEED),
             max(reverse - drift, 0.0),
             max(min(left, right) - drift, 0.0),
-            max(min(turn, back), LEAST_SPEED)
-            if self.twist_map[2].any()
-            else settings.max_turn_rate,
+            max(min(turn, back), LEAST_SPEED) if self.turns else settings.max_turn_rate,
             settings.max_acceleration or INSTANT,
             settings.max_turn_acceleration or INSTANT,
         )
@@ -164,6 +171,8 @@ class RobotModel:
 
     def over_ground(self, twist: Twist, pose: Pose) -> Twist:
         """How the body moves under the command `twist`, with the drift."""
+        if not self.drifts(pose):
+            return twist
         x, y, turn = map(float, self.drift(pose))
         cos, sin = math.cos(pose.heading), math.sin(pose.heading)
         return Twist(
@@ -242,8 +251,14 @@ class _BodyVelocity(RobotModel):
         return self.body
 
     def input_of(self, twist: Twist, pose: Pose) -> Array:
-        u = np.array([twist.forward, self.offset * twist.turn if self.offset else twist.left])
+        u = twist.forward, self.offset * twist.turn if self.offset else twist.left
         return np.minimum(np.maximum(u, self.lower), self.upper)
+
+    def input_matrix(self, pose: Pose) -> Array:
+        cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+        if self.offset:
+            return np.array([[cos, 0.0], [sin, 0.0], [0.0, 1.0 / self.offset]])
+        return np.array([[cos, -sin], [sin, cos], [0.0, 0.0]])
 
     def advance(self, pose: Pose, twist: Twist, duration: float) -> Pose:
         """A constant twist moves the robot along an arc: go along its chord."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
-from feas_select_ros.core.zones import make_zones
+from feas_select_ros.core.zones import Array, make_zones
 from feas_select_ros.models.robot import make_model
 from feas_select_ros.planning.itinerary import Itinerary
 from feas_select_ros.planning.leg import Leg
-from feas_select_ros.planning.plan import WATCH, Plan, Trajectory
+from feas_select_ros.planning.plan import WATCH, Plan, Trajectory, sorted_ids
 from feas_select_ros.planning.prediction import as_predicted, prediction_errors
+from feas_select_ros.planning.scales import TREMBLE
 from feas_select_ros.planning.work import PER_SECOND, OutOfWork, Work
 
 IN_LINE = 0.2  # of each tick: the share of a guide that plans in the controller's own loop
@@ -65,6 +67,7 @@ class Guide:
         post = make_zones([0], [beside + settings.safety_margin], [0], hard=[True])
         for each in (scene, replace(scene, zones=post, advice=Advice(blocked=STALLED))):
             Guide(settings).plan(each)
+        prediction_errors(zones, zones, dt)
 
     def advise(self, scene: Scene) -> Plan | None:
         """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""
@@ -128,10 +131,12 @@ class Guide:
         crept, zones = math.dist(scene.goal, leg.scene.goal), scene.zones
         if not len(leg.moving):
             return crept
-        gaps = np.hypot(*(zones.center - scene.pose[:2]).T) - zones.radius
-        near = zones.take(gaps < WATCH * self.model.limits.forward)
-        age = seconds(scene.stamp - leg.scene.stamp)
-        return float(prediction_errors(leg.moving, near, age, 1.0)[1].max(initial=crept))
+        errors = prediction_errors(leg.moving, zones, seconds(scene.stamp - leg.scene.stamp), 1.0)
+        near = WATCH * self.model.limits.forward
+        for index in (errors > max(crept, TREMBLE)).nonzero()[0].tolist():
+            if math.dist(zones.center[index], scene.pose[:2]) - zones.radius[index] < near:
+                crept = max(crept, float(errors[index]))
+        return crept
 
     def _still_holds(self, leg: Leg, scene: Scene) -> bool:
         """Whether a search over time would only find `leg` again, since all is as expected."""
@@ -146,21 +151,34 @@ class Guide:
     def _issue(self, leg: Leg, scene: Scene) -> Plan:
         times, body = leg.times - seconds(scene.stamp - leg.scene.stamp), self.model.guarded_body
         reason, yields = leg.task.reason, bool(len(leg.moving))
-        trajectory = Trajectory(scene.stamp, scene.frame, times, leg.states, NO_IDS, reason, yields)
         # The scene holds only the nearest pieces of its layers.
         known = scene.zones, *(layer.zones for layer in scene.layers if not layer.zones.hard.all())
-        given_up = np.concatenate([trajectory.entered(body, z, 0.0, math.inf) for z in known])
-        trajectory = replace(trajectory, given_up=np.unique(given_up))
+        motion = Trajectory(scene.stamp, scene.frame, times, leg.states, NO_IDS)
+        entered = (motion.entered(body, zones, 0.0, math.inf).tolist() for zones in known)
+        given_up = sorted_ids(chain.from_iterable(entered))
+        trajectory = Trajectory(
+            scene.stamp, scene.frame, times, leg.states, given_up, reason, yields
+        )
         self._last, self._asked = (scene, trajectory), scene
-        points = np.vstack([scene.pose[:2], leg.states[times > 0, :2], leg.onward])
-        onward = np.hypot(*np.diff(points[-len(leg.onward) - 1 :], axis=0).T)
-        times = np.append(0.0, times[times > 0])
-        speeds = leg.terrain.speeds
-        allowed = speeds.values[speeds.nodes(leg.onward)] if leg.terrain.slow else math.inf
-        durations = np.clip(onward / np.minimum(self.model.limits.forward, allowed), 1e-6, 1e6)
-        times = np.append(times, times[-1] + np.cumsum(durations))
-        chosen = np.unique(np.linspace(0, len(times) - 1, MAX_POSES).round().astype(int))
-        stamps = scene.stamp + np.round(1e9 * times[chosen]).astype(np.int64)
-        ends = self._settings.goal_tolerance, self.itinerary.legs[0].scene.beyond
-        needed = leg.terrain.time_to_goal(points[0], *ends) if scene.time_left < math.inf else 0.0
-        return Plan(scene.stamp, scene.frame, stamps, points[chosen], trajectory, needed)
+        times, points = self._path(leg, times, scene.pose)
+        stamps, needed = scene.stamp + np.rint(1e9 * times).astype(np.int64), 0.0
+        if scene.time_left < math.inf:
+            ends = self._settings.goal_tolerance, self.itinerary.legs[0].scene.beyond
+            needed = leg.terrain.time_to_goal(points[0], *ends)
+        return Plan(scene.stamp, scene.frame, stamps, points, trajectory, needed)
+
+    def _path(self, leg: Leg, times: Array, pose: Pose) -> tuple[Array, Array]:
+        """Times and points from `pose`, along what is left of the leg at `times`, and onward."""
+        first = times.searchsorted(0.0, "right")
+        speed: float | Array = self.model.limits.forward
+        points = np.concatenate([[pose[:2]], leg.states[first:, :2], leg.onward])
+        strides = leg.onward - points[-len(leg.onward) - 1 : -1]
+        if leg.terrain.slow:
+            speeds = leg.terrain.speeds
+            speed = np.minimum(speed, speeds.values[speeds.nodes(leg.onward)])
+        durations = np.minimum(np.hypot(strides[:, 0], strides[:, 1]) / speed + 1e-6, 1e6)
+        times = np.concatenate([[0.0], times[first:], max(times[-1], 0.0) + durations.cumsum()])
+        if len(times) <= MAX_POSES:
+            return times, points
+        chosen = np.arange(MAX_POSES) * (len(times) - 1) // (MAX_POSES - 1)
+        return times[chosen], points[chosen]

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,21 +32,38 @@ class Trajectory:
 
     def twist_at(self, time: float) -> list[float]:
         """The twist that the base makes for at `time`."""
-        return self.states[np.searchsorted(self.times[:-1], time), 3:].tolist()
+        return self.states[self._index(time), 3:].tolist()
 
     def error(self, pose: tuple[float, float, float], time: float) -> tuple[float, float, float]:
         """Where the plan is at `time`, in the body frame of `pose`."""
-        x, y, heading = (float(np.interp(time, self.times, axis)) for axis in self.states.T[:3])
+        later = self._index(time)
+        x, y, heading = self.states[later, :3].tolist()
+        if later and time < self._times[later]:
+            back = (self._times[later] - time) / (self._times[later] - self._times[later - 1])
+            px, py, turned = self.states[later - 1, :3].tolist()
+            x, y = x + back * (px - x), y + back * (py - y)
+            heading += back * (turned - heading)
         cos, sin, dx, dy = math.cos(pose[2]), math.sin(pose[2]), x - pose[0], y - pose[1]
         return cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(heading - pose[2], math.tau)
 
     def entered(self, body: Body, zones: Zones, now: float, until: float) -> Array:
         """The ids of the `zones` of time `now` that it is in between then and `until`."""
-        first, last = np.searchsorted(self.times, (now, until)).tolist()
-        chosen = slice(min(first, len(self.times) - 1), last + 1)
-        poses, times = self.states[chosen, :3], self.times[chosen] - now
-        touched = least_gaps(body, poses, times, zones, TOUCHING) <= 0.0
-        return np.unique(zones.id[touched])
+        chosen = slice(self._index(now), self._index(until) + 1)
+        gaps = least_gaps(body, self.states[chosen], self.times[chosen] - now, zones, TOUCHING)
+        return sorted_ids(zones.id[gaps <= 0.0].tolist())
+
+    @cached_property
+    def _times(self) -> list[float]:
+        return self.times.tolist()
+
+    def _index(self, time: float) -> int:
+        """Of the first state from `time` on, or else the last."""
+        return bisect_left(self._times, time, hi=len(self._times) - 1)
+
+
+def sorted_ids(ids: Iterable[int]) -> Array:
+    """Each once. For so few, this is many times quicker than numpy's `unique`."""
+    return np.array(sorted(set(ids)), np.int64)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feas_select_ros.core.body import pieces_of
+from feas_select_ros.core.compiled import kernel
 from feas_select_ros.core.zones import Array, Zones, join
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.course import Courses
@@ -48,6 +49,8 @@ _REACTION = 1.0  # [s] from a mover's turn until the robot is out of its way
 _TURN = 0.7  # [s/m²] that region's price, by its reach squared and the rate at which movers turn
 _TURN_FADING = 0.27  # [1/s]
 _LANE = 8.0  # seconds for each second in one: more than it costs to keep close to a wall
+
+_Sighting = tuple[Array, Array, Array]  # ids, centres and velocities
 
 
 class _Regions(NamedTuple):
@@ -90,7 +93,8 @@ class Predictor:
             (first, began), (last, then) = self._seen[0], self._seen[-1]
             if time - then < STEP - 1e-6:
                 return
-            ids, errors = prediction_errors(last, zones, time - then)
+            errors = prediction_errors(last, zones, time - then)
+            ids, errors = zones.id[errors >= 0], errors[errors >= 0]
             before = self._known(ids)
             strays = before + _FORGETTING * (np.minimum(errors / (time - then), 1.0) - before)
             self._strays = dict(zip(ids.tolist(), strays.tolist()))
@@ -197,16 +201,38 @@ def _newcomers(zones: Zones, robot: Array, goal: Array) -> float:
     return soft + _HARD_NEWCOMERS * bool((near & zones.hard).any())
 
 
-def prediction_errors(
-    old: Zones, new: Zones, elapsed: float, ahead: float = 0.0
-) -> tuple[Array, Array]:
-    """The zones that are in both, and how far each will be from its prediction `ahead` [s] on."""
-    ids, i, j = np.intersect1d(old.id, new.id, return_indices=True)
-    expected = old.center[i] + (elapsed + ahead) * old.velocity[i]
-    return ids, np.hypot(*(expected - new.center[j] - ahead * new.velocity[j]).T)
+def prediction_errors(old: Zones, new: Zones, elapsed: float, ahead: float = 0.0) -> Array:
+    """How far each `new` zone will be from its prediction `ahead` [s] on; -1 where it has none."""
+    errors, order = np.empty(len(new)), old.id.argsort(kind="stable")
+    before, now = (old.id, old.center, old.velocity), (new.id, new.center, new.velocity)
+    _errors(before, order, now, float(elapsed), float(ahead), errors)
+    return errors
+
+
+@kernel
+def _errors(
+    old: _Sighting, order: Array, new: _Sighting, elapsed: float, ahead: float, errors: Array
+) -> None:
+    """A zone is judged by the first of its pieces. `order` sorts the old ones by id."""
+    (old_id, old_center, old_velocity), (new_id, center, velocity) = old, new
+    for j in range(len(new_id)):
+        low, high, errors[j] = 0, len(order), -1.0
+        while low < high:
+            middle = (low + high) >> 1
+            if old_id[order[middle]] < new_id[j]:
+                low = middle + 1
+            else:
+                high = middle
+        is_first = j == 0 or new_id[j - 1] != new_id[j]
+        if is_first and low < len(order) and old_id[order[low]] == new_id[j]:
+            i, squared = order[low], 0.0
+            for axis in range(2):
+                expected = old_center[i, axis] + (elapsed + ahead) * old_velocity[i, axis]
+                squared += (expected - center[j, axis] - ahead * velocity[j, axis]) ** 2
+            errors[j] = math.sqrt(squared)
 
 
 def as_predicted(old: Zones, new: Zones, elapsed: float) -> bool:
-    if len(old) != len(new) or (old.id != new.id).any():
+    if len(old) != len(new) or np.count_nonzero(old.id != new.id):
         return False
-    return bool((np.abs(old.center + elapsed * old.velocity - new.center) < TREMBLE).all())
+    return not np.count_nonzero(abs(old.center + elapsed * old.velocity - new.center) >= TREMBLE)

@@ -6,6 +6,8 @@ import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from feas_select_ros.core.motion import Limits, Motion, Twist
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import BRAKING_SHARE, Triple, run_time, stopping_speed
@@ -64,9 +66,9 @@ class Kinematics(ABC):
     def evasions(self) -> list[Twist]:
         """The commands to try against a moving hard zone, beginning with a stop."""
 
-    def braking_share(self, heading: float, normals: Array) -> Array | float:
+    def braking_share(self, heading: float, normals: Array) -> Array:
         """How much of its braking acts along each of these unit vectors of the fixed frame."""
-        return 1.0
+        return np.ones(len(normals))
 
     def look_first(self, twist: Twist, motion: Motion) -> Twist:
         """`twist`, changed so that the sensors come to see where it leads."""
