@@ -150,7 +150,8 @@ def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter:
     if limits.acceleration * duration < 2 * limits.forward:
         key += round(node[3] / speed) * 83492791 + round(node[4] / speed) * 2654435761
     if not problem.slides:
-        key += round(node[2] % math.tau / _HEADING_CELL) * 40503001
+        heading = node[2] - math.tau * math.floor(node[2] / math.tau)
+        key += round(heading / _HEADING_CELL) * 40503001
         key += round(node[5] / (2 * limits.turn_acceleration * duration)) * 805459861
     key = key << 1 | 1
     slot = (key >> 1 ^ key >> 17) & (len(table) - 1)

@@ -81,7 +81,8 @@ def blend(values: Array, u: float, v: float) -> float:
     """Bilinear interpolation at the fractional index (u, v), without corners that are blocked."""
     i, j = int(u), int(v)
     u, v = u - i, v - j
-    a, b, c, d = values[i, j], values[i, j + 1], values[i + 1, j], values[i + 1, j + 1]
+    top, left, bottom, right = np.uintp(i), np.uintp(j), np.uintp(i + 1), np.uintp(j + 1)
+    a, b, c, d = values[top, left], values[top, right], values[bottom, left], values[bottom, right]
     least = min(min(a, b), min(c, d))
     if max(max(a, b), max(c, d)) > least + OUT_OF_REACH:
         most = least
@@ -94,9 +95,9 @@ def blend(values: Array, u: float, v: float) -> float:
 @inlined
 def sample(grid: Grid, x: float, y: float) -> float:
     """The value at a point, or at the nearest one on the grid."""
-    rows, columns = grid.values.shape
-    u = min(max((x - grid.x) / grid.cell, 0.0), rows - 1 - 1e-6)
-    v = min(max((y - grid.y) / grid.cell, 0.0), columns - 1 - 1e-6)
+    (rows, columns), scale = grid.values.shape, 1.0 / grid.cell
+    u = min(max((x - grid.x) * scale, 0.0), rows - 1 - 1e-6)
+    v = min(max((y - grid.y) * scale, 0.0), columns - 1 - 1e-6)
     return blend(grid.values, u, v)
 
 

@@ -27,7 +27,7 @@ from feas_select_ros.planning.prediction import as_predicted, prediction_errors
 from feas_select_ros.planning.scales import TREMBLE
 from feas_select_ros.planning.work import PER_SECOND, OutOfWork, Work
 
-IN_LINE = 0.2  # of each tick: the share of a guide that plans in the controller's own loop
+IN_LINE = 0.1  # of each tick: the share of a guide that plans in the controller's own loop
 MAX_POSES = 100  # of a Path message, which costs more to build than the plan
 _LEAST_PERIOD = 0.1  # [s] between plans, however often zones spoil them, to leave CPU for ticks
 _ASTRAY = 0.12  # [m] from where it was expected: odometry's noise is less, so something happened

@@ -48,7 +48,9 @@ def heuristic(
 ) -> float:
     """An estimate of the cost from `state` on. `needed` and `lost` are those of `time_to_go`."""
     x, y, field = state[0], state[1], problem.space_time
-    standing = sample(problem.cost_to_go, x, y) if problem.cost_to_go.values.size else needed - lost
+    standing = needed - lost
+    if problem.cost_to_go.values.size and (problem.walls.normal.size or not field.values.size):
+        standing = sample(problem.cost_to_go, x, y)
     if not field.values.size:
         astray = math.hypot(x - problem.last_x, y - problem.last_y)
         astray = 0.0 if math.isnan(astray) else astray

@@ -215,10 +215,10 @@ def _sweep_back(
 
 @inlined
 def value_at(field: SpaceTime, x: float, y: float, time: float) -> float:
-    steps = min(max((time + field.age) / field.step, 0.0), len(field.values) - 1 - 1e-6)
+    steps = min(max((time + field.age) * (1.0 / field.step), 0.0), len(field.values) - 1 - 1e-6)
     k = int(steps)
     top, bottom, left, right = _box(field, k)
-    u, v = (x - field.x) / field.cell, (y - field.y) / field.cell
+    u, v = (x - field.x) * (1.0 / field.cell), (y - field.y) * (1.0 / field.cell)
     inner_u, inner_v = min(max(u, top), bottom - 1 - 1e-6), min(max(v, left), right - 1 - 1e-6)
     now = blend(field.values[k], inner_u, inner_v)
     later = blend(field.values[k + 1], inner_u, inner_v)

@@ -16,7 +16,7 @@ Slices = Generator[float, None, Result]
 PER_SECOND = 14e6  # on one core of a desktop computer
 SLICE = 10_000  # at most, where a job can choose
 _SEARCH_SHARE = 0.5  # of a tick's allowance: a search, which cannot be cut short, may need so much
-_BACKGROUND_SHARE = 0.25  # of it, at least, or a search at each tick would starve the other jobs
+_JOBS_SHARE = 0.25  # of it, at least, or a search at each tick would starve the jobs
 
 
 class OutOfWork(Exception):
@@ -43,11 +43,12 @@ class Work:
     """What the present tick may still do. Until `renew` is called, there is no limit."""
 
     def __init__(self) -> None:
-        self._allowance = self.left = math.inf
+        self.renew(math.inf)
         self.background: list[Job[Any]] = []  # for `catch_up`, in this order
 
     def renew(self, allowance: float) -> None:
         self._allowance = self.left = allowance
+        self._sliced = 0.0  # the work done on jobs
 
     def do(self, slices: Slices[Result]) -> Result:
         """All of it, whatever is left."""
@@ -78,11 +79,12 @@ class Work:
 
     def catch_up(self) -> None:
         """Spend the rest of the tick's allowance on the background."""
-        self.left = max(self.left, _BACKGROUND_SHARE * self._allowance)
+        self.left = max(self.left, _JOBS_SHARE * self._allowance - self._sliced)
         self.background = [job for job in self.background if not self._advance(job)]
 
     def _advance(self, job: Job[Any]) -> bool:
         slices = iter(job)
         while self.left > 0 and not job.is_done:
-            self.left -= next(slices, 0.0)
+            work = next(slices, 0.0)
+            self.left, self._sliced = self.left - work, self._sliced + work
         return job.is_done

@@ -11,6 +11,7 @@ def cost(problem: Problem, move: Move) -> float:
     for k in range(1, move.substeps + 1 if grid.values.size else 0):
         dx, dy = path[k, 0] - path[k - 1, 0], path[k, 1] - path[k - 1, 1]
         count = int(max(abs(dx), abs(dy)) / grid.cell - 1e-6) + 1  # so that no thin zone is missed
+        share = 1.0 / count
         for n in range(count):
-            total += sample(grid, path[k, 0] - dx * n / count, path[k, 1] - dy * n / count) / count
+            total += share * sample(grid, path[k, 0] - dx * n * share, path[k, 1] - dy * n * share)
     return total * move.duration / move.substeps
