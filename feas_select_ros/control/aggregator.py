@@ -143,8 +143,10 @@ class Aggregator:
         return ACTIVE, scene.advice.blocked
 
     def _follow_rows(self, u: Array) -> _Rows:
-        leeway = _FOLLOWING * np.tile(self.model.upper - self.model.lower, 2)
-        return _hard_rows(self._limits.A, leeway + np.append(u, -u), FOLLOW_ID, Kind.GOAL)
+        leeway = _FOLLOWING * (self.model.upper - self.model.lower)
+        return _hard_rows(
+            self._limits.A, np.concatenate([leeway + u, leeway - u]), FOLLOW_ID, Kind.GOAL
+        )
 
 
 def _speed_rows(reach: Reach) -> list[_Rows]:
@@ -159,7 +161,7 @@ def _goal_rows(scene: Scene, goal: GoalRow, u_ref: Array) -> list[_Rows]:
     if goal.A is None:
         return []
     rows, advice = _hard_rows(goal.A[None], np.array([goal.B]), GOAL_ID, Kind.GOAL), scene.advice
-    advised = float(goal.A @ u_ref) + ROOM
+    advised = float(goal.A.dot(u_ref)) + ROOM
     if advice.twist and (any(advice.twist) or not advice.blocked) and advised > goal.B:
         return [rows._replace(B=np.array([advised]), eased=_ADVICE)]
     return [rows]

@@ -42,12 +42,12 @@ class Controller:
     """Turns one tick's Constraints and TickSelection into a Command. When in doubt, it is zero."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.configure(settings)
         self._reference: Twist | None = None
         self._reference_time = 0
 
     def configure(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._deadband = settings, deadband(settings)
 
     def on_reference(self, twist: Twist, now: int) -> None:
         """Take the command that filter mode filters."""
@@ -102,7 +102,7 @@ class Controller:
             u = self._filter(command, rows, enforced, motion)
         else:
             u = self._solve(command, rows, enforced)
-        twist = Twist(*(rows.twist_map @ u).tolist())
+        twist = Twist(*rows.twist_map.dot(u).tolist())
         if not np.count_nonzero(rows.twist_map[2]):
             wanted = command.reference or rows.advice.twist
             twist = twist._replace(turn=self._turn_beside(wanted, motion))
@@ -115,8 +115,7 @@ class Controller:
         if command.reference is not None:  # its own digits, wherever the filter changed nothing
             pairs = zip(twist, command.reference, strict=True)
             twist = Twist(*(asked if abs(got - asked) < 1e-12 else got for got, asked in pairs))
-        band = deadband(self._settings)
-        command.u, command.twist = u, past_deadband(twist, band, motion, rows.tick)
+        command.u, command.twist = u, past_deadband(twist, self._deadband, motion, rows.tick)
         limits = rows.B[rows.speed_rows]
         if len(limits) and not command.reason and math.hypot(*twist[:2]) >= _BINDS * limits[0]:
             command.cause, command.reason = slowed(limits[0])

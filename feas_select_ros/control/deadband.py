@@ -19,7 +19,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread over 0 to 1 most evenly
 
 def past_deadband(wanted: Twist, band: Twist, motion: Motion | None, tick: int) -> Twist:
     """The command to send for `wanted`, which has passed the stop check. It passes that too."""
-    if not any(0 < abs(part) < least for part, least in zip(wanted, band)):
+    if not any(band) or not any(0 < abs(part) < least for part, least in zip(wanted, band)):
         return wanted
     threshold = (0.5 + tick * _GOLDEN) % 1.0
     choices = [_choices(axis, wanted[axis], band[axis], motion, threshold) for axis in range(3)]

@@ -148,7 +148,8 @@ class GoalKeeper:
         if self._goal is None:
             fixed = self._frames.is_fixed(self._asked.frame)
             self._goal = self._asked if fixed else self._in(scene.frame, self._asked)
-        placed = self._in(scene.frame, replace(self._goal, stamp=0))
+        latest = self._frames.between(scene.frame, self._goal.frame, 0, "goal_pose")
+        placed = self._goal.moved(scene.frame, latest) if latest else self._goal
         if self.start is None:
             self.start = scene.stamp
         scene.goal, scene.goal_heading = np.array(placed.position, float), placed.heading

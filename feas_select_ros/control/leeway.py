@@ -18,7 +18,7 @@ class Leeway:
 
     def margin(self, motion: Motion, stalled: bool) -> float:
         """The gap that rows and the stop check are to keep at this tick."""
-        if motion.body.extent and (stalled or self._margin < math.inf):
+        if stalled or self._margin < math.inf:
             gap = float(gaps(motion.body, motion.pose, motion.nearby).min(initial=math.inf))
             if gap > motion.margin + TREMBLE:
                 self._margin = math.inf

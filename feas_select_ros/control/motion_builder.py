@@ -19,7 +19,7 @@ from feas_select_ros.core.reasons import Cause
 from feas_select_ros.core.settings import UNSET, Settings
 from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
-from feas_select_ros.core.zones import Array, Zones, join
+from feas_select_ros.core.zones import Zones, join
 from feas_select_ros.models.dynamics import stopping_distance
 from feas_select_ros.models.estimator import BaseEstimator
 from feas_select_ros.models.robot import deadband, make_model
@@ -82,12 +82,14 @@ class MotionBuilder:
         scene.slowdown = self.slowing.slowdown(scene, motion, model, self._goals.since)
         advice = Advice()
         if scene.goal is not None:
-            there = not delay or math.dist(pose[:2], scene.goal) <= self._settings.goal_tolerance
-            plan, slow = self.fresh_plan(scene), self._is_slow(motion)
-            no_nearer = slow and plan is not None and plan.blocked.cause is Cause.BLOCKED
-            self._goals.check_arrival(scene, there and slow, no_nearer)
-            advice = advice if scene.arrived else self._advice(scene, motion, scene.goal)
-            if plan and not (plan.blocked or model.kinematics.slides):
+            goal = scene.goal.tolist()
+            there = not delay or math.dist(pose[:2], goal) <= self._settings.goal_tolerance
+            plan = self.fresh_plan(scene)
+            barred = plan is not None and plan.blocked.cause is Cause.BLOCKED
+            slow = (there or barred) and self._is_slow(motion)
+            self._goals.check_arrival(scene, there and slow, barred and slow)
+            advice = advice if scene.arrived else self._advice(scene, motion, goal, plan)
+            if plan and motion.body.extent and not (plan.blocked or model.kinematics.slides):
                 margin = self._leeway.margin(motion, stalled=bool(advice.blocked))
                 scene.motion = motion._replace(margin=margin)
         turns_beside = advice.twist and advice.twist.turn and not model.turns
@@ -106,13 +108,14 @@ class MotionBuilder:
         age = seconds(scene.stamp - plan.stamp)
         return plan if 0 <= age <= self._settings.plan_timeout else None
 
-    def _advice(self, scene: Scene, motion: Motion, goal: Array) -> Advice:
+    def _advice(
+        self, scene: Scene, motion: Motion, goal: tuple[float, float], plan: Trajectory | None
+    ) -> Advice:
         if self._progress is None or self._goals.since == scene.stamp:
             self._progress = Progress(scene)
-        plan = self.fresh_plan(scene)
-        advice = advise(Situation(self.model, scene, motion, goal.tolist(), plan))
+        advice = advise(Situation(self.model, scene, motion, goal, plan))
         stalled = self._progress.blocked(scene, motion, yields=bool(plan and plan.yields))
-        return advice._replace(blocked=advice.blocked or stalled)
+        return advice._replace(blocked=stalled) if stalled and not advice.blocked else advice
 
     def _is_slow(self, motion: Motion) -> bool:
         """Whether the base can follow a zero command, or all but holds still against its drift."""

@@ -33,9 +33,11 @@ class Reach:
     def __init__(self, model: RobotModel, motion: Motion, speed: float = math.inf) -> None:
         self.kinematics, self.speed = model.kinematics, speed
         self._axes, self._map, self._inverse, least, most = model.twist_axes
-        reach = model.kinematics.reach(motion)
-        ranges = np.array([reach[axis] for axis in self._axes]).T
-        self._low, self._high = np.minimum(np.maximum(ranges, least), most)
+        reach, low, high = model.kinematics.reach(motion), [], []
+        for axis, slowest, fastest in zip(self._axes, least.tolist(), most.tolist(), strict=True):
+            low.append(min(max(reach[axis][0], slowest), fastest))
+            high.append(min(max(reach[axis][1], slowest), fastest))
+        self._low, self._high = np.array(low), np.array(high)
         if speed < math.inf:
             self._limit_speed(model, motion.twist)
         self.B = np.concatenate([self._high, -self._low])
@@ -56,14 +58,11 @@ class Reach:
 
     def nearest(self, u: Array) -> Array:
         """`u`, moved to within reach."""
-        twist = self._map @ u
-        if self.speed == math.inf:
-            return u + self._inverse @ (self._boxed(twist) - twist)
-        reachable = self._slowed(self._boxed(self._slowed(twist, 0 * twist)), self._slowest)
-        return u + self._inverse @ (reachable - twist)
+        twist = self._map.dot(u)
+        return u + self._inverse.dot(self._reachable(twist) - twist)
 
     def input_of(self, twist: Twist) -> Array:
-        return self.nearest(self._inverse @ [twist[axis] for axis in self._axes])
+        return self._inverse.dot(self._reachable(np.array([twist[axis] for axis in self._axes])))
 
     def least(self, A: Array) -> Array:
         """The least value of each of the rows `A @ u` over the box, and at the speed limit."""
@@ -75,6 +74,11 @@ class Reach:
         limited = -sure * np.linalg.norm(rates[:, self._linear], axis=1)
         linear = np.maximum(parts[:, self._linear].sum(axis=1), limited)
         return linear + parts[:, ~self._linear].sum(axis=1)
+
+    def _reachable(self, twist: Array) -> Array:
+        if self.speed == math.inf:
+            return self._boxed(twist)
+        return self._slowed(self._boxed(self._slowed(twist, 0 * twist)), self._slowest)
 
     def _boxed(self, twist: Array) -> Array:
         return np.minimum(np.maximum(twist, self._low), self._high)

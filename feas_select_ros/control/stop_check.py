@@ -131,8 +131,7 @@ def _safe_share(
 def checked_twist(motion: Motion, wanted: Twist) -> Twist:
     """`wanted` if it passes the check, and otherwise the nearest twist toward braking that does."""
     zones = motion.nearby
-    checked = zones.hard & (zones.speeds() <= SLOW)
-    if not checked.all():
+    if len(zones) and not (checked := zones.hard & (zones.speeds() <= SLOW)).all():
         zones = zones.take(checked)
     if not len(zones):
         return wanted

@@ -64,7 +64,8 @@ def zone_of(row_id: Any) -> Any:
 
 
 def _none(dtype: type = float) -> Array:
-    return field(default_factory=lambda: np.zeros(0, dtype))
+    empty: Array = np.zeros(0, dtype)
+    return field(default_factory=lambda: empty)
 
 
 @dataclass

@@ -34,9 +34,18 @@ class PlanCauses:
         self._whys: dict[int, Callable[[], GivenUp]] = {}
         self._calm: Leg | None = None  # the last leg that no deadline pressed, or else the first
         self._last: Scene | None = None
+        self._found: tuple[Leg | None, dict[int, Finding]] = None, {}  # for the last motion
 
     def of(self, guide: Guide, scene: Scene, plan: Trajectory) -> dict[int, Finding]:
         """For the `plan` that `guide` has just made of `scene`."""
+        (leg, found), entered = self._found, set(plan.given_up.tolist())
+        if leg is guide.itinerary.leg and entered == set(found):  # the same motion, issued again
+            self._last = scene
+            return {zone: finding.at(scene.stamp) for zone, finding in found.items()}
+        self._found = guide.itinerary.leg, self._find(guide, scene, plan)
+        return dict(self._found[1])
+
+    def _find(self, guide: Guide, scene: Scene, plan: Trajectory) -> dict[int, Finding]:
         model, legs = guide.model, guide.itinerary.legs
         leg = legs[0]
         task, whys = leg.task, self._whys
@@ -51,9 +60,7 @@ class PlanCauses:
             return {}
         zones = join([leg.terrain.zones, scene.zones.take(np.isin(scene.zones.id, leg.moving.id))])
         soft, entries = zones.take(~zones.hard), {}
-        for zone in (
-            _along_way(model, leg, soft) if crosses else ()
-        ):  # it may lie beyond the plan's end
+        for zone in _along_way(model, leg, soft) if crosses else ():  # maybe beyond the plan's end
             first = _first(
                 len(task.way.points), partial(_way_enters, model, leg, soft.take(soft.id == zone))
             )

@@ -38,7 +38,12 @@ class Finding(NamedTuple):
 
     why: Callable[[], GivenUp]
     stamp: int
-    enters_in: float  # [s] from `stamp`
+    enters_in: float  # [s] from `stamp`; 0 once the body is in it
+
+    def at(self, stamp: int) -> Finding:
+        """The same, counted from a later `stamp`."""
+        wait = self.enters_in and max(self.enters_in - seconds(stamp - self.stamp), TOUCHING)
+        return Finding(self.why, stamp, wait)
 
 
 def findings_of(report: GivenUpReport) -> dict[int, Finding]:
@@ -54,10 +59,7 @@ class GivenUpZones(Sequence[GivenUp]):
 
     @cached_property
     def _zones(self) -> tuple[GivenUp, ...]:
-        zones = (
-            why()._replace(enters_in=wait and max(wait - seconds(self._stamp - stamp), TOUCHING))
-            for why, stamp, wait in self._findings
-        )
+        zones = (f.why()._replace(enters_in=f.at(self._stamp).enters_in) for f in self._findings)
         return tuple(sorted(zones, key=lambda zone: (zone.enters_in, zone.id)))
 
     def __len__(self) -> int:

@@ -33,10 +33,11 @@ class BaseEstimator:
         self._measures = False  # odometry has given a twist other than zero
         self._reported: Twist | None = None  # by the last message, believed or not
         self._as_expected = 0  # poses in a row
+        self._last_expected: tuple[int, State] | None = None  # at that stamp
 
     def reset(self) -> None:
         self._commands.clear()
-        self._acting, self._state = Twist(), None
+        self._acting, self._state, self._last_expected = Twist(), None, None
 
     def on_command(self, stamp: int, twist: Twist) -> None:
         """Take the command that answered the odometry of `stamp`."""
@@ -44,13 +45,14 @@ class BaseEstimator:
         if self._commands:  # a stop bears the node's time, which is later than odometry's
             lands = max(lands, self._commands[-1][0])
         self._commands.append((lands, twist))
+        self._last_expected = None
 
     def believed(self, stamp: int, pose: Pose) -> Pose:
         """`pose`, or the expected one in place of a single wild message. Call before `update`."""
         steady, self._as_expected = self._as_expected, 0
         if self._state is None or not 0 < seconds(stamp - self._stamp) < _POSE_FILTER:
             return pose
-        expected = Pose(*self._run(self._state, self._stamp, stamp)[:3])
+        expected = Pose(*self._expected(self._state, stamp)[:3])
         off = math.remainder(pose.heading - expected.heading, math.tau)
         if max(math.dist(pose[:2], expected[:2]), abs(off)) > _GLITCH:
             return expected if steady >= _STEADY else pose
@@ -64,7 +66,7 @@ class BaseEstimator:
             self.reset()
         ideal = not self.limits.has_inertia
         twist = last if ideal else self._estimate(stamp, pose, measured)
-        self._stamp = stamp
+        self._stamp, self._last_expected = stamp, None
         while self._commands and self._commands[0][0] <= stamp:
             self._acting = self._commands.popleft()[1]
         if self._delay:
@@ -73,18 +75,23 @@ class BaseEstimator:
         if any(self._deadband):  # a dithered command says nothing of the speed that was meant
             sent = zip(last, twist, self._deadband, strict=True)
             last = Twist(*(v if least and abs(c) <= least else c for c, v, least in sent))
-        parts = zip(last, twist, self.limits.changes(_LEAD), strict=True)
-        return pose, twist, Twist(*(min(max(c, v - lead), v + lead) for c, v, lead in parts))
+        return pose, twist, Twist(*map(_within, last, twist, self.limits.changes(_LEAD)))
+
+    def _expected(self, state: State, stamp: int) -> State:
+        """Where the last `state` leads by `stamp`. A tick asks twice."""
+        if self._last_expected is None or self._last_expected[0] != stamp:
+            self._last_expected = stamp, self._run(state, self._stamp, stamp)
+        return self._last_expected[1]
 
     def _usable(self, measured: Twist | None, expected: Twist, leeway: Twist) -> Twist | None:
         """A twist counts if it is within `leeway` of the expected one, or of the one before."""
-        if measured is None or not all(abs(part) < _FASTEST for part in measured):
+        if measured is None or not sum(map(abs, measured)) < _FASTEST:
             return None
-        measured = measured if self.limits.side else measured._replace(left=0.0)
+        measured = measured if self.limits.side else Twist(measured.forward, 0.0, measured.turn)
         before, self._reported = self._reported or expected, measured
-        parts = zip(measured, expected, before, leeway, _WORST_NOISE, strict=True)
-        if any(min(abs(v - e), abs(v - b)) > most + noise for v, e, b, most, noise in parts):
-            return None
+        for v, e, b, most, noise in zip(measured, expected, before, leeway, _WORST_NOISE):
+            if abs(v - e) > most + noise and abs(v - b) > most + noise:
+                return None
         # Many drivers leave the twist at zero, so zeros count only once another value has come.
         self._measures = self._measures or any(measured)
         return measured if self._measures else None
@@ -96,7 +103,7 @@ class BaseEstimator:
             if not self._commands:
                 self._acting = twist  # a base that is found moving is taken to be told to
         else:
-            expected = self._run(self._state, self._stamp, stamp)
+            expected = self._expected(self._state, stamp)
             elapsed = seconds(stamp - self._stamp)
             leeway = Twist(*map(min, self.limits.changes(elapsed), fastest))
             if (measured := self._usable(measured, Twist(*expected[3:]), leeway)) is None:
@@ -104,7 +111,7 @@ class BaseEstimator:
                 return Twist(*self._state[3:])
             trust = _VELOCITY_FILTER / (elapsed + _VELOCITY_FILTER)
             parts = zip(measured, expected[3:], _WORST_NOISE, strict=True)
-            twist = Twist(*(v + min(max(trust * (e - v), -most), most) for v, e, most in parts))
+            twist = Twist(*[_within(v + trust * (e - v), v, most) for v, e, most in parts])
         self._state = (*pose, *twist)
         return twist
 
@@ -134,3 +141,7 @@ class BaseEstimator:
                 state, start = advance(state, command, self.limits, seconds(until - start)), until
             acting = following
         return state
+
+
+def _within(value: float, middle: float, most: float) -> float:
+    return min(max(value, middle - most), middle + most)

@@ -82,4 +82,4 @@ class DiffDrive(Kinematics):
         return [Twist(v, 0.0, w * turn) for v in (0.0, forward, -reverse) for w in shares]
 
     def braking_share(self, heading: float, normals: Array) -> Array:
-        return np.maximum(np.abs(normals @ (math.cos(heading), math.sin(heading))), 0.05)
+        return np.maximum(abs(normals.dot((math.cos(heading), math.sin(heading)))), 0.05)
