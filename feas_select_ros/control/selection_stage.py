@@ -6,6 +6,7 @@ What yields to what: input limits never; then hard zones; then the goal; then so
 from __future__ import annotations
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,15 @@ from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import GOAL_ID, INVALID, STOPPED, Constraints, Kind, TickSelection
 from feas_select_ros.core.zones import Array
 from feas_select_ros.selection import Selector, margin
+
+
+class _Margin(NamedTuple):
+    A: Array
+    B: Array
+    P: Array
+
+    def __float__(self) -> float:
+        return float(margin(*self))
 
 
 class SelectionStage:
@@ -86,7 +96,7 @@ class SelectionStage:
         selection.status, selection.optimal = result.status.value, bool(result.optimal)
         selection.P, selection.nu, selection.u = P, np.asarray(nu), result.u
         selection.disregarded = rows.id[~P]
-        selection.margin = float(margin(rows.A, rows.B, P))
+        selection.margin = _Margin(rows.A, rows.B, P)
         self.previous_tick = rows.tick
 
 

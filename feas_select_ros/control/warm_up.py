@@ -15,6 +15,7 @@ from feas_select_ros.core.settings import Settings
 from feas_select_ros.core.values import Command, Constraints, Pose, Twist
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.giving_up.ledger import Ledger
+from feas_select_ros.models.dynamics import poses_under
 from feas_select_ros.obstacles.sources import ZoneUpdate
 from feas_select_ros.planning.plan import Trajectory
 from feas_select_ros.selection.methods import METHODS
@@ -49,6 +50,8 @@ def warm_up_rows(settings: Settings) -> list[Constraints]:
         scene = builder.tick(Odometry(now, "", Pose(0.0, 0.0), _AHEAD), now)
         rows.append(aggregator.rows(scene))
         Ledger().add(aggregator.model, scene, rows[-1], Command(now, "", 0, ""))
+        if scene.motion:
+            poses_under(scene.motion, _AHEAD, settings.dt, 1, 1, math.inf)
         builder.motion.on_command(now, _AHEAD)
         builder.motion.on_plan(Trajectory(now, "", np.array([0.0, 5.0]), states, zones.id[:1]))
     # A speed limit adds many rows, which a user's own selector is spared.

@@ -243,6 +243,7 @@ def selection_fields(selection: TickSelection, conflicts: Sequence[Any] = ()) ->
     """`conflicts` is what `explain` gives."""
     fields = {key: value for key, value in vars(selection).items() if key not in _NOT_COPIED}
     fields.update(header=header_fields(selection.stamp, selection.frame), p=selection.P)
+    fields["margin"] = float(selection.margin)
     if conflicts:
         fields.update(
             explained_row=np.array([c.row for c in conflicts], np.uint32),

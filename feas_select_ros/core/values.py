@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -232,7 +232,7 @@ class TickSelection:
     reason: str = ""
     optimal: bool = False
     goal_gave_way: bool = False
-    margin: float = -np.inf
+    margin: SupportsFloat = -np.inf  # reported only, so it may be worked out when it is read
     solve_time: float = 0.0  # [s] reported only: no decision depends on it
 
 

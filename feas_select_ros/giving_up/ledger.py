@@ -129,7 +129,7 @@ def _about_to_enter(
     zones, motion = scene.zones, scene.motion
     delay = motion.delay if motion else 0.0
     fastest = model.top_speed + model.body.extent * model.limits.turn
-    fastest += 2 * np.maximum.reduce(abs(zones.velocity), None, initial=0.0)
+    fastest += np.maximum.reduce(zones.speeds(), initial=0.0)
     near = soft & (rows.clearance < (delay + scene.period) * fastest + _GRAZE)
     if not np.count_nonzero(near):
         return {}

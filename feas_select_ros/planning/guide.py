@@ -96,8 +96,11 @@ class Guide:
             return None
         if seconds(scene.stamp - leg.scene.stamp) + scene.period / 2 >= leg.due:
             return self._plan(scene)
-        until = age + period + WATCH
-        entered = trajectory.entered(self.model.guarded_body, scene.zones, age, until)
+        entered = scene.advice.conflicts  # a robot that is on the plan has checked it already
+        if not scene.advice.planned:
+            entered = trajectory.entered(
+                self.model.guarded_body, scene.zones, age, age + period + WATCH
+            )
         if not set(entered.tolist()) <= set(trajectory.given_up.tolist()):
             return self._plan(scene, urgent=True)
         ahead, aside, turned = trajectory.error(motion.pose, age + motion.delay)

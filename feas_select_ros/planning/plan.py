@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from feas_select_ros.core.body import Body, least_gaps
+from feas_select_ros.core.motion import NO_IDS
 from feas_select_ros.core.reasons import NO_REASON, Reason
 from feas_select_ros.core.values import TOUCHING
 from feas_select_ros.core.zones import Array, Zones
@@ -63,7 +64,7 @@ class Trajectory:
 
 def sorted_ids(ids: Iterable[int]) -> Array:
     """Each once. For so few, this is many times quicker than numpy's `unique`."""
-    return np.array(sorted(set(ids)), np.int64)
+    return np.array(ordered, np.int64) if (ordered := sorted(set(ids))) else NO_IDS
 
 
 @dataclass(frozen=True)

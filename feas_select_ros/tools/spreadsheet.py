@@ -49,7 +49,7 @@ def tick_row(t: float, pose: tuple[float, float, float], tick: Tick) -> list[Any
         len(command.disregarded),
         len(command.inside),
         *command.twist,
-        tick.selection.margin,
+        float(tick.selection.margin),
         f"{tick.selection.solve_time:.3e}",
         text_cell(command.state),
         int(command.late),

@@ -71,7 +71,7 @@ class Overview:
         dropped = slots[~enforced(tick)]
         nu = margin = math.nan
         if len(selection.nu):
-            nu, margin = round(float(selection.nu.min()), _NU_DECIMALS), selection.margin
+            nu, margin = round(float(selection.nu.min()), _NU_DECIMALS), float(selection.margin)
         solve_time = selection.solve_time if len(slots) else math.nan
         self._series.extend((self._time, *(pose or _NOWHERE), tick.scene is not None, jump))
         self._series.extend((nu, margin, solve_time, len(dropped)))

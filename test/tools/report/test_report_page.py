@@ -53,11 +53,11 @@ def test_the_page_decodes_what_the_ticks_held_on_both_sides_of_a_chunk_s_end(rep
         assert tick.rows.id[inside[:, 0] == 1].tolist() == tick.command.inside.tolist()
 
     series = report.page.evaluate("[player.run.series.margin, player.run.series.solveTime]")
-    expected = [(tick.selection.margin, tick.selection.solve_time) for tick in ticks]
+    expected = [(float(tick.selection.margin), tick.selection.solve_time) for tick in ticks]
     np.testing.assert_allclose(np.transpose(series), expected, rtol=1e-5)
     readings = report.page.locator("#readings b").all_text_contents()
     assert number(readings[1]) == pytest.approx(ticks[0].selection.nu.min(), rel=1e-3, abs=1e-9)
-    assert number(readings[2]) == pytest.approx(ticks[0].selection.margin, rel=1e-3)
+    assert number(readings[2]) == pytest.approx(float(ticks[0].selection.margin), rel=1e-3)
 
 
 def test_clicking_a_dropped_zone_shows_its_conflict_with_the_multipliers(report, ticks):
