@@ -85,17 +85,14 @@ def zone_rows(model: RobotModel, scene: Scene, way_out: Array) -> ZoneRows:
     gain, period = float(min(settings.gain, 1.0 / scene.period)), float(scene.period)
     leaving = _ESCAPE_SHARE * min(model.sure_speed, scene.slowdown.speed)
     flags = bool(settings.escape), motion is not None, settings.mode == "filter"
-    law, (n, axes), m = (
-        _Law(gain, period, braking, leaving, *flags),
-        gradient.shape,
-        len(model.upper),
-    )
+    law, (n, axes) = _Law(gain, period, braking, leaving, *flags), gradient.shape
     # A user's model gives some of these, and the kernel would not notice a wrong shape.
     table = np.array([distance, touching, radius, *model.barrier(distance, radius), along], float)
-    f, g = np.array(f, float).reshape(axes), np.array(g, float, order="C").reshape(axes, m)
-    A, B, barrier, speed = np.empty((n, m)), np.empty(n), np.empty(n), np.empty(n)
-    given, standing = (zones.id, zones.hard, zones.velocity, gradient.copy()), np.empty(n, bool)
-    in_order = _fill(law, given, table, (f, g), (A, B, barrier, speed, standing))
+    inward, f = gradient * -table[4, :, None], np.array(f, float).reshape(axes)
+    A, B, barrier = inward @ g, np.empty(n), np.empty(n)
+    speed, standing = np.empty(n), np.empty(n, bool)
+    pieces = zones.id, zones.hard, zones.velocity, inward
+    in_order = _fill(law, pieces, table, f, (A, B, barrier, speed, standing))
     clearance = gaps(model.body, scene.pose, zones)
     if in_order:
         return ZoneRows(
@@ -111,29 +108,19 @@ def _fill(
     law: _Law,
     pieces: tuple[Array, Array, Array, Array],
     table: Array,
-    dynamics: tuple[Array, Array],
+    f: Array,
     rows: tuple[Array, Array, Array, Array, Array],
 ) -> bool:
-    """A row for each piece. It tells whether the ids rise, so that each is a whole zone."""
-    (ids, hard, velocity, gradient), (f, g), (A, B, barrier, speed, standing) = (
-        pieces,
-        dynamics,
-        rows,
-    )
+    """Finish a row for each piece. It tells whether the ids rise, so that each is a whole zone."""
+    (ids, hard, velocity, inward), (A, B, barrier, speed, standing) = pieces, rows
     in_order = True
     for i in range(len(B)):
         in_order &= i == 0 or ids[i] > ids[i - 1]
         distance, touching, radius = table[0, i], table[1, i], table[2, i]
         h, slope, along = table[3, i], table[4, i], table[5, i]
-        for column in range(A.shape[1]):
-            rate = 0.0
-            for axis in range(len(f)):
-                rate -= slope * gradient[i, axis] * g[axis, column]
-            # Along a wall, rounding must not read as closing on it.
-            A[i, column] = 0.0 if law.is_real and abs(rate) < _ROUNDING else rate
-        receding = velocity[i, 0] * gradient[i, 0] + velocity[i, 1] * gradient[i, 1]
-        for axis in range(len(f)):
-            receding -= f[axis] * gradient[i, axis]
+        for column in range(A.shape[1] if law.is_real else 0):
+            if abs(A[i, column]) < _ROUNDING:  # along a wall, that must not read as closing on it
+                A[i, column] = 0.0
         speed[i] = math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2)
         stands, inside = speed[i] <= STANDING, distance < touching - TOUCHING
         allowed = law.gain * h
@@ -141,7 +128,7 @@ def _fill(
             braking = law.braking * (along if stands else 1.0)
             closing = stopping_speed(distance - radius, braking, law.period)
             allowed = min(allowed, slope * closing)
-        barrier[i], fastest = allowed - slope * receding, -slope * law.leaving
+        strict, fastest = allowed, -slope * law.leaving
         if law.escape:  # deep inside a zone, gain * h would ask for more speed than the robot has
             allowed = max(allowed, fastest)
         if hard[i] and inside:  # near its rim, gain * h alone would never quite get the robot out
@@ -149,7 +136,11 @@ def _fill(
         standing[i] = stands and (not (law.is_real and inside) or law.filters)
         if law.is_real and standing[i]:  # within the margin, it is enough to get no closer
             allowed = max(allowed, 0.0)
-        B[i] = allowed - slope * receding
+        B[i] = allowed
+        for axis in range(len(f)):
+            relative = (velocity[i, axis] if axis < 2 else 0.0) - f[axis]
+            B[i] += relative * inward[i, axis]
+        barrier[i] = B[i] - (allowed - strict)
     return in_order
 
 

@@ -60,7 +60,7 @@ class Guide:
         )
         pose, dt = Pose(0.0, 0.0), self._settings.dt
         scene = Scene(0, "", 1, dt, pose, zones, goal=np.array([1.0, 0.0]), time_left=2.0)
-        scene.slow = SlowZones(make_zones())
+        scene.slow = SlowZones(make_zones([-1], [0], [0]))
         scene.motion = self.model.motion_at(scene, pose, Twist(), Twist())
         settings = replace(self._settings, mode="goal", nearest_place_within=1.0)
         beside = self.model.guarded_body.outer

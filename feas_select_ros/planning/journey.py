@@ -137,7 +137,7 @@ class Journey:
             last_x=last_x,
             last_y=last_y,
             tolerance=task.tolerance,
-            terminal=not task.waits,
+            terminal=not task.delay,
             passes=passes,
             run_out=run_out(scene, motion.limits, coming) if passes else 0.0,
             rolling=0.0 if task.direct else rolling_speed(scene, motion.limits, robot),

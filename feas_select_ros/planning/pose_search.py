@@ -24,8 +24,10 @@ from feas_select_ros.planning.heap import pop, push
 from feas_select_ros.planning.painting import DistanceField
 from feas_select_ros.planning.scales import CELL, ELBOW_ROOM
 from feas_select_ros.planning.strokes import Stroke, along
+from feas_select_ros.planning.work import SLICE, Slices
 
 MOST_POSES = 400_000  # in a search: all of some 500 m² with its walls
+_STEP_WORK = 14.0  # to try one step
 _HEADINGS = 64  # one bit each
 _TURN = math.tau / _HEADINGS
 _RADII = (0.4, 0.8, 1.6)  # [m] of the arcs
@@ -61,7 +63,7 @@ class Passage(NamedTuple):
     heading_tolerance: float
 
 
-class _Work(NamedTuple):
+class _Arrays(NamedTuple):
     kinds: Array  # (n, 3) the `rates` of each kind of stroke
     common: int  # so many of them may follow another stroke
     nodes: Array
@@ -83,14 +85,14 @@ class PoseSearch:
         heap = np.empty(4 * MOST_POSES), np.empty(4 * MOST_POSES, np.int64)
         taken = np.zeros(passage.exposure.values.shape, np.int64)
         counts = np.array([0, 0, -1])
-        self._work = _Work(kinds, len(common), nodes, *heap, taken, np.zeros((2, 3)), counts)
+        self._arrays = _Arrays(kinds, len(common), nodes, *heap, taken, np.zeros((2, 3)), counts)
 
-    def run(self, steps: int) -> list[Stroke] | None:
-        """Try so many more steps. None: it has yet to end. No strokes: there is no way."""
-        if not _search(self._passage, self._work, steps):
-            return None
-        nodes, kinds, line = self._work.nodes, self._work.kinds, []
-        index = int(self._work.counts[_FOUND])
+    def run(self) -> Slices[list[Stroke]]:
+        """No strokes: there is no way."""
+        while not _search(self._passage, self._arrays, round(SLICE / _STEP_WORK)):
+            yield SLICE
+        nodes, kinds, line = self._arrays.nodes, self._arrays.kinds, []
+        index = int(self._arrays.counts[_FOUND])
         if index < 0:
             return []
         x, y, heading = nodes[index, :3].tolist()
@@ -147,7 +149,7 @@ def _ends(passage: Passage, pose: Triple, floor: float) -> bool:
 
 
 @step
-def _step(passage: Passage, work: _Work, node: Array, kind: int) -> tuple[Triple, float, int]:
+def _step(passage: Passage, work: _Arrays, node: Array, kind: int) -> tuple[Triple, float, int]:
     """The pose after one step from `node`, its length, and the size of the cell that it claims."""
     pose, cell = (node[0], node[1], node[2]), passage.exposure.cell
     rates = (work.kinds[kind, 0], work.kinds[kind, 1], work.kinds[kind, 2])
@@ -181,7 +183,7 @@ def _cell(passage: Passage, pose: Triple, size: int) -> tuple[int, int, int]:
 
 @step
 def _cost(
-    passage: Passage, work: _Work, node: Array, kind: int, pose: Triple, length: float
+    passage: Passage, work: _Arrays, node: Array, kind: int, pose: Triple, length: float
 ) -> float:
     rate = 1.0 + _ZONE_COST * sample(passage.exposure, pose[0], pose[1])
     rate += _REVERSING * (work.kinds[kind, 0] < 0.0)
@@ -189,7 +191,7 @@ def _cost(
 
 
 @step
-def _offer(passage: Passage, work: _Work, index: int, is_new: bool) -> None:
+def _offer(passage: Passage, work: _Arrays, index: int, is_new: bool) -> None:
     """Queue the steps from a node. The first stroke goes on through cells that are taken."""
     node = work.nodes[index]
     for kind in range(len(work.kinds)):
@@ -209,7 +211,7 @@ def _offer(passage: Passage, work: _Work, index: int, is_new: bool) -> None:
 
 
 @step
-def _take(passage: Passage, work: _Work, index: int, kind: int) -> None:
+def _take(passage: Passage, work: _Arrays, index: int, kind: int) -> None:
     """Add the node that a step leads to, if the body fits all the way."""
     node, path, made = work.nodes[index], work.path, work.counts[_POSES]
     pose, length, size = _step(passage, work, node, kind)
@@ -239,7 +241,7 @@ def _take(passage: Passage, work: _Work, index: int, kind: int) -> None:
 
 
 @kernel
-def _search(passage: Passage, work: _Work, steps: int) -> bool:
+def _search(passage: Passage, work: _Arrays, steps: int) -> bool:
     """Whether the search has ended."""
     counts = work.counts
     if not counts[_POSES]:

@@ -27,10 +27,8 @@ from feas_select_ros.planning.pose_search import Passage, PoseSearch
 from feas_select_ros.planning.scales import CELL, ELBOW_ROOM, TREMBLE
 from feas_select_ros.planning.strokes import Stroke, drive, is_at_rest
 from feas_select_ros.planning.terrain import Terrain
-from feas_select_ros.planning.work import Work
+from feas_select_ros.planning.work import Job, Work
 
-STEPS_PER_PLAN = 2_000, 20_000  # at least and at most, of the search over poses: then it pauses
-_STEP_WORK = 15.0  # of one of those
 _LEAST_HOLD = 0.05  # [s] between the states of a stroke
 _STUCK = 0.25  # [s] of driving: plans have stuck while their ends stay within this
 _ROUNDING = 1e-4  # [m] of the distance field
@@ -59,7 +57,7 @@ class TightPlaces:
         self._count = math.ceil(horizon / self._hold)
         self._plans_end: tuple[Array, int] | None = None  # a place, and since when they end there
         self._ends: tuple[Array, Array] | None = None  # where the beam stuck, and its target
-        self._search: PoseSearch | None = None
+        self._search: Job[list[Stroke]] | None = None
         self._strokes: list[Stroke] = []
         self._done = 0.0  # of the first of them
         self._headway = 0.0, 0  # so much was done at that time
@@ -151,12 +149,11 @@ class TightPlaces:
             self._strokes = []
         if at_rest or self._search:
             start = now.start[0], now.start[1], now.start[2]
-            self._search = self._search or PoseSearch(
-                self._passage(now, stuck_at), start, now.limits
+            self._search = self._search or Job(
+                PoseSearch(self._passage(now, stuck_at), start, now.limits).run()
             )
-            steps = int(np.clip(self._work.left / _STEP_WORK, *STEPS_PER_PLAN))
-            self._work.left -= _STEP_WORK * steps
-            if (strokes := self._search.run(steps)) is not None:
+            if self._work.attempt(self._search):
+                strokes = self._search.result
                 self._search = None
                 self._begin(strokes, stamp)
                 failure = _Failure(
