@@ -48,7 +48,7 @@ class Pieces(NamedTuple):
 def pieces_of(zones: Zones) -> Pieces:
     ends = np.zeros(len(zones) + 1, np.int64)
     if len(zones.vertices):
-        np.cumsum(zones.vertex_count, out=ends[1:])
+        np.add.accumulate(zones.vertex_count, out=ends[1:])
     return Pieces(zones.center, zones.velocity, zones.radius, ends, zones.vertices)
 
 

@@ -78,7 +78,7 @@ def nodes_near(grid: Grid, bounds: Bounds, n: int, far: float) -> tuple[int, int
 
 @inlined
 def _paint_capsule(field: DistanceField, box: _Box, pieces: Pieces, n: int) -> None:
-    """Or a disc. These are nearly all that a scan gives, and their loop vectorises."""
+    """Or a disc. These are nearly all that a scan gives, so they have a quicker loop."""
     grid, (top, bottom, left, right), radius = field.distance, box, pieces.radius[n]
     x, y, ex, ey = grid.x - pieces.center[n, 0], grid.y - pieces.center[n, 1], 0.0, 0.0
     if pieces.ends[n + 1] > pieces.ends[n]:
@@ -92,8 +92,8 @@ def _paint_capsule(field: DistanceField, box: _Box, pieces: Pieces, n: int) -> N
             dx, dy = x + i * grid.cell, y + j * grid.cell
             along = min(max((dx * ex + dy * ey) * scale, 0.0), 1.0)
             dx, dy = dx - along * ex, dy - along * ey
-            distance = math.sqrt(dx * dx + dy * dy) + 1e-300
-            if distance - radius < values[j]:
+            if dx * dx + dy * dy < max(values[j] + radius, 0.0) ** 2:
+                distance = math.sqrt(dx * dx + dy * dy) + 1e-300
                 values[j], inverse = distance - radius, 1.0 / distance
                 normals[j, 0], normals[j, 1] = dx * inverse, dy * inverse
 

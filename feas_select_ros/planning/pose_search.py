@@ -21,7 +21,7 @@ from feas_select_ros.planning.collision import body_gap, path_fits
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.grid import Grid, sample
 from feas_select_ros.planning.heap import pop, push
-from feas_select_ros.planning.painting import DistanceField
+from feas_select_ros.planning.painting import NEAR, DistanceField
 from feas_select_ros.planning.scales import CELL, ELBOW_ROOM
 from feas_select_ros.planning.strokes import Stroke, along
 from feas_select_ros.planning.work import SLICE, Slices
@@ -32,6 +32,7 @@ _HEADINGS = 64  # one bit each
 _TURN = math.tau / _HEADINGS
 _RADII = (0.4, 0.8, 1.6)  # [m] of the arcs
 _GENTLE_RADII = (3.2, 6.4, 12.8, 25.6, 51.2)  # these peel a long body off a wall
+_LAST_ARC = 2.0  # [m] at most, of an arc that is aimed at the target itself
 _FINE, _COARSE = 0.1, 0.25  # [m] to spare, from which steps and cells double, and double again
 _ZONE_COST = TERMS["standing_zones"]
 _NEARNESS = 4.0  # more for each metre with nothing to spare, fading over _FINE
@@ -42,7 +43,7 @@ _GREED = 2.0  # the weight of the cost to go, which knows nothing of turning
 # The columns of a node, after those of its pose. _LENGTH and _KIND are of the step that led to it.
 _COST, _GAP, _PARENT, _KIND, _LENGTH, _OPENING = range(3, 9)
 _KIND_BITS = 6
-_POSES, _HEAP, _FOUND = range(3)
+_POSES, _HEAP, _FOUND, _BY_ARC = range(4)
 
 
 class Passage(NamedTuple):
@@ -66,12 +67,13 @@ class Passage(NamedTuple):
 class _Arrays(NamedTuple):
     kinds: Array  # (n, 3) the `rates` of each kind of stroke
     common: int  # so many of them may follow another stroke
+    reverses: bool
     nodes: Array
     keys: Array  # with `items`, a heap of steps not yet taken: a node's index, and a kind
     items: Array
     taken: Array  # for each cell, a bit for each heading
     path: Array
-    counts: Array  # by _POSES, _HEAP and _FOUND
+    counts: Array  # by _POSES, _HEAP, _FOUND and _BY_ARC
 
 
 class PoseSearch:
@@ -84,8 +86,10 @@ class PoseSearch:
         nodes[0] = *start, 0.0, math.inf, -1, -1, 0.0, True
         heap = np.empty(4 * MOST_POSES), np.empty(4 * MOST_POSES, np.int64)
         taken = np.zeros(passage.exposure.values.shape, np.int64)
-        counts = np.array([0, 0, -1])
-        self._arrays = _Arrays(kinds, len(common), nodes, *heap, taken, np.zeros((2, 3)), counts)
+        counts = np.array([0, 0, -1, 0])
+        self._arrays = _Arrays(
+            kinds, len(common), limits.reverse > 0, nodes, *heap, taken, np.zeros((2, 3)), counts
+        )
 
     def run(self) -> Slices[list[Stroke]]:
         """No strokes: there is no way."""
@@ -107,7 +111,12 @@ class PoseSearch:
                 tuple(kinds[kind].tolist()),
             )
             strokes.append(Stroke(start, rates, float(run[:, _LENGTH].sum()), self._lever))
-        if _is_at_target(self._passage, x, y) and (turn := _last_turn(self._passage, heading)):
+        if self._arrays.counts[_BY_ARC]:
+            rates, length = _arc_to_target(self._passage, (x, y, heading))
+            scale = math.hypot(1.0, self._lever * rates[2])
+            rates = rates[0] / scale, 0.0, rates[2] / scale
+            strokes.append(Stroke((x, y, heading), rates, length * scale, self._lever))
+        elif _is_at_target(self._passage, x, y) and (turn := _last_turn(self._passage, heading)):
             rates = 0.0, 0.0, math.copysign(1 / self._lever, turn)
             strokes.append(Stroke((x, y, heading), rates, abs(turn) * self._lever, self._lever))
         return strokes
@@ -138,6 +147,37 @@ def _last_turn(passage: Passage, heading: float) -> float:
 
 
 @step
+def _arc_to_target(passage: Passage, pose: Triple) -> tuple[Triple, float]:
+    """The rates and the length of the one arc that leads there, forward or in reverse."""
+    dx, dy = passage.target[0] - pose[0], passage.target[1] - pose[1]
+    cos, sin, chord = math.cos(pose[2]), math.sin(pose[2]), math.hypot(dx, dy) + 1e-12
+    ahead, aside = cos * dx + sin * dy, cos * dy - sin * dx
+    way = math.copysign(1.0, ahead)
+    half = math.atan2(way * aside, abs(ahead))  # of the turn
+    length = chord * (half / math.sin(half) if half else 1.0)
+    return (way, 0.0, 2 * half / length), length
+
+
+@step
+def _arc_fits(passage: Passage, arrays: _Arrays, pose: Triple) -> bool:
+    """No lattice of poses may hit a target beside a wall, which only a gentle arc can reach."""
+    rates, length = _arc_to_target(passage, pose)
+    end, path, floor = along(pose, rates, length), arrays.path, passage.floor
+    gentle = length < _LAST_ARC and abs(rates[2]) * _RADII[-1] < 1.0
+    if not (gentle and (rates[0] > 0.0 or arrays.reverses)) or _last_turn(passage, end[2]):
+        return False
+    count = int(length / CELL) + 1
+    for k in range(count, 0, -1):  # the end is the tightest
+        path[0, 0], path[0, 1], path[0, 2] = along(pose, rates, length * (k - 1) / count)
+        path[1, 0], path[1, 1], path[1, 2] = x, y, heading = along(pose, rates, length * k / count)
+        is_clear = body_gap(passage.walls, passage.body, x, y, heading, floor) >= floor
+        is_clear = is_clear and path_fits(passage.walls, passage.body, path, 1, floor)
+        if not is_clear or sample(passage.exposure, x, y) > 2 * NEAR:  # or in a soft zone
+            return False
+    return True
+
+
+@step
 def _ends(passage: Passage, pose: Triple, floor: float) -> bool:
     x, y, heading = pose
     if _is_at_target(passage, x, y):
@@ -149,10 +189,10 @@ def _ends(passage: Passage, pose: Triple, floor: float) -> bool:
 
 
 @step
-def _step(passage: Passage, work: _Arrays, node: Array, kind: int) -> tuple[Triple, float, int]:
+def _step(passage: Passage, arrays: _Arrays, node: Array, kind: int) -> tuple[Triple, float, int]:
     """The pose after one step from `node`, its length, and the size of the cell that it claims."""
     pose, cell = (node[0], node[1], node[2]), passage.exposure.cell
-    rates = (work.kinds[kind, 0], work.kinds[kind, 1], work.kinds[kind, 2])
+    rates = (arrays.kinds[kind, 0], arrays.kinds[kind, 1], arrays.kinds[kind, 2])
     dx, dy = passage.target[0] - pose[0], passage.target[1] - pose[1]
     spare = min(node[_GAP] - passage.floor, math.hypot(dx, dy) / 4)
     size = 1 if spare < _FINE else 2 if spare < _COARSE else 4
@@ -161,7 +201,7 @@ def _step(passage: Passage, work: _Arrays, node: Array, kind: int) -> tuple[Trip
         cos, sin = math.cos(pose[2]), math.sin(pose[2])
         abreast = rates[0] * (cos * dx + sin * dy) + rates[1] * (cos * dy - sin * dx)
         length = abreast if CELL / 10 < abreast < length and size == 1 else length
-    elif kind < work.common:
+    elif kind < arrays.common:
         turn = math.copysign(size * _TURN, rates[2])
         heading = passage.axis + _TURN * math.floor((pose[2] + turn - passage.axis) / _TURN + 0.5)
         length = (heading - pose[2]) / rates[2]
@@ -183,41 +223,45 @@ def _cell(passage: Passage, pose: Triple, size: int) -> tuple[int, int, int]:
 
 @step
 def _cost(
-    passage: Passage, work: _Arrays, node: Array, kind: int, pose: Triple, length: float
+    passage: Passage, arrays: _Arrays, node: Array, kind: int, pose: Triple, length: float
 ) -> float:
     rate = 1.0 + _ZONE_COST * sample(passage.exposure, pose[0], pose[1])
-    rate += _REVERSING * (work.kinds[kind, 0] < 0.0)
+    rate += _REVERSING * (arrays.kinds[kind, 0] < 0.0)
     return node[_COST] + rate * length + _NEW_STROKE * (node[_KIND] != kind)
 
 
 @step
-def _offer(passage: Passage, work: _Arrays, index: int, is_new: bool) -> None:
+def _offer(passage: Passage, arrays: _Arrays, index: int, is_new: bool) -> None:
     """Queue the steps from a node. The first stroke goes on through cells that are taken."""
-    node = work.nodes[index]
-    for kind in range(len(work.kinds)):
-        opens = index == 0 or (node[_OPENING] > 0.0 and node[_KIND] == kind and kind >= work.common)
-        if opens or (is_new and kind < work.common):
-            pose, length, size = _step(passage, work, node, kind)
+    node = arrays.nodes[index]
+    for kind in range(len(arrays.kinds)):
+        opens = index == 0 or (
+            node[_OPENING] > 0.0 and node[_KIND] == kind and kind >= arrays.common
+        )
+        if opens or (is_new and kind < arrays.common):
+            pose, length, size = _step(passage, arrays, node, kind)
             i, j, bit = _cell(passage, pose, size)
             if bit and (
-                opens or not work.taken[i, j] & bit or _is_at_target(passage, pose[0], pose[1])
+                opens or not arrays.taken[i, j] & bit or _is_at_target(passage, pose[0], pose[1])
             ):
                 to_go = _GREED * passage.speed * sample(passage.cost_to_go, pose[0], pose[1])
                 key, item = (
-                    _cost(passage, work, node, kind, pose, length) + to_go,
+                    _cost(passage, arrays, node, kind, pose, length) + to_go,
                     index << _KIND_BITS | kind,
                 )
-                work.counts[_HEAP] = push(work.keys, work.items, work.counts[_HEAP], key, item)
+                arrays.counts[_HEAP] = push(
+                    arrays.keys, arrays.items, arrays.counts[_HEAP], key, item
+                )
 
 
 @step
-def _take(passage: Passage, work: _Arrays, index: int, kind: int) -> None:
+def _take(passage: Passage, arrays: _Arrays, index: int, kind: int) -> None:
     """Add the node that a step leads to, if the body fits all the way."""
-    node, path, made = work.nodes[index], work.path, work.counts[_POSES]
-    pose, length, size = _step(passage, work, node, kind)
+    node, path, made = arrays.nodes[index], arrays.path, arrays.counts[_POSES]
+    pose, length, size = _step(passage, arrays, node, kind)
     i, j, bit = _cell(passage, pose, size)
-    is_new = not work.taken[i, j] & bit
-    if not (is_new or kind >= work.common or _is_at_target(passage, pose[0], pose[1])):
+    is_new = not arrays.taken[i, j] & bit
+    if not (is_new or kind >= arrays.common or _is_at_target(passage, pose[0], pose[1])):
         return
     opening = index == 0 or (node[_OPENING] > 0.0 and node[_KIND] == kind)
     floor = passage.opening_floor if opening else min(passage.floor, node[_GAP])
@@ -227,31 +271,35 @@ def _take(passage: Passage, work: _Arrays, index: int, kind: int) -> None:
     if gap < floor or not path_fits(passage.walls, passage.body, path, 1, floor):
         return
     nearness = _NEARNESS * min(max(1.0 - (gap - passage.floor) / _FINE, 0.0), 1.0) ** 2
-    child = work.nodes[made]
+    child = arrays.nodes[made]
     child[0], child[1], child[2] = pose
-    child[_COST] = _cost(passage, work, node, kind, pose, length) + nearness * length
+    child[_COST] = _cost(passage, arrays, node, kind, pose, length) + nearness * length
     child[_GAP], child[_PARENT], child[_KIND] = gap, index, kind
     child[_LENGTH], child[_OPENING] = length, opening
-    work.counts[_POSES] += 1
-    work.taken[i, j] |= bit
+    arrays.counts[_POSES] += 1
+    arrays.taken[i, j] |= bit
     if _ends(passage, pose, floor):
-        work.counts[_FOUND] = made
+        arrays.counts[_FOUND] = made
+    elif _arc_fits(passage, arrays, pose):
+        arrays.counts[_FOUND], arrays.counts[_BY_ARC] = made, 1
     else:
-        _offer(passage, work, made, is_new)
+        _offer(passage, arrays, made, is_new)
 
 
 @kernel
-def _search(passage: Passage, work: _Arrays, steps: int) -> bool:
+def _search(passage: Passage, arrays: _Arrays, steps: int) -> bool:
     """Whether the search has ended."""
-    counts = work.counts
+    counts = arrays.counts
     if not counts[_POSES]:
-        counts[_POSES], work.nodes[0, _GAP] = 1, passage.opening_floor
-        _offer(passage, work, counts[_HEAP], counts[_HEAP] == 0)
+        counts[_POSES], arrays.nodes[0, _GAP] = 1, passage.opening_floor
+        _offer(passage, arrays, counts[_HEAP], counts[_HEAP] == 0)
     for _ in range(steps):
-        full = counts[_POSES] == len(work.nodes) or counts[_HEAP] + len(work.kinds) > len(work.keys)
+        full = counts[_POSES] == len(arrays.nodes) or counts[_HEAP] + len(arrays.kinds) > len(
+            arrays.keys
+        )
         if full or counts[_FOUND] >= 0 or not counts[_HEAP]:
             return True
-        item = work.items[0]
-        counts[_HEAP] = pop(work.keys, work.items, counts[_HEAP])
-        _take(passage, work, item >> _KIND_BITS, item & (1 << _KIND_BITS) - 1)
+        item = arrays.items[0]
+        counts[_HEAP] = pop(arrays.keys, arrays.items, counts[_HEAP])
+        _take(passage, arrays, item >> _KIND_BITS, item & (1 << _KIND_BITS) - 1)
     return False

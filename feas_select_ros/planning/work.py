@@ -15,8 +15,8 @@ Slices = Generator[float, None, Result]
 
 PER_SECOND = 14e6  # on one core of a desktop computer
 SLICE = 10_000  # at most, where a job can choose
-_SEARCH_SHARE = 0.5  # of a tick's allowance: a search, which cannot be cut short, may need so much
-_JOBS_SHARE = 0.25  # of it, at least, or a search at each tick would starve the jobs
+_SEARCH = 70_000  # the usual work of a search to the horizon, which cannot be cut short
+_JOBS_SHARE = 0.25  # of an allowance, at least, or a search at each tick would starve the jobs
 
 
 class OutOfWork(Exception):
@@ -69,8 +69,10 @@ class Work:
 
     def allows_search(self, before: float = 0.0, ticks: float = 0.0) -> bool:
         """Whether a search could follow the work `before` it, at most so many `ticks` late."""
-        spent = 1.0 - (self.left - before) / self._allowance if self.left < math.inf else 0.0
-        return spent + _SEARCH_SHARE <= 1.0 + ticks
+        if self._allowance == math.inf:
+            return True
+        spare = max(self._allowance - _SEARCH, SLICE) + ticks * self._allowance
+        return self._allowance - self.left + before <= spare
 
     def make_room(self, is_first: bool) -> None:
         """Put off a plan's first search if too little is left. Its later ones follow it anyway."""
