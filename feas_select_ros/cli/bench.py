@@ -14,7 +14,7 @@ from feas_select_ros.tools.bench import Comparison, library_comparisons, table
 from feas_select_ros.tools.bench.changing_maps import changing_map_comparisons
 from feas_select_ros.tools.bench.maps import map_comparisons
 from feas_select_ros.tools.bench.movers import mover_comparisons
-from feas_select_ros.tools.bench.planning import planning_comparison
+from feas_select_ros.tools.bench.planning import planning_comparison, step_comparisons
 from feas_select_ros.tools.bench.scans import scan_comparisons
 from feas_select_ros.tools.environment import RosUnavailableError
 
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
         lines += library_comparisons(quick)
     if "guide" in parts:
         say("measuring the guide")
-        lines.append(planning_comparison(quick))
+        lines += [planning_comparison(quick), *step_comparisons(quick)]
     if "maps" in parts:
         say("measuring maps")
         lines += map_comparisons(quick) + changing_map_comparisons(quick)

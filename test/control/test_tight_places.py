@@ -59,9 +59,10 @@ def test_a_robot_that_may_not_reverse_into_a_bay_says_so():
     assert drive.status.reason.startswith("blocked by the hard zone")
 
 
-@pytest.mark.parametrize("away", [0.3, 0.25])
-def test_a_goal_near_a_wall_is_reached_side_on(away):
-    drive = Drive([zone((2, -3), (2, 3))], goal=(2 - away, 0), goal_tolerance=0.03, **BASES[1])
+@pytest.mark.parametrize(("start", "away"), [(0, 0.3), (0, 0.25), (0.068, 0.25)])
+def test_a_goal_near_a_wall_is_reached_side_on(start, away):
+    wall = [zone((2, -3), (2, 3))]
+    drive = Drive(wall, (start, 0, 0), (2 - away, 0), goal_tolerance=0.03, **BASES[1])
     assert drive.run(25).status.state == "arrived" and drive.clearance() >= 0.03 - 1e-3
 
 
