@@ -5,7 +5,7 @@ import os
 import pytest
 
 FIXTURES = {"ros", "clone", "chromium"}  # a graph, an install, a browser
-LONGEST = 0.2  # [s] of CPU time, which unlike wall time hardly depends on the host's load
+LONGEST = 0.1  # [s] of CPU time, which unlike wall time hardly depends on the host's load
 _KEY = "feas_select_ros/long_tests"
 
 
