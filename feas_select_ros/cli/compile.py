@@ -32,7 +32,6 @@ _ROBOTS: tuple[dict[str, object], ...] = (
     {**_REAL_BASE, "mode": "filter"},
 )
 _BAR = "{bar:30} {n} of {total} kernels, {elapsed}"
-_GC_THRESHOLDS = (100_000, 1000)  # at Python's own, collecting takes a tenth of the time
 
 
 def _many_inputs() -> None:
@@ -102,7 +101,7 @@ def _work(next_part: Any, ready: Any, compiling: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    gc.set_threshold(*_GC_THRESHOLDS)
+    gc.disable()  # collecting takes a tenth of the time, and the worker soon ends
     on_compilation(report)
     while True:
         with next_part.get_lock():
