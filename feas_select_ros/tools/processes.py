@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,10 +62,16 @@ class Processes:
             stem.with_suffix(".yaml").write_text(_parameter_file(parameters), encoding="utf-8")
             command += ["--params-file", str(stem.with_suffix(".yaml"))]
         command += [word for remap in remaps for word in ("-r", remap)]
-        return self.run(key, command)
+        return self.run(key, command, ends_itself=True)
 
-    def run(self, key: str, command: Sequence[str]) -> subprocess.Popen[bytes]:
-        """Run any ROS program, by a command that ends among its ROS arguments."""
+    def run(
+        self, key: str, command: Sequence[str], ends_itself: bool = False
+    ) -> subprocess.Popen[bytes]:
+        """Run any ROS program, by a command that ends among its ROS arguments.
+
+        If this process dies, the program is killed, since it might hang while shutting down. One
+        that `ends_itself` whatever it is busy with, as our nodes do, gets SIGTERM instead.
+        """
         self._logs[key] = Path(self._folder.name, f"{key}.log")
         with self._logs[key].open("wb") as log:
             self.children[key] = subprocess.Popen(
@@ -73,7 +80,7 @@ class Processes:
                 stdout=log,
                 stderr=subprocess.STDOUT,
                 start_new_session=True,  # Ctrl-C reaches the parent alone, which ends them in order
-                preexec_fn=self._end_with_parent if self._prctl else None,
+                preexec_fn=partial(self._end_with_parent, ends_itself) if self._prctl else None,
             )
         return self.children[key]
 
@@ -103,9 +110,9 @@ class Processes:
                 child.kill()
                 child.wait()
 
-    def _end_with_parent(self) -> None:
+    def _end_with_parent(self, ends_itself: bool) -> None:
         if self._prctl:
-            self._prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+            self._prctl(_PR_SET_PDEATHSIG, signal.SIGTERM if ends_itself else signal.SIGKILL)
 
 
 def _parameter_file(parameters: Mapping[str, Any]) -> str:
