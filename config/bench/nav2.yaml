@@ -1,6 +1,6 @@
 # Nav2 for `feas-select bench --beside-nav2`, on BARN's robot: 0.42 by 0.33 m, 2 m/s, 2 rad/s, 2 m/s²
 # and 4 rad/s². Odometry is exact, so `odom` is the global frame, and nothing localises.
-# What is not set here has the default of Nav2's code.
+# What is not set here has the default of Nav2's code. docs/speed.md says how it was tuned.
 
 lifecycle_manager:
   ros__parameters:
@@ -10,6 +10,7 @@ lifecycle_manager:
 bt_navigator:
   ros__parameters:
     global_frame: odom
+    bt_loop_duration: 50  # [ms] ticking the tree more often only costs CPU
     default_server_timeout: 200  # [ms] a slow answer should not abort the goal
     navigators: [navigate_to_pose]
     navigate_to_pose: {plugin: "nav2_bt_navigator::NavigateToPoseNavigator"}
@@ -17,7 +18,7 @@ bt_navigator:
 
 planner_server:
   ros__parameters:
-    expected_planner_frequency: 1.0
+    expected_planner_frequency: 8.0
     planner_plugins: [GridBased]
     GridBased: {plugin: "nav2_navfn_planner::NavfnPlanner", tolerance: 0.5, allow_unknown: true}
 
@@ -27,6 +28,10 @@ controller_server:
     failure_tolerance: 1.0
     min_x_velocity_threshold: 0.001
     min_theta_velocity_threshold: 0.001
+    progress_checker:
+      plugin: "nav2_controller::SimpleProgressChecker"
+      required_movement_radius: 0.3
+      movement_time_allowance: 4.0
     controller_plugins: [FollowPath]
     FollowPath:
       plugin: "nav2_mppi_controller::MPPIController"
@@ -34,21 +39,24 @@ controller_server:
       vx_max: 2.0
       vx_min: -2.0
       wz_max: 2.0
-      ax_max: 2.0
+      ax_max: 3.0  # MPPI averages samples that are clipped to this, and so speeds up by less
       ax_min: -2.0
       az_max: 4.0
-      # The samples and the horizon of nav2_bringup. At 2 m/s that reaches 5.6 m, and the path and
-      # the local costmap must reach as far. The noise is wider, for the higher speeds.
-      batch_size: 2000
-      time_steps: 56
+      open_loop: true  # from the measured speed, which lags by the base's delay, it barely speeds up
+      gamma: 0.003  # the default holds it well below 2 m/s
+      # At 2 m/s the horizon reaches 4 m, and the path and the local costmap must reach as far.
+      batch_size: 1000
+      time_steps: 40
       model_dt: 0.05
-      prune_distance: 6.0
+      prune_distance: 4.5
       vx_std: 0.4
       wz_std: 0.6
       regenerate_noises: false  # it would cost CPU, as would visualising
       critics: [ConstraintCritic, CostCritic, GoalCritic, PathAlignCritic, PathFollowCritic,
                 PathAngleCritic, PreferForwardCritic]
-      CostCritic: {consider_footprint: true, cost_weight: 3.81, trajectory_point_step: 1}
+      CostCritic: {consider_footprint: true, cost_weight: 2.5}
+      GoalCritic: {threshold_to_consider: 3.0}
+      PathFollowCritic: {cost_weight: 10.0, offset_from_furthest: 15, threshold_to_consider: 1.0}
       PathAlignCritic: {cost_weight: 14.0, max_path_occupancy_ratio: 0.05}
       PathAngleCritic: {cost_weight: 2.0, max_angle_to_furthest: 1.0}
 
@@ -57,13 +65,6 @@ behavior_server:
     global_frame: odom
     max_rotational_vel: 2.0
     rotational_acc_lim: 4.0
-
-velocity_smoother:
-  ros__parameters:
-    max_velocity: [2.0, 0.0, 2.0]
-    min_velocity: [-2.0, 0.0, -2.0]
-    max_accel: [2.0, 0.0, 4.0]
-    max_decel: [-2.0, 0.0, -4.0]
 
 collision_monitor:
   ros__parameters:
@@ -86,7 +87,7 @@ collision_monitor:
     bond_heartbeat_period: 0.0
     # The rest is for both costmaps.
     footprint: "[[0.21, 0.165], [-0.21, 0.165], [-0.21, -0.165], [0.21, -0.165]]"
-    footprint_padding: 0.03
+    footprint_padding: 0.01  # with more, the cells close BARN's narrowest gaps
     resolution: 0.05
     publish_frequency: 1.0
     obstacle_layer:
@@ -110,17 +111,17 @@ local_costmap:
   local_costmap:
     ros__parameters:
       global_frame: odom
-      update_frequency: 10.0
+      update_frequency: 20.0
       rolling_window: true
-      width: 12
-      height: 12
+      width: 10
+      height: 10
       plugins: [obstacle_layer, inflation_layer]
 
 global_costmap:
   global_costmap:
     ros__parameters:
       global_frame: odom
-      update_frequency: 2.0
+      update_frequency: 5.0
       # With no map, this holds every world of BARN and DynaBARN.
       origin_x: -12.0
       origin_y: -12.0

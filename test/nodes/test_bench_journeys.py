@@ -41,6 +41,7 @@ def test_nav2_is_given_the_body_and_the_limits_that_we_are():
     file = yaml.safe_load(share_path("config", "bench", "nav2.yaml").read_text())
     mppi = file["controller_server"]["ros__parameters"]["FollowPath"]
     names = "max_speed", "max_turn_rate", "max_acceleration", "max_turn_acceleration", "dt"
-    theirs = [mppi[name] for name in ("vx_max", "wz_max", "ax_max", "az_max", "model_dt")]
+    theirs = [abs(mppi[name]) for name in ("vx_max", "wz_max", "ax_min", "az_max", "model_dt")]
     assert theirs == [barn.ROBOT[name] for name in names]
+    assert mppi["ax_max"] >= barn.ROBOT["max_acceleration"]  # the base itself enforces this one
     assert json.loads(file["/**"]["ros__parameters"]["footprint"]) == barn.ROBOT["footprint"]

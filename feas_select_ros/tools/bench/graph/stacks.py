@@ -24,18 +24,16 @@ from feas_select_ros.tools.processes import Processes
 _SETTLING = 2.0  # [s] of standing still, for discovery and the first costmaps
 _NAV2_FILE = share_path("config", "bench", "nav2.yaml")
 _NAV2_MAP_FILE = share_path("config", "bench", "nav2_with_map.yaml")
-_UNSMOOTHED = "cmd_vel:=cmd_vel_nav"
+_NAV2_MOVERS_FILE = share_path("config", "bench", "nav2_among_movers.yaml")
+_NAV2_TREE = share_path("config", "bench", "nav2_tree.xml")
+# Straight to the collision monitor: the base ramps its own speed, so a smoother would only add lag.
+_MONITORED = "cmd_vel:=cmd_vel_smoothed"
 # Each node's package, class and remappings, in the order in which they are activated.
 _NAV2_NODES = {
     "map_server": ("nav2_map_server", "nav2_map_server::MapServer"),
-    "controller_server": ("nav2_controller", "nav2_controller::ControllerServer", _UNSMOOTHED),
+    "controller_server": ("nav2_controller", "nav2_controller::ControllerServer", _MONITORED),
     "planner_server": ("nav2_planner", "nav2_planner::PlannerServer"),
-    "behavior_server": ("nav2_behaviors", "behavior_server::BehaviorServer", _UNSMOOTHED),
-    "velocity_smoother": (
-        "nav2_velocity_smoother",
-        "nav2_velocity_smoother::VelocitySmoother",
-        _UNSMOOTHED,
-    ),
+    "behavior_server": ("nav2_behaviors", "behavior_server::BehaviorServer", _MONITORED),
     "collision_monitor": ("nav2_collision_monitor", "nav2_collision_monitor::CollisionMonitor"),
     "bt_navigator": ("nav2_bt_navigator", "nav2_bt_navigator::BtNavigator"),
     "lifecycle_manager": ("nav2_lifecycle_manager", "nav2_lifecycle_manager::LifecycleManager"),
@@ -113,8 +111,11 @@ class Nav2:
 
         walls = journey.walls
         names = [name for name in _NAV2_NODES if walls or name != "map_server"]
-        files = filter(None, (_NAV2_FILE, walls and _NAV2_MAP_FILE, self._own_file))
-        arguments = [word for file in files for word in ("--params-file", str(file))]
+        movers_file = _NAV2_MOVERS_FILE if journey.scenario.tracks else None
+        files = filter(None, (_NAV2_FILE, walls and _NAV2_MAP_FILE, movers_file, self._own_file))
+        tree = json.dumps(str(_NAV2_TREE))  # before the files, so that the user's can name another
+        arguments = ["-p", f"bt_navigator:default_nav_to_pose_bt_xml:={tree}"]
+        arguments += [word for file in files for word in ("--params-file", str(file))]
         arguments += ["-p", f"lifecycle_manager:node_names:={json.dumps(names[:-1])}"]
         arguments += ["-p", f"map_server:yaml_filename:={json.dumps(str(walls))}"]
         processes.run(self.name, [str(self._container), "--ros-args", *arguments])
