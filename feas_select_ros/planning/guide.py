@@ -108,6 +108,8 @@ class Guide:
         off = max(math.hypot(ahead, aside), veering, self._surprise(leg, scene))
         if off > _ASTRAY or scene.time_left > last.time_left:  # or the deadline has restarted
             return self._plan(scene)
+        if any(own.awaits and own.awaits.is_done for own in self.itinerary.legs):
+            return self._plan(scene)
         if longer := self.itinerary.extended():
             return self._issue(longer, scene)
         if age + scene.period / 2 < period:

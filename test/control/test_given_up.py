@@ -31,13 +31,6 @@ def first(drive):
     return next(status.given_up[0] for status in drive.statuses if status.given_up)
 
 
-def first_planned(drive):
-    """The step that follows the first plan, whose work may take two."""
-    step = [status.behaviour for status in drive.statuses].index("follow_plan")
-    assert step <= 2
-    return step
-
-
 def entered(drive):
     return {i for status in drive.statuses for i in status.inside}
 
@@ -67,7 +60,7 @@ def test_a_zone_is_listed_from_the_first_plan_until_it_is_left_and_its_time_coun
     drive = Drive([LAWN], goal=(6, 0), deadline=8, **base).run(10)
     listed = [i for i, status in enumerate(drive.statuses) if status.given_up]
     inside = [i for i, status in enumerate(drive.statuses) if status.inside]
-    assert listed == list(range(first_planned(drive), inside[-1] + 1))
+    assert listed == list(range(1, inside[-1] + 1))
     for i in listed:
         waits = max(inside[0] - i, 0) * drive.dt
         assert drive.statuses[i].given_up[0].enters_in == pytest.approx(waits, abs=0.35)
@@ -153,7 +146,7 @@ def test_a_step_looks_for_no_cause_until_it_is_read_and_then_only_once(monkeypat
     monkeypatch.setattr(by_plan, "_cause", lambda *given: asked.append(given) or find(*given))
     drive = Drive([LAWN], goal=(6, 0), deadline=8).run(2)
     assert len(drive.status.given_up) == 1 and not asked
-    assert {s.given_up[0].cause for s in drive.statuses[first_planned(drive) :]} == {"deadline"}
+    assert [s.given_up[0].cause for s in drive.statuses[1:]] == ["deadline"] * 19
     assert len(asked) == 1 and pickle.loads(pickle.dumps(drive.status)) == drive.status
 
 
