@@ -27,7 +27,7 @@ from feas_select_ros.planning.prediction import as_predicted, prediction_errors
 from feas_select_ros.planning.scales import TREMBLE
 from feas_select_ros.planning.work import PER_SECOND, OutOfWork, Work
 
-IN_LINE = 0.1  # of each tick: the share of a guide that plans in the controller's own loop
+IN_LINE = 0.13  # of each tick: the share of a guide that plans in the controller's own loop
 MAX_POSES = 100  # of a Path message, which costs more to build than the plan
 _LEAST_PERIOD = 0.1  # [s] between plans, however often zones spoil them, to leave CPU for ticks
 _ASTRAY = 0.12  # [m] from where it was expected: odometry's noise is less, so something happened
@@ -107,8 +107,6 @@ class Guide:
         veering = abs(turned) * motion.limits.forward * period * (age < trajectory.times[-1])
         off = max(math.hypot(ahead, aside), veering, self._surprise(leg, scene))
         if off > _ASTRAY or scene.time_left > last.time_left:  # or the deadline has restarted
-            return self._plan(scene)
-        if any(own.awaits and own.awaits.is_done for own in self.itinerary.legs):
             return self._plan(scene)
         if longer := self.itinerary.extended():
             return self._issue(longer, scene)

@@ -106,7 +106,6 @@ class Journey:
         search, found, rest = self._search(now.scene, problem, now.begin, now.start)
         manoeuvre = self._tight_places.take_over(now, found)
         leg = leg_of(now, search.times, problem.straight, *manoeuvre)
-        leg = leg._replace(awaits=self._outlook.awaited)
         if rest is None or manoeuvre.found is not found:
             return leg
         self._work.background.append(sequel := Job(_sequel(now, problem.straight, search, rest)))
@@ -183,7 +182,7 @@ class Journey:
             if 0 <= current < len(leg.manoeuvres):
                 first, last = changes[current + 1] - begin, leg.manoeuvres[current:]
         horizon, width, timed = self._horizon, _WIDTH, bool(problem.space_time.values.size)
-        if self._outlook.is_long:
+        if problem.late and timed and self._predictor.is_steady:
             # A plan that can be kept to its end is worth a search to its end.
             horizon = min(max(problem.allowed - begin + 1.0, horizon), LONGEST_VIEW)
             width = _FULL_WIDTH

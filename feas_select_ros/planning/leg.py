@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,6 @@ class Leg(NamedTuple):
     onward: Array  # (k, 2) the way from its end to where it is bound
     due: float  # [s] by when another must follow it
     sequel: Job[Leg] | None = None  # a longer one that begins like it, which is still sought
-    awaits: Job[Any] | None = None  # once this is done, a better one can be found
 
     def is_bound_as(self, other: Leg) -> bool:
         """Whether both lead to the same point of their route, if they have one."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from feas_select_ros.planning.movers import Movers
 from feas_select_ros.planning.prediction import Predictor
 from feas_select_ros.planning.scales import ELBOW_ROOM, LONGEST_VIEW
 from feas_select_ros.planning.space_time import Trip, cost_over_time
-from feas_select_ros.planning.work import Job, OutOfWork, Work
+from feas_select_ros.planning.work import Job, Work
 
 # Of the base's speed, for the point whose cost it is. Its longest move is 12% above this, and a
 # point that outran the base would lure it into waiting until it is too late to go round.
@@ -33,39 +32,31 @@ class _Begun(NamedTuple):
 
 
 class Outlook:
-    """It sees at least `horizon` ahead, and to the goal where there is a deadline and no doubt.
-
-    That long view may take several ticks. A short one serves until the job `awaited` is done.
-    """
+    """It sees at least `horizon` ahead. A view to the goal may take several ticks to work out."""
 
     def __init__(self, model: RobotModel, work: Work, horizon: float) -> None:
         self._kinematics, self._work, self._horizon = model.kinematics, work, horizon
         self._begun: _Begun | None = None
-        self.is_long = False  # the last view that was given
-
-    @property
-    def awaited(self) -> Job[SpaceTime] | None:
-        return self._begun.job if self._begun else None
 
     def of(self, now: Situation, predictor: Predictor, movers: Movers, late: float) -> SpaceTime:
         """For a search that follows at once. Where the tick leaves no work for that: OutOfWork."""
-        if now.is_first and not self._work.allows_search():  # a plan's later legs follow anyway
-            raise OutOfWork
-        terrain, stamp, target = now.surroundings.terrain, now.scene.stamp, now.task.target
-        begun, self._begun, self.is_long = self._begun, None, False
-        if not (len(now.surroundings.moving) or (late and terrain.has_soft)):
-            return NO_SPACE_TIME
-        trip = partial(self._trip, now, predictor.unsure, late)
-        if late and predictor.is_steady:
-            if begun is None or math.dist(begun.target, target) > ELBOW_ROOM:
-                begun = _Begun(
-                    stamp, target, Job(cost_over_time(terrain, movers, trip(LONGEST_VIEW)))
-                )
-            if self._work.attempt(begun.job, before_search=True):
-                self.is_long = True
-                return begun.job.result._replace(age=seconds(stamp - begun.stamp))
-            self._begun = begun
-        return self._work.do(cost_over_time(terrain, movers, trip(_VIEW)))
+        needed = len(now.surroundings.moving) or (late and now.surroundings.terrain.has_soft)
+        begun, stamp, target = self._begun, now.scene.stamp, now.task.target
+        if not (needed and late and predictor.is_steady):
+            self._begun = None
+            self._work.make_room(now.is_first)
+            if not needed:
+                return NO_SPACE_TIME
+            trip = self._trip(now, predictor.unsure, late, _VIEW)
+            return self._work.do(cost_over_time(now.surroundings.terrain, movers, trip))
+        if begun is None or math.dist(begun.target, target) > ELBOW_ROOM:
+            trip = self._trip(now, predictor.unsure, late, LONGEST_VIEW)
+            job = Job(cost_over_time(now.surroundings.terrain, movers, trip))
+            begun = self._begun = _Begun(stamp, target, job)
+        field = self._work.finish(begun.job)
+        self._work.make_room(now.is_first)
+        self._begun = None
+        return field._replace(age=seconds(stamp - begun.stamp))
 
     def _trip(self, now: Situation, unsure: float, late: float, view: float) -> Trip:
         task, kinematics = now.task, self._kinematics

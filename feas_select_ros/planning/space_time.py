@@ -33,7 +33,7 @@ from feas_select_ros.planning.work import SLICE, Slices
 
 _MOST_NODES = 45_000  # in each step, which bounds the time and the memory
 _MOST_PAINTED = 400_000  # nodes in each step, likewise
-_NODE_WORK, _RESAMPLING = 0.045, 0.6  # to sweep or to paint one, and to find its standing costs
+_NODE_WORK, _RESAMPLING = 0.035, 0.5  # to sweep or to paint one, and to find its standing costs
 _MOVE = 2  # [cells] along an axis in each step: the least that gives more than eight directions
 _START = 4 * _MOVE  # [cells] about the robot that the first step covers
 

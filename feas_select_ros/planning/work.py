@@ -56,9 +56,9 @@ class Work:
         self.left -= sum(job)
         return job.result
 
-    def attempt(self, job: Job[Any], before_search: bool = False) -> bool:
+    def attempt(self, job: Job[Any]) -> bool:
         """Whether `job` is done within the allowance. If not, it goes on in the background."""
-        if not self._advance(job, before_search):
+        if not self._advance(job):
             self.background.append(job)
         return job.is_done
 
@@ -74,14 +74,19 @@ class Work:
         spare = max(self._allowance - _SEARCH, SLICE) + ticks * self._allowance
         return self._allowance - self.left + before <= spare
 
+    def make_room(self, is_first: bool) -> None:
+        """Put off a plan's first search if too little is left. Its later ones follow it anyway."""
+        if is_first and not self.allows_search():
+            raise OutOfWork
+
     def catch_up(self) -> None:
         """Spend the rest of the tick's allowance on the background."""
         self.left = max(self.left, _JOBS_SHARE * self._allowance - self._sliced)
         self.background = [job for job in self.background if not self._advance(job)]
 
-    def _advance(self, job: Job[Any], before_search: bool = False) -> bool:
+    def _advance(self, job: Job[Any]) -> bool:
         slices = iter(job)
-        while not job.is_done and (self.allows_search() if before_search else self.left > 0):
+        while self.left > 0 and not job.is_done:
             work = next(slices, 0.0)
             self.left, self._sliced = self.left - work, self._sliced + work
         return job.is_done

@@ -17,11 +17,10 @@ from feas_select_ros.planning.painting import paint_distances
 from feas_select_ros.planning.prediction import prediction_errors
 from feas_select_ros.planning.work import PER_SECOND, SLICE, Job, OutOfWork, Work
 from feas_select_ros.scenarios.base import REAL_BASE
-from feas_select_ros.sim.loop import simulate
 from feas_select_ros.sim.worlds import paper_world
 
 REAL = make_settings(REAL_BASE)
-HALL = walls((-9, -20, -9, 20), (20, -20, 20, 20), (4, -3, 4, 3), hard=True)
+HALL = walls((-9, -20, -9, 20), (24, -20, 24, 20), (4, -3, 4, 3), hard=True)
 
 
 def slices(number):
@@ -60,7 +59,7 @@ def test_no_tick_marches_over_more_nodes_than_its_allowance(monkeypatch):
         return result
 
     monkeypatch.setattr(fast_marching, "_march", counted)
-    scenario, guide, plan = world(HALL, goal=(15, 0)), Guide(REAL), None
+    scenario, guide, plan = world(HALL, goal=(15, 9)), Guide(REAL), None
     while plan is None:
         marched.append(0)
         plan = guide.advise(scene_of(scenario, len(marched) / 10, math.inf, REAL))
@@ -92,12 +91,19 @@ def test_a_terrain_that_is_made_in_the_background_is_used_once_it_is_ready():
     assert (known[0][1], known[-1][1]) == (2, 3) and known[-1][0] >= 25
 
 
-def test_the_robot_sets_out_at_once_and_the_search_to_the_goal_keeps_its_beginning(monkeypatch):
-    issue, legs = Guide._issue, []
-    monkeypatch.setattr(Guide, "_issue", lambda *given: legs.append(given[1]) or issue(*given))
-    steps = list(simulate(paper_world(100, 3, 0, feasible=False), REAL, 0.9))
-    quick, short, whole, *_ = legs
-    assert steps[0].tick.plan and quick.awaits and short.scene.stamp > quick.scene.stamp
+def test_a_search_to_the_goal_is_driven_while_it_goes_on_and_keeps_its_beginning():
+    scenario, guide, legs = paper_world(100, 3, 0, feasible=False), Guide(REAL), []
+    began = 0
+    for tick in range(20):
+        scene = scene_of(scenario, tick / 10, 30.0, REAL)
+        if legs:
+            state = legs[0].states[np.searchsorted(legs[0].times, (tick - began) / 10 + 0.0999)]
+            scene.motion = scene.motion._replace(pose=type(scene.pose)(*state[:3]))
+        if guide.advise(scene):
+            legs, began = [*legs, guide.itinerary.leg], began if legs else tick
+        if len(legs) == 2:
+            break
+    short, whole = legs
     assert short.scene is whole.scene and whole.arrives and not short.arrives
     driven = np.searchsorted(short.times, short.times[1] + journey._COMMITTED) + 1
     assert np.array_equal(short.states[:driven], whole.states[:driven])
