@@ -34,7 +34,7 @@ from feas_select_ros.planning.work import Job, Slices, Work
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
 _WIDTH = 36  # states kept at each step: three times as many gain 2%
-_FULL_WIDTH = 100  # in a search to the goal, which is made once
+_FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.5  # [s] of that search's first answer, which is driven while the search goes on
 _LAST_STRETCH = 12  # [cells] of a way: they give the direction in which it comes to its end
 _CREEP = 0.1  # of its speed: it may plan this where it cannot see, since that turns it to look
