@@ -99,43 +99,38 @@ class Search:
             np.empty((_MOST_SUBSTEPS + 1, 6)),
         )
 
-    def run(self, until: float = math.inf) -> Slices[None]:
-        """Go on to the time `until`, or to the end."""
-        steps = min(int(np.searchsorted(self.times, until)), len(self.times) - 1)
-        while self._front.level < steps and not self._front.is_over:
-            self._front, work = _advance(self._problem, self._beam, self._front, steps)
-            yield work
+    @property
+    def most_work(self) -> float:
+        """About, where few movers are near."""
+        return _TRY_WORK * _TRIED * math.prod(self._beam.nodes.shape[:2])
 
-    def best(self) -> Found:
-        """So far."""
-        (steps, index, arrives), counts = self._best_node(), self._beam.counts
-        ends = np.append(0, np.cumsum(counts[:steps]))
-        line, states = np.empty((steps + 1, _COLUMNS)), np.empty((ends[-1] + 1, 6))
-        _trace(self._problem, self._beam, index, line, states)
-        sampled = np.interp(np.arange(len(states)), ends, self.times[: steps + 1])
+    def begin_as(self, other: Search, until: float) -> None:
+        """Keep to the best motion of `other`, which has the same steps, up to the time `until`."""
+        line = other._line()[0][: int(np.searchsorted(self.times, until)) + 1]
+        self._beam.nodes[: len(line), 0] = line
+        self._beam.nodes[: len(line), 0, _PARENT] = 0
+        self._front = _Front(level=len(line) - 1, arrival_level=len(line) - 1)
+
+    def run(self) -> Slices[Found]:
+        while self._front.level < len(self.times) - 1 and not self._front.is_over:
+            self._front, work = _advance(self._problem, self._beam, self._front)
+            yield work
+        line, states, arrives = self._line()
+        ends = np.append(0, np.cumsum(self._beam.counts[: len(line) - 1]))
+        sampled = np.interp(np.arange(len(states)), ends, self.times[: len(line)])
         manoeuvres = np.ascontiguousarray(line[1:, _MANOEUVRE:])
         return Found(sampled, states, manoeuvres, float(line[-1, _COST]), arrives)
 
-    def commit(self, until: float) -> None:
-        """The robot sets out on the `best` motion, so drop all that leave it before `until`."""
-        (level, size, *_), nodes = self._front, self._beam.nodes
-        _, index, arrives = self._best_node()
-        forebears = np.arange(size)
-        for k in range(level, int(np.searchsorted(self.times, until)), -1):
-            forebears = nodes[k, forebears, _PARENT].astype(np.int64)
-        if arrives:
-            self._front = self._front._replace(is_over=True)
-        else:
-            nodes[level, :size, _PROMISE][forebears != forebears[index]] = math.inf
-            self._front = self._front._replace(arrival=math.inf)
-
-    def _best_node(self) -> tuple[int, int, bool]:
-        """Its level and index, and whether it arrives."""
+    def _line(self) -> tuple[Array, Array, bool]:
+        """The nodes and the states of the best motion, and whether it arrives."""
         front = self._front
-        arrives = front.arrival < math.inf
+        steps, index, arrives = front.arrival_level, front.arrival_index, front.arrival < math.inf
         if not (arrives and front.is_over) and front.hope < front.arrival:
-            return front.level, front.hope_index, False
-        return front.arrival_level, front.arrival_index, arrives
+            steps, index, arrives = front.level, front.hope_index, False
+        line = np.empty((steps + 1, _COLUMNS))
+        states = np.empty((self._beam.counts[:steps].sum() + 1, 6))
+        _trace(self._problem, self._beam, index, line, states)
+        return line, states, arrives
 
 
 @inlined
@@ -269,11 +264,11 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int) -> int:
 
 
 @kernel
-def _advance(problem: Problem, beam: _Beam, front: _Front, steps: int) -> tuple[_Front, float]:
-    """Go on for a slice, or until there are so many `steps`. It also gives the work."""
+def _advance(problem: Problem, beam: _Beam, front: _Front) -> tuple[_Front, float]:
+    """Go on for a slice. It also gives the work."""
     level, size, is_over, hope, hope_index, arrival, arrival_level, arrival_index = front
     nodes, work = beam.nodes, 0.0
-    while level < steps and work < SLICE:
+    while level < len(beam.counts) and work < SLICE:
         made = 0
         for index in range(size):
             parent = nodes[level, index]

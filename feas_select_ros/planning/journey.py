@@ -35,7 +35,7 @@ _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
 _WIDTH = 36  # states kept at each step: three times as many gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
-_COMMITTED = 0.5  # [s] of that search's first answer, which is driven while the search goes on
+_COMMITTED = 0.5  # [s] of a usual plan that are driven while that search goes on, and so begin it
 _LAST_STRETCH = 12  # [cells] of a way: they give the direction in which it comes to its end
 _CREEP = 0.1  # of its speed: it may plan this where it cannot see, since that turns it to look
 
@@ -103,12 +103,12 @@ class Journey:
         if manoeuvre := self._tight_places.carry_on(now):
             return leg_of(now, np.array([now.begin]), False, *manoeuvre)
         problem = self._problem(now)
-        search, found, rest = self._search(now.scene, problem, now.begin, now.start)
+        changes, found, longer = self._search(now.scene, problem, now.begin, now.start)
         manoeuvre = self._tight_places.take_over(now, found)
-        leg = leg_of(now, search.times, problem.straight, *manoeuvre)
-        if rest is None or manoeuvre.found is not found:
+        leg = leg_of(now, changes, problem.straight, *manoeuvre)
+        if longer is None or manoeuvre.found is not found:
             return leg
-        self._work.background.append(sequel := Job(_sequel(now, problem.straight, search, rest)))
+        self._work.background.append(sequel := Job(_sequel(now, problem.straight, longer)))
         return leg._replace(sequel=sequel)
 
     def _problem(self, now: Situation) -> Problem:
@@ -172,8 +172,8 @@ class Journey:
 
     def _search(
         self, scene: Scene, problem: Problem, begin: float, start: Array
-    ) -> tuple[Search, Found, Job[None] | None]:
-        """A search, its best motion, and what is left of it beyond the horizon."""
+    ) -> tuple[Array, Found, Search | None]:
+        """The times at which manoeuvres may change, the best motion, and a search for later."""
         dt, last = problem.hold, np.zeros((0, 3))
         first = step = dt * max(round(STEP * self._slowness / dt), 1)
         if leg := self.leg:  # keep in step with the last plan, so that it can be tried again
@@ -181,31 +181,30 @@ class Journey:
             current = int(np.searchsorted(changes, begin + min(dt, STEP) / 4)) - 1
             if 0 <= current < len(leg.manoeuvres):
                 first, last = changes[current + 1] - begin, leg.manoeuvres[current:]
-        horizon, width, timed = self._horizon, _WIDTH, bool(problem.space_time.values.size)
-        if problem.late and timed and self._predictor.is_steady:
+        horizon, timed = self._horizon, bool(problem.space_time.values.size)
+        if whole := bool(problem.late and timed and self._predictor.is_steady):
             # A plan that can be kept to its end is worth a search to its end.
             horizon = min(max(problem.allowed - begin + 1.0, horizon), LONGEST_VIEW)
-            width = _FULL_WIDTH
         times = np.append(begin, begin + first + step * np.arange(math.ceil(horizon / step)))
         substep = min(STEP / 3, 2 * CELL / self._model.limits.forward)
         if problem.straight:  # plain steering may cost nothing but time
-            search = Search(problem, start, times, 1, last[:0], substep)
-            self._work.do(search.run())
-            found = search.best()
-            whole = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
+            found = self._work.do(Search(problem, start, times, 1, last[:0], substep).run())
+            will_do = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
             rate = 1.0 + TERMS["moving_zones"] * problem.movers.newcomers
             free = found.cost <= rate * (found.times[-1] - begin) + TERMS["smoothness"] * STEP
-            if (whole and free) or problem.tolerance == math.inf:
-                return search, found, None
-        search = Search(problem, start, times, width, last, substep)
-        self._work.do(search.run(begin + first + self._horizon))
-        if horizon == self._horizon or self._work.attempt(rest := Job(search.run())):
-            return search, search.best(), None
-        found = search.best()
-        search.commit(begin + _COMMITTED)
-        return search, found, rest
+            if (will_do and free) or problem.tolerance == math.inf:
+                return times, found, None
+        longer = Search(problem, start, times, _FULL_WIDTH, last, substep) if whole else None
+        if longer and longer.most_work <= self._work.left:
+            return times, self._work.do(longer.run()), None
+        times = times[: math.ceil(self._horizon / step) + 1]
+        search = Search(problem, start, times, _WIDTH, last, substep)
+        found = self._work.do(search.run())
+        if longer is None or found.arrives:
+            return times, found, None
+        longer.begin_as(search, begin + _COMMITTED)
+        return times, found, longer
 
 
-def _sequel(now: Situation, straight: bool, search: Search, rest: Job[None]) -> Slices[Leg]:
-    yield from rest
-    return leg_of(now, search.times, straight, search.best(), math.inf)
+def _sequel(now: Situation, straight: bool, search: Search) -> Slices[Leg]:
+    return leg_of(now, search.times, straight, (yield from search.run()), math.inf)
