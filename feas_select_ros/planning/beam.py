@@ -15,7 +15,7 @@ from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import Triple
 from feas_select_ros.models.kinematics import manoeuvre
-from feas_select_ros.models.kinematics.kind import FEEDBACK, MANOEUVRES
+from feas_select_ros.models.kinematics.kind import FEEDBACK
 from feas_select_ros.planning.collision import path_fits, stop_gap
 from feas_select_ros.planning.costs import total_cost
 from feas_select_ros.planning.heap import pop, push
@@ -24,7 +24,6 @@ from feas_select_ros.planning.problem import Move, Problem
 from feas_select_ros.planning.rollout import aim, movers_near, roll
 from feas_select_ros.planning.work import SLICE, Slices
 
-_TRIED = MANOEUVRES + 2  # with plain steering and a stop
 _MOST_SUBSTEPS = 10  # in a step, which bounds the time of a plan for a quick base
 _HYSTERESIS = 0.02  # of its cost: by so much must another plan beat the last, or it would dither
 _CAUTIOUS_EVERY = 2  # one kept state in so many is chosen with caution: it is worth twice the width
@@ -42,6 +41,11 @@ class Found(NamedTuple):
     manoeuvres: Array  # (steps, 3)
     cost: float
     arrives: bool
+
+
+class Breadth(NamedTuple):
+    width: int  # states kept at each step. With 1, a search only follows the cost to go
+    manoeuvres: tuple[int, ...] = ()  # the base's, that each tries beside plain steering and a stop
 
 
 class _Front(NamedTuple):
@@ -62,6 +66,7 @@ class _Beam(NamedTuple):
 
     times: Array  # (steps + 1,)
     counts: Array  # (steps,) of substeps
+    numbers: Array  # of the base's manoeuvres
     last: Array  # (k, 3) the last plan's manoeuvres
     nodes: Array  # (steps + 1, width, _COLUMNS)
     results: Array  # of one step, before any is kept
@@ -75,20 +80,27 @@ class _Beam(NamedTuple):
 class Search:
     """For the best motion from the state `start`, with manoeuvres that change at `times`.
 
-    `last` (k, 3) holds the last plan's manoeuvres for the first steps. A `width` of 1 only follows
-    the cost to go.
+    `last` (k, 3) holds the last plan's manoeuvres for the first steps.
     """
 
     def __init__(
-        self, problem: Problem, start: Array, times: Array, width: int, last: Array, substep: float
+        self,
+        problem: Problem,
+        start: Array,
+        times: Array,
+        breadth: Breadth,
+        last: Array,
+        substep: float,
     ) -> None:
         counts = np.clip(np.ceil(np.diff(times) / substep - 1e-6), 1, _MOST_SUBSTEPS)
-        nodes, room = np.empty((len(times), width, _COLUMNS)), width * (_TRIED + 1)
+        width, numbers = breadth.width, np.array(breadth.manoeuvres, np.int64)
+        nodes, room = np.empty((len(times), width, _COLUMNS)), width * (len(numbers) + 3)
         nodes[0, 0], nodes[0, 0, :6], nodes[0, 0, _OLD] = 0.0, start, len(last) > 0
         self._problem, self.times, self._front = problem, times, _Front()
         self._beam = _Beam(
             times,
             counts.astype(np.int64),
+            numbers,
             last,
             nodes,
             np.empty((room, _COLUMNS)),
@@ -102,7 +114,7 @@ class Search:
     @property
     def most_work(self) -> float:
         """About, where few movers are near."""
-        return _TRY_WORK * _TRIED * math.prod(self._beam.nodes.shape[:2])
+        return _TRY_WORK * len(self._beam.results) * len(self._beam.counts)
 
     def begin_as(self, other: Search, until: float) -> None:
         """Keep to the best motion of `other`, which has the same steps, up to the time `until`."""
@@ -196,14 +208,15 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tup
     for column in range(6):
         path[0, column] = parent[column]
     first, goes_on = made, parent[_OLD] > 0.0 and k < len(last)
-    for number in range(_TRIED + goes_on if beam.nodes.shape[1] > 1 else 1):
+    tried = len(beam.numbers) + 2
+    for number in range(tried + goes_on if beam.nodes.shape[1] > 1 else 1):
         if number < 2:
             twist = (0.0, 0.0, 0.0) if number else (FEEDBACK, FEEDBACK, FEEDBACK)
-        elif number < _TRIED:
-            twist = manoeuvre(problem.kind, problem.limits, parent, number - 2, usual)
+        elif number < tried:
+            twist = manoeuvre(problem.kind, problem.limits, parent, beam.numbers[number - 2], usual)
         else:
             twist = (last[k, 0], last[k, 1], last[k, 2])
-        if number < _TRIED and _is_among(twist, beam.results[first:made]):
+        if number < tried and _is_among(twist, beam.results[first:made]):
             continue  # at a limit, more is the same
         ending = roll(problem, path, count, duration, twist, facing, toward)
         node = beam.results[made]
@@ -219,7 +232,7 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tup
             node[_PROMISE] += heuristic(problem, node, ending, end, needed, lost)
         if problem.space_time.values.size:
             node[_CAUTIOUS] += cautious_heuristic(problem, node, end, needed, lost)
-        node[_PARENT], node[_OLD] = index, number == _TRIED
+        node[_PARENT], node[_OLD] = index, number == tried
         node[_MANOEUVRE], node[_MANOEUVRE + 1], node[_MANOEUVRE + 2] = twist
         made += 1
     return made - first, len(movers)

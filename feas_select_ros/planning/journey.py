@@ -14,8 +14,9 @@ from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import advance
 from feas_select_ros.models.kinematics import KINDS
+from feas_select_ros.models.kinematics.kind import MANOEUVRES
 from feas_select_ros.models.robot import RobotModel
-from feas_select_ros.planning.beam import Found, Search
+from feas_select_ros.planning.beam import Breadth, Found, Search
 from feas_select_ros.planning.collision import walls_about
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.grid import NO_GRID
@@ -33,7 +34,7 @@ from feas_select_ros.planning.work import Job, Slices, Work
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
-_WIDTH = 36  # states kept at each step: three times as many gain 2%
+_USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.5  # [s] of a usual plan that are driven while that search goes on, and so begin it
 _LAST_STRETCH = 12  # [cells] of a way: they give the direction in which it comes to its end
@@ -188,17 +189,21 @@ class Journey:
         times = np.append(begin, begin + first + step * np.arange(math.ceil(horizon / step)))
         substep = min(STEP / 3, 2 * CELL / self._model.limits.forward)
         if problem.straight:  # plain steering may cost nothing but time
-            found = self._work.do(Search(problem, start, times, 1, last[:0], substep).run())
+            found = self._work.do(
+                Search(problem, start, times, Breadth(1), last[:0], substep).run()
+            )
             will_do = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
             rate = 1.0 + TERMS["moving_zones"] * problem.movers.newcomers
             free = found.cost <= rate * (found.times[-1] - begin) + TERMS["smoothness"] * STEP
             if (will_do and free) or problem.tolerance == math.inf:
                 return times, found, None
-        longer = Search(problem, start, times, _FULL_WIDTH, last, substep) if whole else None
+        is_open, few = not problem.walls.normal.size, self._model.kinematics.in_the_open
+        breadth = Breadth(_FULL_WIDTH, few if is_open else MANOEUVRES)
+        longer = Search(problem, start, times, breadth, last, substep) if whole else None
         if longer and longer.most_work <= self._work.left:
             return times, self._work.do(longer.run()), None
         times = times[: math.ceil(self._horizon / step) + 1]
-        search = Search(problem, start, times, _WIDTH, last, substep)
+        search = Search(problem, start, times, _USUAL, last, substep)
         found = self._work.do(search.run())
         if longer is None or found.arrives:
             return times, found, None

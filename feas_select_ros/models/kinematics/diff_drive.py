@@ -25,6 +25,7 @@ _CRAWL = 0.15  # of its top speed
 
 class DiffDrive(Kinematics):
     name, slides = "diff_drive", False
+    in_the_open = (0, 2, 4, 6, 7, 8)  # the others gain less than a wider beam does for their work
 
     @staticmethod
     @step

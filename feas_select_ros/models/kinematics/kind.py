@@ -13,7 +13,7 @@ from feas_select_ros.core.zones import Array
 from feas_select_ros.models.dynamics import BRAKING_SHARE, Triple, run_time, stopping_speed
 
 FEEDBACK = math.inf  # in a manoeuvre: a part of the twist that is left to `drive_toward`
-MANOEUVRES = 11
+MANOEUVRES = tuple(range(11))
 
 
 class Kinematics(ABC):
@@ -24,6 +24,7 @@ class Kinematics(ABC):
 
     name: ClassVar[str]  # its value of the `model` setting
     slides: ClassVar[bool]  # it can move in any direction without turning
+    in_the_open: ClassVar[tuple[int, ...]] = MANOEUVRES  # those worth trying far from walls
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
