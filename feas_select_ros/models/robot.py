@@ -59,7 +59,8 @@ class RobotModel:
 
     def drifts(self, pose: Pose) -> bool:
         """Whether the robot moves there with no input."""
-        return type(self).drift is not RobotModel.drift and bool(np.any(self.drift(pose)))
+        is_own = getattr(self.drift, "__func__", None) is not RobotModel.drift
+        return is_own and bool(np.any(self.drift(pose)))
 
     @cached_property
     def reach(self) -> float:

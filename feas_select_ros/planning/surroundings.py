@@ -21,9 +21,7 @@ from feas_select_ros.planning.work import Job, Work
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
 _NODE_WORK = 1.6  # to paint one of them and to march over it, about
-_TICKS_AWAITED = (
-    2  # for a new one, by a plan that is in no hurry. A larger one serves the next plan
-)
+_TICKS_AWAITED = 2  # for a new one, by a plan in no hurry. A larger one serves the next plan
 
 
 class Surroundings:

@@ -80,10 +80,10 @@ class Terrain:
 
     def jobs_to_replace(self, old: Terrain) -> list[Job[Any]]:
         """What must be done before it can answer all that `old` was asked."""
-        asked = [key for key in old._fields if key in old._asked and not self.is_open]
-        same_goal = (self.goal == old.goal).all()
-        keys = asked if same_goal else [(*self.goal.tolist(),)] * (not self.is_open)
-        return [self._painting, *map(self._job, keys)]
+        targets = [target for target in old._fields if target in old._asked]
+        if (self.goal != old.goal).any():
+            targets = [tuple(self.goal.tolist())]
+        return [] if self.is_open else [self._painting, *map(self._job, targets)]
 
     def _paint(self, price: Array, inner: float, outer: float) -> Slices[None]:
         if self.is_open:
