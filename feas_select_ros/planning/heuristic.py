@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from feas_select_ros.core.compiled import inlined, kernel
+from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.zones import Array
 from feas_select_ros.models.kinematics import travel_time
 from feas_select_ros.planning.grid import downhill, sample
@@ -76,6 +76,6 @@ def cautious_heuristic(
     return value_at(problem.space_time, state[0], state[1], time + lag) + lost + _PROGRESS * needed
 
 
-@kernel
 def least_time(problem: Problem, state: Array) -> float:
-    return time_to_go(problem, state, (math.cos(state[2]), math.sin(state[2])))[0]
+    """A plan asks once, so it is not worth compiling."""
+    return float(time_to_go(problem, state, (math.cos(state[2]), math.sin(state[2])))[0])
