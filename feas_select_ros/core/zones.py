@@ -60,6 +60,8 @@ class Zones:
     def take(self, chosen: Array) -> Zones:
         """The zones where `chosen` (n,) is true."""
         index = np.flatnonzero(chosen)
+        if len(index) == len(self) and self.has_velocity and self.has_ids:
+            return self
         shaped = len(self.vertices)
         return Zones(
             self.id[index],

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from feas_select_ros.core.body import Pieces, pieces_of
-from feas_select_ros.core.compiled import inlined, kernel
+from feas_select_ros.core.compiled import inlined, kernel, step
 from feas_select_ros.core.geometry import core_distance
-from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.planning.grid import Grid, span
 from feas_select_ros.planning.scales import ELBOW_ROOM
@@ -24,7 +23,6 @@ VISITS_PER_SLICE = round(SLICE / _VISIT)
 NEAR = 1e-3  # zone-seconds for each second on a rim: room is worth a short detour, never an entry
 _CORNER_SHARE = 0.1  # of a soft zone's price where only some headings touch it: a gap may yet do
 _OFF_AXIS = 1e-12  # of a capsule's length: a node on its axis gets the normal of one side
-Bounds = tuple[Array, Array]
 _Box = tuple[int, int, int, int]
 
 
@@ -38,10 +36,9 @@ class DistanceField(NamedTuple):
 def paint_distances(grid: Grid, zones: Zones, far: float, robot: Array) -> Slices[DistanceField]:
     """Distances are exact up to `far`, and `far` beyond."""
     field = DistanceField(grid.like(far), np.zeros((*grid.values.shape, 2), np.float32))
-    order = np.argsort(np.hypot(*(zones.center - robot).T) - zones.radius, kind="stable")
-    yield from in_slices(
-        partial(_paint_distances, field, pieces_of(zones), boxes(zones), far), order
-    )
+    away = abs(zones.center[:, 0] - robot[0]) + abs(zones.center[:, 1] - robot[1]) - zones.radius
+    order = np.argsort(np.clip(away, 0, 255).astype(np.uint8), kind="stable")  # in linear time
+    yield from in_slices(partial(_paint_distances, field, pieces_of(zones), far), order)
     return field
 
 
@@ -52,7 +49,7 @@ def paint_soft(rate: Grid, zones: Zones, price: Array, inner: float, outer: floa
     """
     shape = rate.values.shape
     marks = np.zeros(shape, bool), np.full(shape, -1), np.zeros(shape)
-    given = rate, marks, pieces_of(zones), boxes(zones), (zones.id, price), (inner, outer)
+    given = rate, marks, pieces_of(zones), (zones.id, price), (inner, outer)
     yield from in_slices(partial(_paint_soft, *given), np.argsort(zones.id, kind="stable"))
     return marks[0]
 
@@ -66,11 +63,23 @@ def in_slices(paint: Callable[[Array], tuple[int, int]], order: Array) -> Slices
         yield _VISIT * visits
 
 
-@inlined
-def nodes_near(grid: Grid, bounds: Bounds, n: int, far: float) -> tuple[int, int, int, int]:
+@step
+def _bounds(pieces: Pieces, n: int) -> tuple[float, float, float, float]:
+    """Of a piece's core, from its centre: west, south, east and north."""
+    west = south = east = north = 0.0
+    for k in range(pieces.ends[n], pieces.ends[n + 1]):
+        x, y, is_first = pieces.vertices[k, 0], pieces.vertices[k, 1], k == pieces.ends[n]
+        west, south = (x, y) if is_first else (min(west, x), min(south, y))
+        east, north = (x, y) if is_first else (max(east, x), max(north, y))
+    return west, south, east, north
+
+
+@step
+def nodes_near(grid: Grid, pieces: Pieces, n: int, far: float) -> _Box:
     """The nodes within `far` of a piece's bounding box."""
-    west, south, east, north = bounds[0][n, 0], bounds[0][n, 1], bounds[1][n, 0], bounds[1][n, 1]
-    u, v = ((west + east) / 2 - grid.x) / grid.cell, ((south + north) / 2 - grid.y) / grid.cell
+    (west, south, east, north), far = _bounds(pieces, n), far + pieces.radius[n]
+    x, y = pieces.center[n, 0] - grid.x, pieces.center[n, 1] - grid.y
+    u, v = (x + (west + east) / 2) / grid.cell, (y + (south + north) / 2) / grid.cell
     top, bottom = span(u, (far + (east - west) / 2) / grid.cell, grid.values.shape[0])
     left, right = span(v, (far + (north - south) / 2) / grid.cell, grid.values.shape[1])
     return top, bottom, left, right
@@ -99,12 +108,11 @@ def _paint_capsule(field: DistanceField, box: _Box, pieces: Pieces, n: int) -> N
 
 
 @inlined
-def _paint_polygon(field: DistanceField, box: _Box, pieces: Pieces, bounds: Bounds, n: int) -> None:
+def _paint_polygon(field: DistanceField, box: _Box, pieces: Pieces, n: int) -> None:
     grid, (top, bottom, left, right), radius = field.distance, box, pieces.radius[n]
     core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
     cx, cy = pieces.center[n, 0], pieces.center[n, 1]
-    west, south = (bounds[0][n, 0] - cx + radius, bounds[0][n, 1] - cy + radius)
-    east, north = (bounds[1][n, 0] - cx - radius, bounds[1][n, 1] - cy - radius)
+    west, south, east, north = _bounds(pieces, n)
     for i in range(top, bottom):
         x = grid.x + i * grid.cell - cx
         for j in range(left, right):
@@ -120,18 +128,18 @@ def _paint_polygon(field: DistanceField, box: _Box, pieces: Pieces, bounds: Boun
 
 @kernel
 def _paint_distances(
-    field: DistanceField, pieces: Pieces, bounds: Bounds, far: float, order: Array
+    field: DistanceField, pieces: Pieces, far: float, order: Array
 ) -> tuple[int, int]:
     grid, painted, visits = field.distance, 0, 0
     while painted < len(order) and visits < VISITS_PER_SLICE:
         n, painted = order[painted], painted + 1
-        top, bottom, left, right = nodes_near(grid, bounds, n, far)
+        top, bottom, left, right = nodes_near(grid, pieces, n, far)
         box, corners = (top, bottom, left, right), pieces.ends[n + 1] - pieces.ends[n]
         if corners <= 2:
             _paint_capsule(field, box, pieces, n)
         else:
-            _paint_polygon(field, box, pieces, bounds, n)
-        visits += (bottom - top) * (right - left) * (1 + corners * (corners > 2))
+            _paint_polygon(field, box, pieces, n)
+        visits += (bottom - top) * (right - left) * (1 + corners * (corners > 2)) + 1
     return painted, visits
 
 
@@ -140,7 +148,6 @@ def _paint_soft(
     rate: Grid,
     marks: tuple[Array, Array, Array],
     pieces: Pieces,
-    bounds: Bounds,
     columns: tuple[Array, Array],
     radii: tuple[float, float],
     order: Array,
@@ -149,7 +156,7 @@ def _paint_soft(
     cell, painted, visits = rate.cell, 0, 0
     while painted < len(order) and visits < VISITS_PER_SLICE:
         n, painted = order[painted], painted + 1
-        top, bottom, left, right = nodes_near(rate, bounds, n, outer + max(ELBOW_ROOM, cell))
+        top, bottom, left, right = nodes_near(rate, pieces, n, outer + max(ELBOW_ROOM, cell))
         core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
         for i in range(top, bottom):
             x = rate.x + i * cell - pieces.center[n, 0]

@@ -16,13 +16,12 @@ import numpy as np
 from feas_select_ros.core.body import Pieces, pieces_of
 from feas_select_ros.core.compiled import kernel, step
 from feas_select_ros.core.geometry import core_distance, distances
-from feas_select_ros.core.pieces import boxes
 from feas_select_ros.core.slow_zones import SlowZones
 from feas_select_ros.core.zones import Array, Zones
 from feas_select_ros.models.dynamics import stopping_distance, stopping_speed
 from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.grid import Grid
-from feas_select_ros.planning.painting import VISITS_PER_SLICE, Bounds, in_slices, nodes_near
+from feas_select_ros.planning.painting import VISITS_PER_SLICE, in_slices, nodes_near
 from feas_select_ros.planning.scales import CELL
 from feas_select_ros.planning.work import Slices, Work
 
@@ -53,7 +52,7 @@ class SpeedField(NamedTuple):
         """The speed allowed at each node, which is at most the robot's own."""
         pieces = self.slow.pieces if pieces is None else pieces
         speeds = grid.like(min(self.slow.everywhere, self.approach.top))
-        given = speeds, pieces_of(pieces), boxes(pieces), pieces.weight, self.approach
+        given = speeds, pieces_of(pieces), pieces.weight, self.approach
         yield from in_slices(partial(_paint, *given), np.arange(len(pieces)))
         return speeds
 
@@ -88,13 +87,13 @@ def _allowed(distance: Any, limit: Any, approach: Approach) -> Any:
 
 @kernel
 def _paint(
-    speeds: Grid, pieces: Pieces, bounds: Bounds, limits: Array, approach: Approach, order: Array
+    speeds: Grid, pieces: Pieces, limits: Array, approach: Approach, order: Array
 ) -> tuple[int, int]:
     far = approach.size + stopping_distance(approach.top, approach.braking, approach.hold)
     painted = visits = 0
     while painted < len(order) and visits < VISITS_PER_SLICE:
         n, painted = order[painted], painted + 1
-        top, bottom, left, right = nodes_near(speeds, bounds, n, far)
+        top, bottom, left, right = nodes_near(speeds, pieces, n, far)
         core = pieces.vertices[pieces.ends[n] : pieces.ends[n + 1]]
         for i in range(top, bottom):
             x = speeds.x + i * speeds.cell - pieces.center[n, 0]

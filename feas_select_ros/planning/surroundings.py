@@ -55,9 +55,9 @@ class Surroundings:
             if layer.source in scene.sources:
                 own &= zones.id // SOURCE_STRIDE != scene.sources.index(layer.source)
         self.moving = zones.take(moves)
-        self.standing = standing = join([zones.take(own), *(layer.zones for layer in scene.layers)])
-        self.walls = join([standing.take(standing.hard), zones.take(zones.hard & ~moves & ~own)])
-        price = prices(join([self.moving, standing]))
+        self.standing = standing = _join(zones.take(own), *(layer.zones for layer in scene.layers))
+        self.walls = _join(standing.take(standing.hard), zones.take(zones.hard & ~moves & ~own))
+        price = prices(_join(self.moving, standing))
         self.moving_price, self._price = np.split(price, [len(self.moving)])
         self.dearest = float(price.max(initial=1.0))
         dt = self._model.settings.dt
@@ -141,6 +141,11 @@ class Surroundings:
 
     def _await(self, terrain: Terrain) -> None:
         self.terrain, self._next, self.is_awaited = terrain, None, True
+
+
+def _join(*parts: Zones) -> Zones:
+    """A map may have a hundred thousand pieces, which are not copied if there is nothing else."""
+    return join([part for part in parts if len(part)] or parts[:1])
 
 
 def _alike(a: Zones, b: Zones) -> bool:

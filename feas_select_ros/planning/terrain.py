@@ -128,7 +128,8 @@ class Terrain:
         corners = np.repeat(zones.center, zones.vertex_count, axis=0) + zones.vertices
         points = np.vstack([zones.center, corners, robot, goal])
         beyond = zones.radius.max(initial=0.0) + size + 2.0
-        low, high = points.min(axis=0) - beyond, points.max(axis=0) + beyond
+        points = np.ascontiguousarray(points.T)  # numpy is slow along a short axis
+        low, high = points.min(axis=1) - beyond, points.max(axis=1) + beyond
         least, most = robot - _FARTHEST, robot + _FARTHEST
         if not wide:
             ahead = robot + np.clip(goal - robot, -2 * DETOUR, 2 * DETOUR)
