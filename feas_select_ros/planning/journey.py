@@ -36,7 +36,7 @@ _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
 _USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
-_COMMITTED = 0.5  # [s] of a usual plan that are driven while that search goes on, and so begin it
+_COMMITTED = 0.25  # [s] of a short plan that are driven while that search goes on, and so begin it
 _LAST_STRETCH = 12  # [cells] of a way: they give the direction in which it comes to its end
 _CREEP = 0.1  # of its speed: it may plan this where it cannot see, since that turns it to look
 
@@ -203,7 +203,7 @@ class Journey:
         if longer and longer.most_work <= self._work.left:
             return times, self._work.do(longer.run()), None
         times = times[: math.ceil(self._horizon / step) + 1]
-        search = Search(problem, start, times, _USUAL, last, substep)
+        search = Search(problem, start, times, breadth if whole else _USUAL, last, substep)
         found = self._work.do(search.run())
         if longer is None or found.arrives:
             return times, found, None
