@@ -102,7 +102,7 @@ class Sources:
         )
 
     def on_update(self, update: ZoneUpdate, now: int) -> None:
-        update = replace(update, stamp=update.stamp or now)
+        update = update if update.stamp else replace(update, stamp=now)
         source = self._sources.get(update.source)
         if source is None:
             source = self._sources[update.source] = _Source(len(self._sources), update, now)
@@ -234,12 +234,12 @@ class Sources:
             zones, home = zones.transformed(*transform) if transform else zones, frame
         if source.index:
             zones = replace(zones, id=zones.id + source.index * SOURCE_STRIDE)
-        settled = replace(update, zones=zones, frame=home)
+        settled = ZoneUpdate(update.source, zones, update.stamp, home, update.lasting)
         if not zones.has_velocity:
             settled.zones = replace(zones, velocity=self._estimate(source, settled))
         else:
             source.estimated = None
-        moving = bool(settled.zones.velocity.any())
+        moving = bool(np.count_nonzero(settled.zones.velocity))
         if source.moving and source.settled and source.estimated is not None:
             # A zone whose velocity could not be measured has not been seen to stand still.
             recent = (
