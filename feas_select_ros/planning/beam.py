@@ -26,7 +26,7 @@ from feas_select_ros.planning.work import SLICE, Slices
 
 _MOST_SUBSTEPS = 10  # in a step, which bounds the time of a plan for a quick base
 _HYSTERESIS = 0.02  # of its cost: by so much must another plan beat the last, or it would dither
-_CAUTIOUS_EVERY = 2  # one kept state in so many is chosen with caution: it is worth twice the width
+_CAUTIOUS_EVERY = 2  # one kept state in so many is chosen with caution: both kinds are needed
 _HEADING_CELL = 0.3  # [rad] nearer headings are not worth a place each in the beam
 _TRY_WORK, _MOVER_WORK, _FIT_WORK = 3.3, 0.4, 60.0  # for a manoeuvre, a mover near it, and a check
 
