@@ -26,7 +26,6 @@ from feas_select_ros.planning.work import SLICE, Slices
 
 _MOST_SUBSTEPS = 10  # in a step, which bounds the time of a plan for a quick base
 _HYSTERESIS = 0.02  # of its cost: by so much must another plan beat the last, or it would dither
-_CAUTIOUS_EVERY = 2  # one kept state in so many is chosen with caution: both kinds are needed
 _HEADING_CELL = 0.3  # [rad] nearer headings are not worth a place each in the beam
 _TRY_WORK, _MOVER_WORK, _FIT_WORK = 3.3, 0.4, 60.0  # for a manoeuvre, a mover near it, and a check
 
@@ -46,6 +45,7 @@ class Found(NamedTuple):
 class Breadth(NamedTuple):
     width: int  # states kept at each step. With 1, a search only follows the cost to go
     manoeuvres: tuple[int, ...] = ()  # the base's, that each tries beside plain steering and a stop
+    cautious_every: int = 3  # one kept state in so many is chosen with caution
 
 
 class _Front(NamedTuple):
@@ -67,6 +67,7 @@ class _Beam(NamedTuple):
     times: Array  # (steps + 1,)
     counts: Array  # (steps,) of substeps
     numbers: Array  # of the base's manoeuvres
+    cautious_every: int
     last: Array  # (k, 3) the last plan's manoeuvres
     nodes: Array  # (steps + 1, width, _COLUMNS)
     results: Array  # of one step, before any is kept
@@ -101,6 +102,7 @@ class Search:
             times,
             counts.astype(np.int64),
             numbers,
+            breadth.cautious_every,
             last,
             nodes,
             np.empty((room, _COLUMNS)),
@@ -259,7 +261,7 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int) -> int:
             cautious = push(keys[1], items[1], cautious, results[i, _CAUTIOUS], i)
     beam.cells[:], usual = 0, beam.times[-1] - beam.times[-2]
     while hopeful and kept < width:
-        if cautious and (kept + 1) % _CAUTIOUS_EVERY == 0:
+        if cautious and (kept + 1) % beam.cautious_every == 0:
             node, cautious = results[items[1, 0]], pop(keys[1], items[1], cautious)
         else:
             node, hopeful = results[items[0, 0]], pop(keys[0], items[0], hopeful)

@@ -198,7 +198,7 @@ class Journey:
             if (will_do and free) or problem.tolerance == math.inf:
                 return times, found, None
         is_open, few = not problem.walls.normal.size, self._model.kinematics.in_the_open
-        breadth = Breadth(_FULL_WIDTH, few if is_open else MANOEUVRES)
+        breadth = Breadth(_FULL_WIDTH, few if is_open else MANOEUVRES, cautious_every=2)
         longer = Search(problem, start, times, breadth, last, substep) if whole else None
         if longer and longer.most_work <= self._work.left:
             return times, self._work.do(longer.run()), None

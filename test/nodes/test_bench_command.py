@@ -20,9 +20,9 @@ def test_bench_measures_the_guide_the_graph_and_its_memory(ros):
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     lines = result["comparisons"]
-    assert [line["target"] for line in lines] == [1, None, None, 1.4, 2, 2, None, 2, 1]
-    assert all(line["ours"]["samples"] > 10 for line in lines[:4])
-    default, lightest = (line for line in lines[4:8] if line["unit"] == "B")
+    assert [line["target"] for line in lines] == [1, 1, 1.5, None, None, 1.4, 2, 2, None, 2, 1]
+    assert all(line["ours"]["samples"] > 10 for line in (*lines[:2], *lines[3:6]))
+    default, lightest = (line for line in lines[6:10] if line["unit"] == "B")
     assert (
         default["ours"]["median"] > lightest["ours"]["median"] > lightest["theirs"]["median"] > 1e7
     )
