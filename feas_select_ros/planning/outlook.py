@@ -41,10 +41,11 @@ class Outlook:
     def of(self, now: Situation, predictor: Predictor, movers: Movers, late: float) -> SpaceTime:
         """For a search that follows at once. Where the tick leaves no work for that: OutOfWork."""
         needed = len(now.surroundings.moving) or (late and now.surroundings.terrain.has_soft)
+        may_wait = not now.surroundings.moving.hard.any()  # a tick's delay could mean contact
         begun, stamp, target = self._begun, now.scene.stamp, now.task.target
         if not (needed and late and predictor.is_steady):
             self._begun = None
-            self._work.make_room(now.is_first)
+            self._work.make_room(may_wait and now.is_first)
             if not needed:
                 return NO_SPACE_TIME
             trip = self._trip(now, predictor.unsure, late, _VIEW)
@@ -53,8 +54,8 @@ class Outlook:
             trip = self._trip(now, predictor.unsure, late, LONGEST_VIEW)
             job = Job(cost_over_time(now.surroundings.terrain, movers, trip))
             begun = self._begun = _Begun(stamp, target, job)
-        field = self._work.finish(begun.job)
-        self._work.make_room(now.is_first)
+        field = self._work.finish(begun.job, may_wait)
+        self._work.make_room(may_wait and now.is_first)
         self._begun = None
         return field._replace(age=seconds(stamp - begun.stamp))
 

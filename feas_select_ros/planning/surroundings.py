@@ -20,7 +20,6 @@ from feas_select_ros.planning.terrain import Terrain, Way
 from feas_select_ros.planning.work import Job, Work
 
 _NODES_PER_SECOND = 250_000  # of a terrain, made again while zones change: a tenth of a core
-_NODE_WORK = 1.6  # to paint one of them and to march over it, about
 _TICKS_AWAITED = 2  # for a new one, by a plan in no hurry. A larger one serves the next plan
 
 
@@ -77,7 +76,7 @@ class Surroundings:
             nodes = self.terrain.exposure.values.size
             is_due = seconds(stamp - self._made) >= nodes / _NODES_PER_SECOND and not self._next
             ticks = 0 if len(self.moving) else math.inf if urgent else _TICKS_AWAITED
-            if (urgent or is_due) and self._work.allows_search(_NODE_WORK * nodes, ticks):
+            if (urgent or is_due) and self._work.allows_search(self.terrain.work, ticks):
                 self._await(self._make(stamp, robot, goal))
             elif is_due:
                 made = self._make(stamp, robot, goal)

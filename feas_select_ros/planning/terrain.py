@@ -75,6 +75,11 @@ class Terrain:
         self._fields: dict[_Target, Job[Grid]] = {}  # the last that was asked for comes last
         self._asked: set[_Target] = set()
 
+    @property
+    def work(self) -> float:
+        """What it took, with the fields that it was asked for."""
+        return self._painting.work + sum(self._fields[target].work for target in self._asked)
+
     def finish(self) -> None:
         self._work.finish(self._painting)
 

@@ -29,12 +29,13 @@ class Job(Generic[Result]):
     result: Result
 
     def __init__(self, slices: Slices[Result]) -> None:
-        self._slices, self.is_done = slices, False
+        self._slices, self.is_done, self.work = slices, False, 0.0
 
     def __iter__(self) -> Iterator[float]:
         while not self.is_done:
             try:
-                yield next(self._slices)
+                self.work += (work := next(self._slices))
+                yield work
             except StopIteration as end:
                 self.result, self.is_done = end.value, True
 
@@ -62,7 +63,9 @@ class Work:
             self.background.append(job)
         return job.is_done
 
-    def finish(self, job: Job[Result]) -> Result:
+    def finish(self, job: Job[Result], may_wait: bool = True) -> Result:
+        if not may_wait:
+            self.left -= sum(job)
         if not self.attempt(job):
             raise OutOfWork
         return job.result
@@ -74,9 +77,9 @@ class Work:
         spare = max(self._allowance - _SEARCH, SLICE) + ticks * self._allowance
         return self._allowance - self.left + before <= spare
 
-    def make_room(self, is_first: bool) -> None:
-        """Put off a plan's first search if too little is left. Its later ones follow it anyway."""
-        if is_first and not self.allows_search():
+    def make_room(self, may_wait: bool) -> None:
+        """Put off a search if too little is left for it."""
+        if may_wait and not self.allows_search():
             raise OutOfWork
 
     def catch_up(self) -> None:
