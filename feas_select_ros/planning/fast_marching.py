@@ -1,4 +1,4 @@
-"""The least cost to go from every node, by Sethian's fast marching method."""
+"""The least cost to go from every node, by Sethian's fast marching method with an untidy queue."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ import numpy as np
 
 from feas_select_ros.core.compiled import kernel
 from feas_select_ros.core.zones import Array
+from feas_select_ros.planning.buckets import Buckets, Fill, enter, leave, make_buckets
 from feas_select_ros.planning.grid import Grid, downhill
-from feas_select_ros.planning.heap import pop, push
 from feas_select_ros.planning.work import SLICE, Slices
 
 _UNKNOWN = 1e30
+_QUEUED, _DONE = 1, 2
+_BUCKETS = 2.0  # in the cost of the cheapest cell: more make the values no truer
+_NODE_WORK, _DEAR_WORK, _DEAR = 0.4, 0.8, 100.0  # for each node, and more above that rate
 
 
 def cost_to_go(rate: Grid, goal: Array, speed: float) -> Slices[Grid]:
@@ -31,47 +34,45 @@ def cost_to_go(rate: Grid, goal: Array, speed: float) -> Slices[Grid]:
         for border in (np.s_[[1, -2], 1:-1], np.s_[1:-1, [1, -2]]):
             straight = np.hypot(x[border] - goal[0], y[border] - goal[1]) - least
             values[border] = (straight + rate.cell * rate.values[border]) / speed
-    room = 4 * values.size  # a node enters the heap at most once for each neighbour
-    heap = np.empty(room), np.empty(room, np.int64)
-    done, size = np.zeros(values.shape, bool), -1
-    while size:
-        size, work = _march(values, rate.values, rate.cell / speed, done, *heap, size)
+    states = np.full(values.shape, _DONE, np.uint8)  # so every other node has four neighbours
+    states[1:-1, 1:-1] = values[1:-1, 1:-1] < _UNKNOWN
+    begun, duration = np.flatnonzero(states == _QUEUED), rate.cell / speed
+    queue, fill = make_buckets(values.size, begun, values.flat[begun] * (_BUCKETS / duration))
+    grids = values.ravel(), rate.values.ravel(), states.ravel()
+    while any(fill[1:]):
+        fill, work = _march(*grids, values.shape[1], duration, queue, fill)
         yield work
     return field
 
 
 @kernel
 def _march(
-    values: Array, rate: Array, duration: float, done: Array, keys: Array, items: Array, size: int
-) -> tuple[int, int]:
-    """One slice, from a heap of `size`, or -1 to begin. It gives the new size, and its work.
-
-    The outermost nodes stay unknown, so that every other node has four neighbours.
-    """
-    (rows, columns), work, begins, size = values.shape, 0, size < 0, max(size, 0)
-    for i in range(1, rows - 1 if begins else 0):
-        for j in range(1, columns - 1):
-            if values[i, j] < _UNKNOWN:
-                size = push(keys, items, size, values[i, j], i << 32 | j)
-    while size and work < SLICE:
-        node = items[0]
-        size = pop(keys, items, size)
-        if done[node >> 32, node & 0xFFFFFFFF]:
-            continue
-        done[node >> 32, node & 0xFFFFFFFF], work = True, work + 1
-        for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            i, j = (node >> 32) + di, (node & 0xFFFFFFFF) + dj
-            if done[i, j] or not (0 < i < rows - 1 and 0 < j < columns - 1):
+    values: Array,
+    rate: Array,
+    states: Array,
+    columns: int,
+    duration: float,
+    queue: Buckets,
+    fill: Fill,
+) -> tuple[Fill, float]:
+    """One slice, and its work. A node keeps the place in the queue that its first value gave it."""
+    work, scale = 0.0, _BUCKETS / duration
+    while (fill[1] or fill[2]) and work < SLICE:
+        node, fill = leave(queue, fill)
+        states[np.uintp(node)] = _DONE
+        work += _NODE_WORK + _DEAR_WORK * (rate[np.uintp(node)] > _DEAR)
+        for other in (node + columns, node - columns, node + 1, node - 1):
+            n = np.uintp(other)
+            if states[n] == _DONE:
                 continue
-            a, b = min(values[i - 1, j], values[i + 1, j]), min(values[i, j - 1], values[i, j + 1])
-            cost, apart = rate[i, j] * duration, abs(a - b)
-            value = min(a, b) + (
-                cost if apart >= cost else (apart + math.sqrt(2 * cost * cost - apart * apart)) / 2
-            )
-            if value < values[i, j]:
-                values[i, j] = value
-                size = push(keys, items, size, value, i << 32 | j)
-    return size, work
+            a = min(values[np.uintp(other - columns)], values[np.uintp(other + columns)])
+            b = min(values[np.uintp(other - 1)], values[np.uintp(other + 1)])
+            cost, apart = rate[n] * duration, abs(a - b)
+            rise = cost if apart >= cost else (apart + math.sqrt(2 * cost**2 - apart**2)) / 2
+            values[n] = min(values[n], min(a, b) + rise)
+            if states[n] != _QUEUED:
+                states[n], fill = _QUEUED, enter(queue, fill, values[n] * scale, other)
+    return fill, work
 
 
 def descent(field: Grid, start: Array) -> Array:

@@ -1,7 +1,6 @@
 """Shares the guide's work among ticks. It is counted and not timed, so that runs are repeatable.
 
-The unit is the work of marching over one node of a grid. A long job is a generator, which yields
-the work of each slice that it has done.
+`PER_SECOND` sets the unit. A long job is a generator, which yields the work of each of its slices.
 """
 
 from __future__ import annotations

@@ -1,5 +1,6 @@
 """The guide's heuristics, against independent solutions."""
 
+import heapq
 import math
 
 import numpy as np
@@ -71,3 +72,33 @@ def test_prices_follow_weights_within_a_priority_and_priorities_above_all():
     assert priced([3.0, 9.0, 0.1], [-1, -1, 2]) == pytest.approx([1, 3, 450])
     wide = priced([1e-300, 1e300, 1.0, 1e-9], [-(2**31), -(2**31), 0, 2**31 - 1])
     assert (np.diff(wide) > 0).all() and wide.max() <= 1.001e4
+
+
+def tidy_march(rate, goal):
+    """Sethian's method as the books give it, with a heap."""
+    values, done, heap = np.full(rate.shape, np.inf), set(), [(0.0, goal)]
+    while heap:
+        value, node = heapq.heappop(heap)
+        if node in done:
+            continue
+        done.add(node)
+        values[node] = value
+        for i, j in np.add(node, [(1, 0), (-1, 0), (0, 1), (0, -1)]).tolist():
+            if 0 < i < rate.shape[0] - 1 and 0 < j < rate.shape[1] - 1:
+                a, b = sorted([values[[i - 1, i + 1], j].min(), values[i, [j - 1, j + 1]].min()])
+                cost = rate[i, j]
+                both = (a + b + np.sqrt(2 * cost**2 - (b - a) ** 2)) / 2 if b - a < cost else np.inf
+                heapq.heappush(heap, (min(a + cost, both), (i, j)))
+    return values
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_untidy_queue_gives_nearly_the_values_of_a_heap(seed):
+    rng, rate = np.random.default_rng(seed), np.ones((50, 60))
+    for price in (3.0, 40.0, 2000.0, 1e12) * 3:
+        i, j = rng.integers(5, 45, 2)
+        rate[i : i + rng.integers(1, 12), j : j + rng.integers(1, 12)] = price
+    field = Work().do(cost_to_go(Grid(0.0, 0.0, 1.0, rate), np.array([2.0, 2.0]), 1.0))
+    ours, exact = field.values[1:-1, 1:-1], tidy_march(rate, (2, 2))[1:-1, 1:-1]
+    assert ours == pytest.approx(exact, rel=0.03)
+    assert ours.mean() == pytest.approx(exact.mean(), rel=1e-3)

@@ -53,13 +53,13 @@ def test_the_background_gets_on_though_searches_use_up_every_tick():
 def test_no_tick_marches_over_more_nodes_than_its_allowance(monkeypatch):
     march, marched = fast_marching._march, []
 
-    def counted(values, rate, duration, done, *heap):
-        before, result = done.sum(), march(values, rate, duration, done, *heap)
-        marched[-1] += done.sum() - before
+    def counted(values, rate, states, *rest):
+        before, result = (states == fast_marching._DONE).sum(), march(values, rate, states, *rest)
+        marched[-1] += ((states == fast_marching._DONE).sum() - before) * fast_marching._NODE_WORK
         return result
 
     monkeypatch.setattr(fast_marching, "_march", counted)
-    scenario, guide, plan = world(HALL, goal=(15, 9)), Guide(REAL), None
+    scenario, guide, plan = world(HALL, goal=(20, 18)), Guide(REAL), None
     while plan is None:
         marched.append(0)
         plan = guide.advise(scene_of(scenario, len(marched) / 10, math.inf, REAL))
