@@ -2,6 +2,7 @@
 
 At each step every state tries a dozen manoeuvres. The most promising results are kept, one for
 each cell of a coarse grid over the state, if the body fits all the way and could then stop.
+A result is priced in full only once it might be kept: until then, it has the least cost of a step.
 """
 
 from __future__ import annotations
@@ -20,17 +21,19 @@ from feas_select_ros.planning.collision import path_fits, stop_gap
 from feas_select_ros.planning.costs import total_cost
 from feas_select_ros.planning.heap import pop, push
 from feas_select_ros.planning.heuristic import cautious_heuristic, heuristic, time_to_go
+from feas_select_ros.planning.movers import NEAR_COLUMNS, list_near
 from feas_select_ros.planning.problem import Move, Problem
-from feas_select_ros.planning.rollout import aim, movers_near, roll
+from feas_select_ros.planning.rollout import aim, roll
 from feas_select_ros.planning.work import SLICE, Slices
 
 _MOST_SUBSTEPS = 10  # in a step, which bounds the time of a plan for a quick base
 _HYSTERESIS = 0.02  # of its cost: by so much must another plan beat the last, or it would dither
 _HEADING_CELL = 0.3  # [rad] nearer headings are not worth a place each in the beam
-_TRY_WORK, _MOVER_WORK, _FIT_WORK = 3.3, 0.4, 60.0  # for a manoeuvre, a mover near it, and a check
+_TRY_WORK, _MOVER_WORK, _FIT_WORK = 3.0, 0.1, 45.0  # for a manoeuvre, a mover near it, and a check
 
 # The columns of a node, after those of its state. A node that is _OLD follows the last plan.
-_COST, _PROMISE, _CAUTIOUS, _PARENT, _OLD, _MANOEUVRE = range(6, 12)
+# One that is not priced yet has the time that is _NEEDED from it; the others have -1.
+_COST, _PROMISE, _CAUTIOUS, _NEEDED, _PARENT, _OLD, _MANOEUVRE = range(6, 13)
 _COLUMNS = _MANOEUVRE + 3
 
 
@@ -74,8 +77,8 @@ class _Beam(NamedTuple):
     keys: Array  # (2, results) with `items`, a heap by each heuristic
     items: Array
     cells: Array  # a hash set of those that are taken
-    near: Array  # movers
-    path: Array  # (substeps + 1, 6)
+    near: Array  # the movers that a step may meet
+    paths: Array  # (results, substeps + 1, 6)
 
 
 class Search:
@@ -109,8 +112,8 @@ class Search:
             np.empty((2, room)),
             np.empty((2, room), np.int64),
             np.empty(1 << (4 * width).bit_length(), np.int64),
-            np.empty(len(problem.movers.price), np.int64),
-            np.empty((_MOST_SUBSTEPS + 1, 6)),
+            np.empty((len(problem.movers.price), NEAR_COLUMNS)),
+            np.empty((room, int(counts.max(initial=1)) + 1, 6)),
         )
 
     @property
@@ -148,8 +151,8 @@ class Search:
 
 
 @inlined
-def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter: bool) -> bool:
-    """Whether no kept state shares this one's cell. With `enter`, the cell is then taken."""
+def _cell(problem: Problem, node: Array, duration: float) -> int:
+    """A number, never 0, that states share if they are too alike for both to be kept."""
     limits = problem.limits
     cell = limits.forward * duration / (4 if problem.walls.normal.size else 2)
     speed = min(limits.acceleration * duration, limits.forward / 2)
@@ -160,15 +163,16 @@ def _is_new(problem: Problem, node: Array, duration: float, table: Array, enter:
         heading = node[2] - math.tau * math.floor(node[2] / math.tau)
         key += round(heading / _HEADING_CELL) * 40503001
         key += round(node[5] / (2 * limits.turn_acceleration * duration)) * 805459861
-    key = key << 1 | 1
-    slot = (key >> 1 ^ key >> 17) & (len(table) - 1)
-    while table[slot]:
-        if table[slot] == key:
-            return False
+    return key << 1 | 1
+
+
+@inlined
+def _slot(table: Array, cell: int) -> int:
+    """Where the hash set holds `cell`, or else would."""
+    slot = (cell >> 1 ^ cell >> 17) & (len(table) - 1)
+    while table[slot] and table[slot] != cell:
         slot = (slot + 1) & (len(table) - 1)
-    if enter:
-        table[slot] = key
-    return True
+    return slot
 
 
 @inlined
@@ -200,15 +204,12 @@ def _replay(problem: Problem, beam: _Beam, k: int, parent: Array, node: Array, p
 
 
 @step
-def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tuple[int, int]:
-    """Add the results of step k from node `index` to those `made`. Count them, and the movers."""
-    parent, path, count, last = beam.nodes[k, index], beam.path, beam.counts[k], beam.last
+def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> int:
+    """Add the results of step k from node `index` to those `made`, and count them all."""
+    parent, count, last = beam.nodes[k, index], beam.counts[k], beam.last
     start, end, usual = beam.times[k], beam.times[k + 1], beam.times[-1] - beam.times[-2]
     facing, duration = (math.cos(parent[2]), math.sin(parent[2])), end - start
     toward = aim(problem, parent[0], parent[1], math.hypot(parent[3], parent[4]))
-    movers = beam.near[: movers_near(problem, parent[0], parent[1], start, duration, beam.near)]
-    for column in range(6):
-        path[0, column] = parent[column]
     first, goes_on = made, parent[_OLD] > 0.0 and k < len(last)
     tried = len(beam.numbers) + 2
     for number in range(tried + goes_on if beam.nodes.shape[1] > 1 else 1):
@@ -220,13 +221,14 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tup
             twist = (last[k, 0], last[k, 1], last[k, 2])
         if number < tried and _is_among(twist, beam.results[first:made]):
             continue  # at a limit, more is the same
+        node, path = beam.results[made], beam.paths[made]
+        for column in range(6):
+            path[0, column] = parent[column]
         ending = roll(problem, path, count, duration, twist, facing, toward)
-        node = beam.results[made]
         for column in range(6):
             node[column] = path[count, column]
         needed, lost = time_to_go(problem, node, ending)
-        move = Move(path, count, start, duration, twist, needed, movers)
-        node[_COST] = parent[_COST] + total_cost(problem.weights, problem, move)
+        node[_COST], node[_NEEDED] = parent[_COST] + problem.least_rate * duration, max(needed, 0.0)
         # Lost time is never made up, so it is paid for until the arrival.
         lateness = max(end + needed - problem.allowed, 0.0)
         node[_PROMISE] = node[_CAUTIOUS] = node[_COST] + problem.late * lateness * needed
@@ -237,20 +239,42 @@ def _expand(problem: Problem, beam: _Beam, k: int, index: int, made: int) -> tup
         node[_PARENT], node[_OLD] = index, number == tried
         node[_MANOEUVRE], node[_MANOEUVRE + 1], node[_MANOEUVRE + 2] = twist
         made += 1
-    return made - first, len(movers)
+    return made
+
+
+@inlined
+def _movers_near(problem: Problem, beam: _Beam, k: int, size: int) -> int:
+    """List those that step k may meet, from any of its `size` nodes, and count them."""
+    west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
+    for index in range(size):
+        x, y = beam.nodes[k, index, 0], beam.nodes[k, index, 1]
+        west, south, east, north = min(west, x), min(south, y), max(east, x), max(north, y)
+    limits, start, end = problem.limits, beam.times[k], beam.times[k + 1]
+    room = math.hypot(max(limits.forward, limits.reverse), limits.side) * (end - start)
+    return list_near(problem.movers, (west, south, east, north), room, start, end, beam.near)
+
+
+@inlined
+def _price(problem: Problem, beam: _Beam, k: int, node: Array, path: Array, near: Array) -> None:
+    start, duration = beam.times[k], beam.times[k + 1] - beam.times[k]
+    twist = node[_MANOEUVRE], node[_MANOEUVRE + 1], node[_MANOEUVRE + 2]
+    move = Move(path, beam.counts[k], start, duration, twist, node[_NEEDED], near)
+    more = total_cost(problem.weights, problem, move) - problem.least_rate * duration
+    for column in (_COST, _PROMISE, _CAUTIOUS):
+        node[column] += more
+    node[_NEEDED] = -1.0
 
 
 @step
-def _fits(problem: Problem, beam: _Beam, k: int, node: Array) -> bool:
-    """Whether the body fits along step k to `node`, and can stop there."""
+def _fits(problem: Problem, path: Array, count: int) -> bool:
+    """Whether the body fits along a step, and can stop at its end."""
     walls, body, floor = problem.walls, problem.body, problem.floor
-    _replay(problem, beam, k, beam.nodes[k, int(node[_PARENT])], node, beam.path)
-    fits = path_fits(walls, body, beam.path, beam.counts[k], floor)
-    return fits and stop_gap(walls, body, problem.limits, node, floor) >= floor
+    fits = path_fits(walls, body, path, count, floor)
+    return fits and stop_gap(walls, body, problem.limits, path[count], floor) >= floor
 
 
 @step
-def _keep(problem: Problem, beam: _Beam, k: int, made: int) -> int:
+def _keep(problem: Problem, beam: _Beam, k: int, made: int, near: Array) -> int:
     """Copy the best of step k's `made` results to the nodes, and count them."""
     results, keys, items, width = beam.results, beam.keys, beam.items, beam.nodes.shape[1]
     hopeful = cautious = kept = 0
@@ -261,20 +285,29 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int) -> int:
             cautious = push(keys[1], items[1], cautious, results[i, _CAUTIOUS], i)
     beam.cells[:], usual = 0, beam.times[-1] - beam.times[-2]
     while hopeful and kept < width:
-        if cautious and (kept + 1) % beam.cautious_every == 0:
-            node, cautious = results[items[1, 0]], pop(keys[1], items[1], cautious)
-        else:
-            node, hopeful = results[items[0, 0]], pop(keys[0], items[0], hopeful)
-        if node[_PARENT] < 0.0:  # the other heap has given it already
-            continue
-        wanted = _has_arrived(problem, node) or _is_new(problem, node, usual, beam.cells, False)
-        if wanted and (not problem.walls.normal.size or _fits(problem, beam, k, node)):
-            if not node[_OLD]:
-                _is_new(problem, node, usual, beam.cells, True)
-            for column in range(_COLUMNS):
-                beam.nodes[k + 1, kept, column] = node[column]
-            kept += 1
-        node[_PARENT] = -1.0
+        which = int(cautious > 0 and (kept + 1) % beam.cautious_every == 0)
+        i, size = items[which, 0], pop(keys[which], items[which], cautious if which else hopeful)
+        node, is_due = results[i], True
+        if node[_PARENT] >= 0.0:  # or else the other heap has given it already
+            cell = _cell(problem, node, usual)
+            slot = _slot(beam.cells, cell)
+            wanted = not beam.cells[slot] or _has_arrived(problem, node)
+            if wanted and node[_NEEDED] >= 0.0:
+                _price(problem, beam, k, node, beam.paths[i], near)
+            promise = node[_PROMISE + which]
+            if wanted and size and promise > keys[which, 0] and not node[_OLD]:
+                size, is_due = push(keys[which], items[which], size, promise, i), False
+            elif wanted and (
+                not problem.walls.normal.size or _fits(problem, beam.paths[i], beam.counts[k])
+            ):
+                if not node[_OLD]:
+                    beam.cells[slot] = cell
+                for column in range(_COLUMNS):
+                    beam.nodes[k + 1, kept, column] = node[column]
+                kept += 1
+            if is_due:
+                node[_PARENT] = -1.0
+        hopeful, cautious = (hopeful, size) if which else (size, cautious)
     return kept
 
 
@@ -288,9 +321,10 @@ def _advance(problem: Problem, beam: _Beam, front: _Front) -> tuple[_Front, floa
         for index in range(size):
             parent = nodes[level, index]
             if parent[_PROMISE] < arrival and not (level and _has_arrived(problem, parent)):
-                tried, movers = _expand(problem, beam, level, index, made)
-                made, work = made + tried, work + tried * (_TRY_WORK + _MOVER_WORK * movers)
-        kept = _keep(problem, beam, level, made)
+                made = _expand(problem, beam, level, index, made)
+        near = beam.near[: _movers_near(problem, beam, level, size)]
+        kept = _keep(problem, beam, level, made, near)
+        work += made * (_TRY_WORK + _MOVER_WORK * len(near))
         if not kept:
             is_over = True
             break

@@ -154,6 +154,7 @@ class Journey:
             allowed=task.allowed,
             dearest=dearest,
             weights=np.array([*TERMS.values()]),
+            least_rate=TERMS["promptness"] + TERMS["moving_zones"] * movers.newcomers,
             late=late,
             greed=_GREED_AMONG_MOVERS if len(moving) else _GREED,
         )
@@ -193,8 +194,8 @@ class Journey:
                 Search(problem, start, times, Breadth(1), last[:0], substep).run()
             )
             will_do = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
-            rate = 1.0 + TERMS["moving_zones"] * problem.movers.newcomers
-            free = found.cost <= rate * (found.times[-1] - begin) + TERMS["smoothness"] * STEP
+            least = problem.least_rate * (found.times[-1] - begin)
+            free = found.cost <= least + TERMS["smoothness"] * STEP
             if (will_do and free) or problem.tolerance == math.inf:
                 return times, found, None
         is_open, few = not problem.walls.normal.size, self._model.kinematics.in_the_open

@@ -29,31 +29,58 @@ class Movers(NamedTuple):
 
 class Risk(NamedTuple):
     price: float
-    blur: float
+    sharpness: float  # [1/m] at which the price sets in
     toll: float
-    fringe: float
+    steepness: float  # [1/m] at which the toll fades
     range: float  # [m] from the rim, beyond which nothing is paid
 
 
+# The columns of a region that is listed as near: its place, how far from there a step may begin and
+# yet meet it, its index, and its risk.
+X, Y, FAR, INDEX, _RISK = range(5)
+NEAR_COLUMNS = _RISK + len(Risk._fields)
+Box = tuple[float, float, float, float]  # west, south, east and north
+
+
 @inlined
-def range_at(movers: Movers, n: int, time: float) -> float:
-    return max(movers.blur + movers.spread[n] * min(time, _FAR_AHEAD), movers.fringe[n])
+def _blur_at(movers: Movers, n: int, time: float) -> float:
+    return movers.blur + movers.spread[n] * min(time, _FAR_AHEAD)
 
 
 @inlined
 def risk_at(movers: Movers, n: int, time: float) -> Risk:
-    price, blur = movers.price[n], movers.blur + movers.spread[n] * min(time, _FAR_AHEAD)
-    price *= math.exp(-movers.fading[n] * time)
-    toll, fringe = (
-        price * movers.toll[n] / (1.0 + (time / _FAR_AHEAD) ** 4),
-        movers.fringe[n] + 1e-9,
-    )
-    return Risk(price, blur, toll, fringe, max(blur, fringe))
+    price, blur = movers.price[n] * math.exp(-movers.fading[n] * time), _blur_at(movers, n, time)
+    toll = price * movers.toll[n] / (1.0 + (time / _FAR_AHEAD) ** 4)
+    fringe = movers.fringe[n] + 1e-9
+    return Risk(price, 0.5 / blur, toll, 1.0 / fringe, max(blur, fringe))
+
+
+@inlined
+def list_near(movers: Movers, box: Box, room: float, start: float, end: float, near: Array) -> int:
+    """Fill `near` with the regions that come within `room` of `box` in that time. Count them."""
+    pieces, (west, south, east, north), count = movers.pieces, box, 0
+    for n in range(len(movers.price)):
+        vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
+        x, y = pieces.center[n, 0] + start * vx, pieces.center[n, 1] + start * vy
+        far = movers.extent[n] + max(_blur_at(movers, n, start), movers.fringe[n]) + room
+        far += math.sqrt(vx * vx + vy * vy) * (end - start)
+        if max(west - x, x - east, 0.0) ** 2 + max(south - y, y - north, 0.0) ** 2 < far * far:
+            row, risk = near[count], risk_at(movers, n, start)
+            row[X], row[Y], row[FAR], row[INDEX] = x, y, far, n
+            for column in range(len(risk)):
+                row[_RISK + column] = risk[column]
+            count += 1
+    return count
+
+
+@inlined
+def listed_risk(row: Array) -> Risk:
+    return Risk(row[_RISK], row[_RISK + 1], row[_RISK + 2], row[_RISK + 3], row[_RISK + 4])
 
 
 @inlined
 def exposure(gap: float, risk: Risk) -> float:
     """Zone-seconds for each second at `gap` from a rim."""
-    inside = min(max(0.5 - gap * (0.5 / risk.blur), 0.0), 1.0)
-    near = min(max(1.0 - gap * (1.0 / risk.fringe), 0.0), 1.0)
+    inside = min(max(0.5 - gap * risk.sharpness, 0.0), 1.0)
+    near = min(max(1.0 - gap * risk.steepness, 0.0), 1.0)
     return risk.price * inside * inside * (3 - 2 * inside) + risk.toll * near * near

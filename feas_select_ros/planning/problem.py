@@ -42,6 +42,7 @@ class Problem(NamedTuple):
     allowed: float  # [s] the time by which to arrive
     dearest: float  # the highest price of a soft zone
     weights: Array  # of the costs, in the order of `TERMS`
+    least_rate: float  # the cost of a second in which nothing is paid but time
     late: float  # the cost of each second, for each second of lateness
     greed: float  # the weight of the cost to go
 
@@ -55,4 +56,4 @@ class Move(NamedTuple):
     duration: float
     manoeuvre: Triple
     needed: float  # [s] from its end to the target, at least
-    near: Array  # the movers that it may meet
+    near: Array  # the movers that it may meet, as `list_near` gives them

@@ -11,7 +11,6 @@ from feas_select_ros.models.kinematics import drive_toward
 from feas_select_ros.models.kinematics.kind import FEEDBACK
 from feas_select_ros.planning.costs.rolling import least_speed
 from feas_select_ros.planning.grid import downhill, sample
-from feas_select_ros.planning.movers import range_at
 from feas_select_ros.planning.problem import Problem
 from feas_select_ros.planning.scales import ELBOW_ROOM, STEP
 
@@ -75,22 +74,3 @@ def roll(
         path[k, 0], path[k, 1], path[k, 2] = x, y, heading
         path[k, 3], path[k, 4], path[k, 5] = forward, left, turn
     return cos, sin
-
-
-@inlined
-def movers_near(
-    problem: Problem, x: float, y: float, start: float, duration: float, near: Array
-) -> int:
-    """List the movers that a step from (x, y) could meet, and return their number."""
-    movers, pieces, count = problem.movers, problem.movers.pieces, 0
-    limits, middle = problem.limits, start + duration / 2
-    room = math.hypot(max(limits.forward, limits.reverse), limits.side) * duration
-    for n in range(len(movers.price)):
-        vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
-        dx, dy = pieces.center[n, 0] + middle * vx - x, pieces.center[n, 1] + middle * vy - y
-        far = movers.extent[n] + range_at(movers, n, start) + room
-        far += (abs(vx) + abs(vy)) * duration / 2
-        if dx * dx + dy * dy < far * far:
-            near[count] = n
-            count += 1
-    return count
