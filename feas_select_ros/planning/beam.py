@@ -88,19 +88,13 @@ class Search:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        start: Array,
-        times: Array,
-        breadth: Breadth,
-        last: Array,
-        substep: float,
+        self, problem: Problem, start: Array, times: Array, breadth: Breadth, last: Array
     ) -> None:
-        counts = np.clip(np.ceil(np.diff(times) / substep - 1e-6), 1, _MOST_SUBSTEPS)
+        counts = np.clip(np.ceil(np.diff(times) / problem.substep - 1e-6), 1, _MOST_SUBSTEPS)
         width, numbers = breadth.width, np.array(breadth.manoeuvres, np.int64)
         nodes, room = np.empty((len(times), width, _COLUMNS)), width * (len(numbers) + 3)
         nodes[0, 0], nodes[0, 0, :6], nodes[0, 0, _OLD] = 0.0, start, len(last) > 0
-        self._problem, self.times, self._front = problem, times, _Front()
+        self._problem, self.times, self._breadth, self._front = problem, times, breadth, _Front()
         self._beam = _Beam(
             times,
             counts.astype(np.int64),
@@ -116,17 +110,14 @@ class Search:
             np.empty((room, int(counts.max(initial=1)) + 1, 6)),
         )
 
-    @property
-    def most_work(self) -> float:
-        """About, where few movers are near."""
-        return _TRY_WORK * len(self._beam.results) * len(self._beam.counts)
-
-    def begin_as(self, other: Search, until: float) -> None:
-        """Keep to the best motion of `other`, which has the same steps, up to the time `until`."""
-        line = other._line()[0][: int(np.searchsorted(self.times, until)) + 1]
-        self._beam.nodes[: len(line), 0] = line
-        self._beam.nodes[: len(line), 0, _PARENT] = 0
-        self._front = _Front(level=len(line) - 1, arrival_level=len(line) - 1)
+    def continued(self, problem: Problem, times: Array, until: float) -> Search:
+        """A search with more steps, which keeps to this one's best motion up to the time `until`."""
+        line = self._line()[0][: int(np.searchsorted(times, until)) + 1]
+        longer = Search(problem, line[0, :6], times, self._breadth, self._beam.last)
+        longer._beam.nodes[: len(line), 0] = line
+        longer._beam.nodes[: len(line), 0, _PARENT] = 0
+        longer._front = _Front(level=len(line) - 1, arrival_level=len(line) - 1)
+        return longer
 
     def run(self) -> Slices[Found]:
         while self._front.level < len(self.times) - 1 and not self._front.is_over:

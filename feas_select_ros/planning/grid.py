@@ -53,7 +53,6 @@ class SpaceTime(NamedTuple):
     row: int
     column: int
     values: Array  # (steps + 1, rows, columns)
-    age: float = 0.0  # [s] from its first step to the time from which the caller counts
 
 
 NO_GRID = Grid(0.0, 0.0, 1.0, np.zeros((0, 0)))

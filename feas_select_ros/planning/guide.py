@@ -77,7 +77,8 @@ class Guide:
         except OutOfWork:
             return None
         self._work.catch_up()
-        return plan
+        longer = self._last and self.itinerary.extended()
+        return self._issue(longer, scene) if longer else plan
 
     def plan(self, scene: Scene, urgent: bool = False) -> Plan | None:
         """A new plan, however much work that is, or None where there is no goal to drive to."""
@@ -108,8 +109,6 @@ class Guide:
         off = max(math.hypot(ahead, aside), veering, self._surprise(leg, scene))
         if off > _ASTRAY or scene.time_left > last.time_left:  # or the deadline has restarted
             return self._plan(scene)
-        if longer := self.itinerary.extended():
-            return self._issue(longer, scene)
         if age + scene.period / 2 < period:
             return None
         if off < _ASTRAY / 2 and self._still_holds(leg, scene):

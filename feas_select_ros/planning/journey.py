@@ -19,10 +19,10 @@ from feas_select_ros.models.robot import RobotModel
 from feas_select_ros.planning.beam import Breadth, Found, Search
 from feas_select_ros.planning.collision import walls_about
 from feas_select_ros.planning.costs import TERMS
-from feas_select_ros.planning.grid import NO_GRID
+from feas_select_ros.planning.grid import NO_GRID, NO_SPACE_TIME
 from feas_select_ros.planning.heuristic import least_time
 from feas_select_ros.planning.leg import Leg, Situation, leg_of
-from feas_select_ros.planning.outlook import Outlook
+from feas_select_ros.planning.outlook import with_outlook
 from feas_select_ros.planning.passing import rolling_speed, run_out
 from feas_select_ros.planning.prediction import Predictor
 from feas_select_ros.planning.problem import Problem
@@ -30,10 +30,11 @@ from feas_select_ros.planning.scales import CELL, ELBOW_ROOM, LONGEST_VIEW, STEP
 from feas_select_ros.planning.surroundings import Surroundings
 from feas_select_ros.planning.tasks import Tasks
 from feas_select_ros.planning.tight_places import TightPlaces
-from feas_select_ros.planning.work import Job, Slices, Work
+from feas_select_ros.planning.work import Job, OutOfWork, Slices, Work
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
+_VIEW = 7.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
 _USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.25  # [s] of a short plan that are driven while that search goes on, and so begin it
@@ -68,7 +69,6 @@ class Journey:
         if before is not None:
             self._predictor = copy.deepcopy(before._predictor)
         self._tight_places = TightPlaces(model, self._horizon, work)
-        self._outlook = Outlook(model, work, self._horizon)
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
@@ -103,13 +103,16 @@ class Journey:
     def _leg(self, now: Situation) -> Leg:
         if manoeuvre := self._tight_places.carry_on(now):
             return leg_of(now, np.array([now.begin]), False, *manoeuvre)
+        is_urgent = now.surroundings.moving.hard.any()  # a tick's delay could mean contact
+        if now.is_first and not (is_urgent or self._work.allows_search()):
+            raise OutOfWork
         problem = self._problem(now)
-        changes, found, longer = self._search(now.scene, problem, now.begin, now.start)
+        changes, found, longer = self._search(now, problem)
         manoeuvre = self._tight_places.take_over(now, found)
         leg = leg_of(now, changes, problem.straight, *manoeuvre)
         if longer is None or manoeuvre.found is not found:
             return leg
-        self._work.background.append(sequel := Job(_sequel(now, problem.straight, longer)))
+        self._work.background.append(sequel := Job(longer))
         return leg._replace(sequel=sequel)
 
     def _problem(self, now: Situation) -> Problem:
@@ -120,7 +123,6 @@ class Journey:
         body, in_sight = model.guarded_body, self._limits_in_sight(motion)
         movers = predictor.predict(moving, surroundings.moving_price, dearest, robot, target)
         late = TERMS["punctuality"] * dearest if task.allowed < math.inf else 0.0
-        over_time = self._outlook.of(now, predictor, movers, late)
         careful = motion._replace(margin=model.settings.safety_margin)  # leeway is for strokes
         walls, floor = self._work.do(
             walls_about(start, surroundings.walls, body, careful, self._horizon)
@@ -133,6 +135,7 @@ class Journey:
             limits=in_sight,
             body=body,
             hold=float(model.settings.dt),
+            substep=min(STEP / 3, 2 * CELL / model.limits.forward),
             target_x=float(target[0]),
             target_y=float(target[1]),
             last_x=last_x,
@@ -150,7 +153,7 @@ class Journey:
             walls=walls,
             floor=floor,
             movers=movers,
-            space_time=over_time,
+            space_time=NO_SPACE_TIME,
             allowed=task.allowed,
             dearest=dearest,
             weights=np.array([*TERMS.values()]),
@@ -172,45 +175,54 @@ class Journey:
             side=min(limits.side, max(min(sides), _CREEP * limits.side)),
         )
 
-    def _search(
-        self, scene: Scene, problem: Problem, begin: float, start: Array
-    ) -> tuple[Array, Found, Search | None]:
+    def _search(self, now: Situation, problem: Problem) -> tuple[Array, Found, Slices[Leg] | None]:
         """The times at which manoeuvres may change, the best motion, and a search for later."""
-        dt, last = problem.hold, np.zeros((0, 3))
-        first = step = dt * max(round(STEP * self._slowness / dt), 1)
-        if leg := self.leg:  # keep in step with the last plan, so that it can be tried again
-            changes = leg.changes - seconds(scene.stamp - leg.scene.stamp)
-            current = int(np.searchsorted(changes, begin + min(dt, STEP) / 4)) - 1
-            if 0 <= current < len(leg.manoeuvres):
-                first, last = changes[current + 1] - begin, leg.manoeuvres[current:]
-        horizon, timed = self._horizon, bool(problem.space_time.values.size)
-        if whole := bool(problem.late and timed and self._predictor.is_steady):
-            # A plan that can be kept to its end is worth a search to its end.
+        begin, start, work = now.begin, now.start, self._work
+        timed = len(now.surroundings.moving) or (problem.late and now.surroundings.terrain.has_soft)
+        # A plan that can be kept to its end is worth a search to its end.
+        whole = problem.late and timed and self._predictor.is_steady
+        horizon = self._horizon
+        if whole:
             horizon = min(max(problem.allowed - begin + 1.0, horizon), LONGEST_VIEW)
-        times = np.append(begin, begin + first + step * np.arange(math.ceil(horizon / step)))
-        substep = min(STEP / 3, 2 * CELL / self._model.limits.forward)
+        times, last, usual = self._steps(now, horizon)
         if problem.straight:  # plain steering may cost nothing but time
-            found = self._work.do(
-                Search(problem, start, times, Breadth(1), last[:0], substep).run()
-            )
+            found = work.do(Search(problem, start, times, Breadth(1), last[:0]).run())
             will_do = found.arrives or (len(found.manoeuvres) == len(times) - 1 and not timed)
             least = problem.least_rate * (found.times[-1] - begin)
             free = found.cost <= least + TERMS["smoothness"] * STEP
             if (will_do and free) or problem.tolerance == math.inf:
                 return times, found, None
         is_open, few = not problem.walls.normal.size, self._model.kinematics.in_the_open
-        breadth = Breadth(_FULL_WIDTH, few if is_open else MANOEUVRES, cautious_every=2)
-        longer = Search(problem, start, times, breadth, last, substep) if whole else None
-        if longer and longer.most_work <= self._work.left:
-            return times, self._work.do(longer.run()), None
-        times = times[: math.ceil(self._horizon / step) + 1]
-        search = Search(problem, start, times, breadth if whole else _USUAL, last, substep)
-        found = self._work.do(search.run())
-        if longer is None or found.arrives:
-            return times, found, None
-        longer.begin_as(search, begin + _COMMITTED)
-        return times, found, longer
+        wide = Breadth(_FULL_WIDTH, few if is_open else MANOEUVRES, cautious_every=2)
+        if whole and work.left == math.inf:
+            ahead = work.do(self._looking(now, problem, LONGEST_VIEW))
+            return times, work.do(Search(ahead, start, times, wide, last).run()), None
+        ahead = work.do(self._looking(now, problem, _VIEW)) if timed else problem
+        short = Search(ahead, start, times[:usual], wide if whole else _USUAL, last)
+        found = work.do(short.run())
+        if not whole or found.arrives:
+            return short.times, found, None
+        far = self._looking(now, problem, LONGEST_VIEW)
+        return short.times, found, _sequel(now, far, short, times)
+
+    def _steps(self, now: Situation, horizon: float) -> tuple[Array, Array, int]:
+        """Their times, the last plan's manoeuvres in them, and how many times a usual plan has."""
+        dt, begin, last = self._model.settings.dt, now.begin, np.zeros((0, 3))
+        first = step = dt * max(round(STEP * self._slowness / dt), 1)
+        if leg := self.leg:  # keep in step with the last plan, so that it can be tried again
+            changes = leg.changes - seconds(now.scene.stamp - leg.scene.stamp)
+            current = int(np.searchsorted(changes, begin + min(dt, STEP) / 4)) - 1
+            if 0 <= current < len(leg.manoeuvres):
+                first, last = changes[current + 1] - begin, leg.manoeuvres[current:]
+        times = np.append(begin, begin + first + step * np.arange(math.ceil(horizon / step)))
+        return times, last, math.ceil(self._horizon / step) + 1
+
+    def _looking(self, now: Situation, problem: Problem, view: float) -> Slices[Problem]:
+        horizon = max(min(view, now.task.allowed + 1.0), self._horizon)
+        return with_outlook(problem, now, self._model.kinematics, self._predictor.unsure, horizon)
 
 
-def _sequel(now: Situation, straight: bool, search: Search) -> Slices[Leg]:
-    return leg_of(now, search.times, straight, (yield from search.run()), math.inf)
+def _sequel(now: Situation, far: Slices[Problem], short: Search, times: Array) -> Slices[Leg]:
+    problem = yield from far
+    found = yield from short.continued(problem, times, now.begin + _COMMITTED).run()
+    return leg_of(now, times, problem.straight, found, math.inf)

@@ -21,6 +21,7 @@ class Problem(NamedTuple):
     limits: Limits
     body: Body
     hold: float  # [s] that a command lasts
+    substep: float  # [s] between the states of a step, if that makes few enough
     target_x: float
     target_y: float
     last_x: float  # where the last plan ended; NaN for none

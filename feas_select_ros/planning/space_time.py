@@ -215,7 +215,7 @@ def _sweep_back(
 
 @inlined
 def value_at(field: SpaceTime, x: float, y: float, time: float) -> float:
-    steps = min(max((time + field.age) * (1.0 / field.step), 0.0), len(field.values) - 1 - 1e-6)
+    steps = min(max(time * (1.0 / field.step), 0.0), len(field.values) - 1 - 1e-6)
     k = int(steps)
     top, bottom, left, right = _box(field, k)
     u, v = (x - field.x) * (1.0 / field.cell), (y - field.y) * (1.0 / field.cell)

@@ -62,9 +62,7 @@ class Work:
             self.background.append(job)
         return job.is_done
 
-    def finish(self, job: Job[Result], may_wait: bool = True) -> Result:
-        if not may_wait:
-            self.left -= sum(job)
+    def finish(self, job: Job[Result]) -> Result:
         if not self.attempt(job):
             raise OutOfWork
         return job.result
@@ -75,11 +73,6 @@ class Work:
             return True
         spare = max(self._allowance - _SEARCH, SLICE) + ticks * self._allowance
         return self._allowance - self.left + before <= spare
-
-    def make_room(self, may_wait: bool) -> None:
-        """Put off a search if too little is left for it."""
-        if may_wait and not self.allows_search():
-            raise OutOfWork
 
     def catch_up(self) -> None:
         """Spend the rest of the tick's allowance on the background."""

@@ -59,11 +59,11 @@ def test_no_tick_marches_over_more_nodes_than_its_allowance(monkeypatch):
         return result
 
     monkeypatch.setattr(fast_marching, "_march", counted)
-    scenario, guide, plan = world(HALL, goal=(20, 18)), Guide(REAL), None
+    scenario, guide, plan = world(HALL, goal=(15, 9)), Guide(REAL, IN_LINE / 4), None
     while plan is None:
         marched.append(0)
         plan = guide.advise(scene_of(scenario, len(marched) / 10, math.inf, REAL))
-    allowance = PER_SECOND * IN_LINE * REAL.dt
+    allowance = PER_SECOND * IN_LINE / 4 * REAL.dt
     assert sum(marched) > allowance and max(marched) <= allowance + SLICE
     at_once = Guide(REAL).plan(scene_of(scenario, len(marched) / 10, math.inf, REAL))
     assert np.array_equal(plan.trajectory.states, at_once.trajectory.states)
