@@ -111,7 +111,7 @@ class Search:
         )
 
     def continued(self, problem: Problem, times: Array, until: float) -> Search:
-        """A search with more steps, which keeps to this one's best motion up to the time `until`."""
+        """A search with more steps, which keeps to this one's best motion up to time `until`."""
         line = self._line()[0][: int(np.searchsorted(times, until)) + 1]
         longer = Search(problem, line[0, :6], times, self._breadth, self._beam.last)
         longer._beam.nodes[: len(line), 0] = line

@@ -32,9 +32,9 @@ class Grid(NamedTuple):
         return cells[..., 0], cells[..., 1]
 
     def holds(self, point: Array, border: float = 0.0) -> bool:
-        low = np.array([self.x, self.y])
-        high = low + self.cell * (np.array(self.values.shape) - 1)
-        return bool((low + border <= point).all() and (point <= high - border).all())
+        (rows, columns), x, y = self.values.shape, point[0] - self.x, point[1] - self.y
+        east, north = self.cell * (rows - 1) - border, self.cell * (columns - 1) - border
+        return bool(border <= x <= east and border <= y <= north)
 
     def coordinates(self) -> tuple[Array, Array]:
         """The nodes' x as a column, and their y as a row."""

@@ -190,7 +190,7 @@ class Terrain:
 
     def clearest_near(self, point: Array, radius: float, wanted: float) -> Array:
         """The nearest place within `radius` that is `wanted` from hard zones, or the clearest."""
-        if not len(self.hard) or not self.exposure.holds(point):
+        if not len(self.hard) or not self.exposure.holds(point) or self.clearance(point) >= wanted:
             return point
         cells = np.arange(-(most := int(min(radius, DETOUR) / self.exposure.cell)), most + 1)
         shifts = self.exposure.cell * np.stack(np.meshgrid(cells, cells), axis=-1).reshape(-1, 2)
