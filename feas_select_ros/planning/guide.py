@@ -20,10 +20,10 @@ from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array, make_zones
 from feas_select_ros.models.robot import make_model
+from feas_select_ros.planning.doubt import as_predicted, prediction_errors
 from feas_select_ros.planning.itinerary import Itinerary
 from feas_select_ros.planning.leg import Leg
 from feas_select_ros.planning.plan import WATCH, Plan, Trajectory, sorted_ids
-from feas_select_ros.planning.prediction import as_predicted, prediction_errors
 from feas_select_ros.planning.scales import TREMBLE
 from feas_select_ros.planning.work import PER_SECOND, OutOfWork, Work
 

@@ -34,7 +34,7 @@ from feas_select_ros.planning.work import Job, OutOfWork, Slices, Work
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
-_VIEW = 7.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
+_VIEW = 5.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
 _USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.25  # [s] of a short plan that are driven while that search goes on, and so begin it
@@ -83,7 +83,7 @@ class Journey:
         It may raise OutOfWork.
         """
         surroundings = self._surroundings
-        surroundings.update(scene, start[:2], urgent, self._predictor.is_steady)
+        surroundings.update(scene, start[:2], urgent, self._predictor.doubt.is_steady)
         self._predictor.update(surroundings.moving, seconds(scene.stamp))
 
         task = self._tasks.next(scene, motion, surroundings, start[:2], begin)
@@ -167,8 +167,10 @@ class Journey:
 
     def _limits_in_sight(self, motion: Motion) -> Limits:
         limits, (ahead, behind, *sides) = motion.limits, self._model.kinematics.sight_speeds(motion)
-        if len(self._surroundings.moving) and min(motion.sight) < math.inf:
-            behind = min(behind, max(limits.side, limits.reverse / 2))  # few sensors look back
+        if self._surroundings.moving.hard.any():
+            behind = min(
+                behind, max(limits.side, limits.reverse / 2)
+            )  # few sensors would see one there
         return limits._replace(
             forward=min(limits.forward, max(ahead, _CREEP * limits.forward)),
             reverse=min(limits.reverse, max(behind, _CREEP * limits.side)),
@@ -180,7 +182,7 @@ class Journey:
         begin, start, work = now.begin, now.start, self._work
         timed = len(now.surroundings.moving) or (problem.late and now.surroundings.terrain.has_soft)
         # A plan that can be kept to its end is worth a search to its end.
-        whole = problem.late and timed and self._predictor.is_steady
+        whole = problem.late and timed and self._predictor.doubt.is_steady
         horizon = self._horizon
         if whole:
             horizon = min(max(problem.allowed - begin + 1.0, horizon), LONGEST_VIEW)
@@ -219,7 +221,8 @@ class Journey:
 
     def _looking(self, now: Situation, problem: Problem, view: float) -> Slices[Problem]:
         horizon = max(min(view, now.task.allowed + 1.0), self._horizon)
-        return with_outlook(problem, now, self._model.kinematics, self._predictor.unsure, horizon)
+        unsure = self._predictor.doubt.unsure
+        return with_outlook(problem, now, self._model.kinematics, unsure, horizon)
 
 
 def _sequel(now: Situation, far: Slices[Problem], short: Search, times: Array) -> Slices[Leg]:

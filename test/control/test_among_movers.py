@@ -32,7 +32,7 @@ def test_doubt_is_learnt_for_each_mover():
         zones = make_zones([0.3 * k] * 2, [0, 5 + sway], [0.2] * 2, vx=[1, 1], vy=[0, 0])
         predictor.update(zones, 0.3 * k)
     forklift, walker = predictor.predict(zones, np.ones(2), 1.0, np.zeros(2), np.ones(2)).spread
-    assert forklift < 0.6 * walker and not predictor.is_steady
+    assert forklift < 0.6 * walker and not predictor.doubt.is_steady
 
 
 def among_walkers(zones, **settings):

@@ -11,10 +11,10 @@ from feas_select_ros.core.geometry import distances
 from feas_select_ros.core.settings import make_settings
 from feas_select_ros.core.zones import join, make_zones
 from feas_select_ros.planning import fast_marching, journey
+from feas_select_ros.planning.doubt import prediction_errors
 from feas_select_ros.planning.grid import cover
 from feas_select_ros.planning.guide import IN_LINE, Guide
 from feas_select_ros.planning.painting import paint_distances
-from feas_select_ros.planning.prediction import prediction_errors
 from feas_select_ros.planning.work import PER_SECOND, SLICE, Job, OutOfWork, Work
 from feas_select_ros.scenarios.base import REAL_BASE
 from feas_select_ros.sim.worlds import paper_world
