@@ -34,7 +34,7 @@ from feas_select_ros.planning.work import Job, OutOfWork, Slices, Work
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
-_VIEW = 5.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
+_VIEW = 7.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
 _USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.25  # [s] of a short plan that are driven while that search goes on, and so begin it

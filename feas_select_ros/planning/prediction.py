@@ -39,7 +39,7 @@ _BERTH = 0.22  # [m] round a hard one, so that its row seldom has to overrule th
 _LEAD = 1.2  # [s] how far ahead of a steady one its room lies, so that the robot passes behind
 _CONTACT, _CONTACT_FADING = 160.0, 1.5  # times the dearest soft zone's price, and [1/s]
 _BLAME = 60.0  # [s/m] so that, where contact looms, the robot is not the one that closes in
-_REACTION = 1.0  # [s] from a mover's turn until the robot is out of its way
+_REACTION = 1.25  # [s] from a mover's turn until the robot is out of its way
 _TURN = 0.7  # [s/m²] that region's price, by its reach squared and the rate at which movers turn
 _TURN_FADING = 0.27  # [1/s]
 _LANE = 8.0  # seconds for each second in one: more than it costs to keep close to a wall
@@ -99,7 +99,7 @@ class Predictor:
     def _room(self, zones: Zones, price: Array, doubt: Array) -> _Regions:
         hard, wary = zones.hard, np.minimum(doubt, 1.0)
         center = zones.center + (_LEAD * (1 - self.doubt.unsure) * hard)[:, None] * zones.velocity
-        room = replace(zones, center=center, radius=zones.radius + _BERTH * hard)
+        room = replace(zones, center=center, radius=zones.radius + _berth(zones) * hard)
         fading = self.doubt.unsure * np.where(hard, _ROOM_FADING, _FADING)
         near = _SPREAD * doubt, _FRINGE * wary, np.where(hard, 1.0, _TOLL) * wary
         price = np.where(hard, np.interp(zones.speeds(), *_ROOM), price)
@@ -108,7 +108,7 @@ class Predictor:
     def _turn(self, zones: Zones) -> _Regions:
         """It lies behind the prediction, since the mover has left that some time before."""
         center = zones.center - _REACTION / 2 * zones.velocity
-        turn = replace(zones, center=center, radius=zones.radius + _BERTH)
+        turn = replace(zones, center=center, radius=zones.radius + _berth(zones))
         reach = _REACTION * zones.speeds()
         price = _TURN * self.doubt.turning * self.doubt.unsure * reach**2
         return _Regions(turn, price, _TURN_FADING, fringe=reach, toll=2.0)
@@ -132,6 +132,11 @@ class Predictor:
         lanes = replace(zones, center=zones.center + self._side * half[:, None] * left, radius=half)
         ends = np.stack([np.zeros_like(along), along * ahead[:, None]], axis=1).reshape(-1, 2)
         return replace(lanes, vertex_count=np.full(len(zones), 2), vertices=ends).take(head_on)
+
+
+def _berth(zones: Zones) -> Array:
+    """It grows with a speed above a walker's."""
+    return _BERTH * np.maximum(zones.speeds() / _ROOM[0][1], 1.0)
 
 
 def _contact(zones: Zones, doubt: Array, dearest: float) -> _Regions:
