@@ -56,7 +56,7 @@ class Guide:
     def warm_up(self) -> None:
         """Compile all that a plan needs."""
         zones = make_zones(
-            [0.5, 2, 2], [0, 2, -2], [0] * 3, vx=[0] * 3, vy=[1, 0, 0], hard=[0, 0, 1]
+            [0.5, 2, 2], [0, 2, -2], [0.4, 0, 0], vx=[0] * 3, vy=[1, 0, 0], hard=[0, 0, 1]
         )
         pose, dt = Pose(0.0, 0.0), self._settings.dt
         scene = Scene(0, "", 1, dt, pose, zones, goal=np.array([1.0, 0.0]), time_left=2.0)
