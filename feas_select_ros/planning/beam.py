@@ -278,26 +278,20 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int, near: Array) -> int:
     while hopeful and kept < width:
         which = int(cautious > 0 and (kept + 1) % beam.cautious_every == 0)
         i, size = items[which, 0], pop(keys[which], items[which], cautious if which else hopeful)
-        node, is_due = results[i], True
-        if node[_PARENT] >= 0.0:  # or else the other heap has given it already
-            cell = _cell(problem, node, usual)
-            slot = _slot(beam.cells, cell)
-            wanted = not beam.cells[slot] or _has_arrived(problem, node)
-            if wanted and node[_NEEDED] >= 0.0:
-                _price(problem, beam, k, node, beam.paths[i], near)
-            promise = node[_PROMISE + which]
-            if wanted and size and promise > keys[which, 0] and not node[_OLD]:
-                size, is_due = push(keys[which], items[which], size, promise, i), False
-            elif wanted and (
-                not problem.walls.normal.size or _fits(problem, beam.paths[i], beam.counts[k])
-            ):
-                if not node[_OLD]:
-                    beam.cells[slot] = cell
+        node, path = results[i], beam.paths[i]
+        slot = _slot(beam.cells, cell := _cell(problem, node, usual))
+        wanted = node[_PARENT] >= 0.0 and (not beam.cells[slot] or _has_arrived(problem, node))
+        if wanted and node[_NEEDED] >= 0.0:
+            _price(problem, beam, k, node, path, near)
+        if wanted and size and node[_PROMISE + which] > keys[which, 0] and not node[_OLD]:
+            size = push(keys[which], items[which], size, node[_PROMISE + which], i)
+        else:
+            if wanted and (not problem.walls.normal.size or _fits(problem, path, beam.counts[k])):
+                beam.cells[slot] = beam.cells[slot] if node[_OLD] else cell
                 for column in range(_COLUMNS):
                     beam.nodes[k + 1, kept, column] = node[column]
                 kept += 1
-            if is_due:
-                node[_PARENT] = -1.0
+            node[_PARENT] = -1.0  # so that the other heap does not give it again
         hopeful, cautious = (hopeful, size) if which else (size, cautious)
     return kept
 

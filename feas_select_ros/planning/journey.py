@@ -168,10 +168,8 @@ class Journey:
 
     def _limits_in_sight(self, motion: Motion) -> Limits:
         limits, (ahead, behind, *sides) = motion.limits, self._model.kinematics.sight_speeds(motion)
-        if self._surroundings.moving.hard.any():
-            behind = min(
-                behind, max(limits.side, limits.reverse / 2)
-            )  # few sensors would see one there
+        if self._surroundings.moving.hard.any():  # few sensors would see one that comes from behind
+            behind = min(behind, max(limits.side, limits.reverse / 2))
         return limits._replace(
             forward=min(limits.forward, max(ahead, _CREEP * limits.forward)),
             reverse=min(limits.reverse, max(behind, _CREEP * limits.side)),

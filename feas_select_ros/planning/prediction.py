@@ -33,7 +33,8 @@ _MEANDERING = 0.1  # of its course: what a soft one falls short by on average, a
 _TOLL = 0.3  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
 _HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
-_ROOM = (0.5, 1.0), (0.15, 0.45)  # speeds [m/s] of a hard one, and its room's prices at those
+_WALKING = 1.0  # [m/s]
+_ROOM = (_WALKING / 2, _WALKING), (0.15, 0.45)  # speeds of a hard one, and its room's prices
 _ROOM_FADING = 0.15  # [1/s]
 _BERTH = 0.22  # [m] round a hard one, so that its row seldom has to overrule the plan
 _LEAD = 1.2  # [s] how far ahead of a steady one its room lies, so that the robot passes behind
@@ -136,7 +137,7 @@ class Predictor:
 
 def _berth(zones: Zones) -> Array:
     """It grows with a speed above a walker's."""
-    return _BERTH * np.maximum(zones.speeds() / _ROOM[0][1], 1.0)
+    return _BERTH * np.maximum(zones.speeds() / _WALKING, 1.0)
 
 
 def _contact(zones: Zones, doubt: Array, dearest: float) -> _Regions:
