@@ -279,7 +279,8 @@ def _keep(problem: Problem, beam: _Beam, k: int, made: int, near: Array) -> int:
         which = int(cautious > 0 and (kept + 1) % beam.cautious_every == 0)
         i, size = items[which, 0], pop(keys[which], items[which], cautious if which else hopeful)
         node, path = results[i], beam.paths[i]
-        slot = _slot(beam.cells, cell := _cell(problem, node, usual))
+        cell = _cell(problem, node, usual)
+        slot = _slot(beam.cells, cell)
         wanted = node[_PARENT] >= 0.0 and (not beam.cells[slot] or _has_arrived(problem, node))
         if wanted and node[_NEEDED] >= 0.0:
             _price(problem, beam, k, node, path, near)
