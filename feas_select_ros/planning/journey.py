@@ -34,8 +34,8 @@ from feas_select_ros.planning.work import Job, OutOfWork, Slices, Work
 
 _LEAST_LEAD = 0.05  # [s] that a plan is given to reach the aggregator
 _HORIZON = 4.0  # [s] at least: beyond it the cost to go is as good a judge as the search
-_VIEW = 7.0  # [s] of the cost over time, unless the search goes to the goal: more gains nothing
-_FIRST_VIEW = 14.0  # [s] for the short plan before such a search: a fifth of the longest one's work
+# [s] of the cost over time, unless the search goes to the goal. Among movers, more gains nothing.
+_VIEW, _VIEW_AMONG_MOVERS = 14.0, 7.0
 _USUAL = Breadth(36, MANOEUVRES)  # three times as many states gain 2%
 _FULL_WIDTH = 150  # in a search to the goal, which is made once
 _COMMITTED = 0.25  # [s] of a short plan that are driven while that search goes on, and so begin it
@@ -198,7 +198,7 @@ class Journey:
         if whole and work.left == math.inf:
             ahead = work.do(self._looking(now, problem, LONGEST_VIEW))
             return times, work.do(Search(ahead, start, times, wide, last).run()), None
-        view = _FIRST_VIEW if whole else _VIEW
+        view = _VIEW_AMONG_MOVERS if len(now.surroundings.moving) else _VIEW
         ahead = work.do(self._looking(now, problem, view)) if timed else problem
         short = Search(ahead, start, times[:usual], wide if whole else _USUAL, last)
         found = work.do(short.run())
