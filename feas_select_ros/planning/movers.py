@@ -10,6 +10,7 @@ from feas_select_ros.core.compiled import inlined
 from feas_select_ros.core.zones import Array
 
 _FAR_AHEAD = 6.0  # [s] after which later plans can still dodge, so that nearness is free
+_FORESIGHT = 3.3  # [s] of straying, at most, that a plan allows for: later ones will see the rest
 
 
 class Movers(NamedTuple):
@@ -19,7 +20,7 @@ class Movers(NamedTuple):
     extent: Array  # from each centre to the grown rim
     price: Array  # zone-seconds for each second inside
     fading: Array  # [1/s] at which that price falls, as the prediction ages
-    spread: Array  # [m/s] at which the rim blurs
+    spread: Array  # [m/s] at which the rim blurs and the fringe grows, at first
     fringe: Array  # [m] beyond the rim, over which a toll for nearness fades
     toll: Array  # that toll on the rim, as a share of the price
     blame: Array  # [s/m] by which that price grows with the robot's own speed toward it
@@ -43,15 +44,15 @@ Box = tuple[float, float, float, float]  # west, south, east and north
 
 
 @inlined
-def _blur_at(movers: Movers, n: int, time: float) -> float:
-    return movers.blur + movers.spread[n] * min(time, _FAR_AHEAD)
+def _strayed(movers: Movers, n: int, time: float) -> float:
+    return movers.spread[n] * time / (1.0 + time / _FORESIGHT)
 
 
 @inlined
 def risk_at(movers: Movers, n: int, time: float) -> Risk:
-    price, blur = movers.price[n] * math.exp(-movers.fading[n] * time), _blur_at(movers, n, time)
+    price, strayed = movers.price[n] * math.exp(-movers.fading[n] * time), _strayed(movers, n, time)
     toll = price * movers.toll[n] / (1.0 + (time / _FAR_AHEAD) ** 4)
-    fringe = movers.fringe[n] + 1e-9
+    blur, fringe = movers.blur + strayed, movers.fringe[n] + strayed + 1e-9
     return Risk(price, 0.5 / blur, toll, 1.0 / fringe, max(blur, fringe))
 
 
@@ -62,8 +63,8 @@ def list_near(movers: Movers, box: Box, room: float, start: float, end: float, n
     for n in range(len(movers.price)):
         vx, vy = pieces.velocity[n, 0], pieces.velocity[n, 1]
         x, y = pieces.center[n, 0] + start * vx, pieces.center[n, 1] + start * vy
-        far = movers.extent[n] + max(_blur_at(movers, n, start), movers.fringe[n]) + room
-        far += math.sqrt(vx * vx + vy * vy) * (end - start)
+        far = movers.extent[n] + max(movers.blur, movers.fringe[n]) + _strayed(movers, n, start)
+        far += room + math.sqrt(vx * vx + vy * vy) * (end - start)
         if max(west - x, x - east, 0.0) ** 2 + max(south - y, y - north, 0.0) ** 2 < far * far:
             row, risk = near[count], risk_at(movers, n, start)
             row[X], row[Y], row[FAR], row[INDEX] = x, y, far, n

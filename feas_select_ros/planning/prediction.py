@@ -28,9 +28,9 @@ from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREM
 _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
 
 # At a doubt of 1. These were fitted on crowds, on DynaBARN and on movers that turn back.
-_SPREAD, _FRINGE, _FADING = 0.12, 0.6, 0.27  # of a room: [m/s], [m] and [1/s]
+_SPREAD, _FRINGE, _FADING = 0.24, 0.5, 0.27  # of a room: [m/s], [m] and [1/s]
 _MEANDERING = 0.1  # of its course: what a soft one falls short by on average, as it bends and slows
-_TOLL = 0.3  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
+_TOLL = 0.45  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
 _HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
 _WALKING = 1.0  # [m/s]

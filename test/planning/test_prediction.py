@@ -5,6 +5,7 @@ import pytest
 
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.planning.doubt import Doubt
+from feas_select_ros.planning.movers import exposure, risk_at
 from feas_select_ros.planning.prediction import Predictor
 
 ROBOT, GOAL = np.array([-10.0, 0.0]), np.array([10.0, 0.0])
@@ -56,3 +57,11 @@ def test_only_a_soft_mover_in_doubt_is_expected_to_fall_short(rate, hard, share)
     zones, movers = predicted(wanderers(rate, 1.5, hard=hard))
     speeds = np.hypot(*movers.pieces.velocity[: len(zones)].T)
     assert np.median(speeds) == pytest.approx(share * 1.5, abs=0.02)
+
+
+def test_the_risk_of_a_walker_reaches_farther_the_later_it_is_but_not_without_end():
+    movers = predicted(wanderers(0.3, 1.0, hard=False))[1]
+    walker = int(movers.spread.argmax())
+    now, soon, late, last = (risk_at(movers, walker, time) for time in (0.0, 2.0, 30.0, 60.0))
+    assert exposure(0.6, now) == 0 < exposure(0.6, soon)
+    assert last.range < 1.1 * late.range
