@@ -19,6 +19,7 @@ import numpy as np
 
 from feas_select_ros.core.body import pieces_of
 from feas_select_ros.core.zones import Array, Zones, join, make_zones
+from feas_select_ros.planning.companions import shared_courses
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.course import Courses
 from feas_select_ros.planning.doubt import Doubt
@@ -29,7 +30,7 @@ _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
 
 # At a doubt of 1. These were fitted on crowds, on DynaBARN and on movers that turn back.
 _SPREAD, _FRINGE, _FADING = 0.24, 0.5, 0.27  # of a room: [m/s], [m] and [1/s]
-_MEANDERING = 0.1  # of its course: what a soft one falls short by on average, as it bends and slows
+_MEANDERING = 0.02  # of its course: what a soft one falls short by, as it bends and slows
 _TOLL = 0.45  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
 _HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
@@ -83,8 +84,7 @@ class Predictor:
             zones, price = zones.take(chosen), price[chosen]
         unsure, doubt, hard = self.doubt.unsure, self.doubt.of(zones.id), zones.hard
         newcomers = unsure * _newcomers(zones, robot, goal)
-        course, radius = self._courses.of(zones, self._time), zones.radius + self._size + TREMBLE
-        course *= 1.0 - _MEANDERING * (unsure * np.minimum(doubt, 1.0) * ~hard)[:, None]
+        course, radius = self._course(zones, doubt), zones.radius + self._size + TREMBLE
         zones = replace(zones, velocity=course, radius=radius, name=())
         room, turn = self._room(zones, price, doubt), self._turn(zones.take(hard & (unsure > 0)))
         lanes = self._lanes(room.zones, robot, goal)
@@ -96,6 +96,13 @@ class Predictor:
             _Regions(lanes, wasted, fringe=4 * lanes.radius, toll=1.0),
         )
         return _joined(parts, newcomers + _mean_price(turn, robot, goal))
+
+    def _course(self, zones: Zones, doubt: Array) -> Array:
+        course = self._courses.of(zones, self._time)
+        if self.doubt.is_steady:
+            return course
+        course += np.minimum(doubt, 1.0)[:, None] * (shared_courses(zones.center, course) - course)
+        return course * (1.0 - _MEANDERING * doubt**2 * ~zones.hard)[:, None]
 
     def _room(self, zones: Zones, price: Array, doubt: Array) -> _Regions:
         hard, wary = zones.hard, np.minimum(doubt, 1.0)

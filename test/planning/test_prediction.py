@@ -50,13 +50,41 @@ def test_time_is_dearer_among_quick_movers_that_turn_than_among_slow_ones():
     assert quick > 1.5 * slow > 0
 
 
-@pytest.mark.parametrize(
-    ("rate", "hard", "share"), [(0.0, False, 1), (2, True, 1), (2, False, 0.9)]
-)
-def test_only_a_soft_mover_in_doubt_is_expected_to_fall_short(rate, hard, share):
-    zones, movers = predicted(wanderers(rate, 1.5, hard=hard))
-    speeds = np.hypot(*movers.pieces.velocity[: len(zones)].T)
-    assert np.median(speeds) == pytest.approx(share * 1.5, abs=0.02)
+def test_only_a_soft_mover_in_doubt_is_expected_to_fall_short():
+    def speed(rate, hard):
+        zones, movers = predicted(wanderers(rate, 1.5, hard=hard))
+        return np.median(np.hypot(*movers.pieces.velocity[: len(zones)].T))
+
+    assert speed(0.0, False) == pytest.approx(1.5)
+    assert speed(2, True) == pytest.approx(1.5, abs=0.02)
+    assert 1.25 < speed(2, False) < 1.45
+
+
+def walkers(places, velocities, noise):
+    """Sightings of hard movers on straight lines, whose velocities are told with noise."""
+    rng, count = np.random.default_rng(1), len(places)
+    for k in range(20):
+        at, told = places + 0.3 * k * velocities, velocities + rng.normal(0, noise, (count, 2))
+        given = {"vx": told[:, 0], "vy": told[:, 1], "hard": np.full(count, True)}
+        yield make_zones(*at.T, np.full(count, 0.2), **given), 0.3 * k
+
+
+def test_companions_are_predicted_better_than_people_who_walk_alone():
+    velocities, errors = np.tile([1.0, 0.0], (60, 1)), []
+    for apart in (0.6, 5.0):
+        places = np.array([(20.0 * (n // 3), apart * (n % 3)) for n in range(60)])
+        movers = predicted(walkers(places, velocities, 0.15))[1]
+        errors.append(np.hypot(*(movers.pieces.velocity[:60] - velocities).T).mean())
+    assert errors[0] < 0.75 * errors[1]
+
+
+@pytest.mark.parametrize(("other", "noise"), [((-1.0, 0.0), 0.15), ((1.0, 0.05), 0.0)])
+def test_neither_someone_who_passes_nor_a_steady_neighbour_bends_a_course(other, noise):
+    velocities, courses = np.array([(1.0, 0.0), other]), []
+    for apart in (0.5, 50.0):
+        places = np.array([(0.0, 0.0), (0.0, apart)]) - 0.3 * 19 * velocities
+        courses.append(predicted(walkers(places, velocities, noise))[1].pieces.velocity[0])
+    assert courses[0] == pytest.approx(courses[1], abs=1e-4)
 
 
 def test_the_risk_of_a_walker_reaches_farther_the_later_it_is_but_not_without_end():
