@@ -14,7 +14,7 @@ from feas_select_ros.planning.work import Slices
 
 # Of the base's speed, for the point whose cost it is. Its longest move is 12% above this, and a
 # point that outran the base would lure it into waiting until it is too late to go round.
-_POINT_SPEED = (0.93, 0.78)  # where predictions hold, and where dodging takes time too
+_STEADY, _DODGING = 0.93, 0.78  # where predictions hold; among hard movers that do not keep to them
 _ALONG_AXES = 0.1  # the sine of twice the heading, below which a base that slides fills a square
 
 
@@ -23,7 +23,9 @@ def with_outlook(
 ) -> Slices[Problem]:
     task = now.task
     square = kinematics.slides and abs(math.sin(2 * now.start[2])) < _ALONG_AXES
-    shares = (1.0, _POINT_SPEED[1]) if kinematics.is_agile else _POINT_SPEED
+    # Among soft ones in doubt, a slower point would think itself late, and cut through them.
+    in_doubt = _DODGING if now.surroundings.moving.hard.any() else 1.0
+    shares = 1.0 if kinematics.is_agile else _STEADY, in_doubt
     speed = kinematics.speed * float(np.interp(unsure, (0, 1), shares))
     deadline = task.allowed, problem.late, task.spare <= 0
     trip = Trip(task.way.points, task.target, speed, square, horizon, *deadline)
