@@ -20,6 +20,7 @@ from feas_select_ros.planning.beam import Breadth, Found, Search
 from feas_select_ros.planning.collision import walls_about
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.grid import NO_GRID, NO_SPACE_TIME
+from feas_select_ros.planning.haste import Headway, Progress
 from feas_select_ros.planning.heuristic import least_time
 from feas_select_ros.planning.leg import Leg, Situation, leg_of
 from feas_select_ros.planning.outlook import with_outlook
@@ -70,6 +71,7 @@ class Journey:
         if before is not None:
             self._predictor = copy.deepcopy(before._predictor)
         self._tight_places = TightPlaces(model, self._horizon, work)
+        self._headway = Headway(model.kinematics.speed)
         self.leg: Leg | None = None
 
     def plan(self, scene: Scene, motion: Motion, urgent: bool) -> Leg:
@@ -122,7 +124,10 @@ class Journey:
         terrain, moving, dearest = surroundings.terrain, surroundings.moving, surroundings.dearest
         robot, target, kinematics = start[:2], task.target, model.kinematics
         body, in_sight = model.guarded_body, self._limits_in_sight(motion)
-        movers = predictor.predict(moving, surroundings.moving_price, dearest, robot, target)
+        spare = task.allowed - task.way.timed_length / kinematics.speed
+        held_up = self._headway.held_up(target, task.way.length, seconds(scene.stamp))
+        progress = Progress(robot, target, spare, 0.0 if task.waits else held_up)
+        movers = predictor.predict(moving, surroundings.moving_price, dearest, progress)
         late = TERMS["punctuality"] * dearest if task.allowed < math.inf else 0.0
         careful = motion._replace(margin=model.settings.safety_margin)  # leeway is for strokes
         walls, floor = self._work.do(

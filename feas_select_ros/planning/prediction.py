@@ -23,6 +23,7 @@ from feas_select_ros.planning.companions import shared_courses
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.course import Courses
 from feas_select_ros.planning.doubt import Doubt
+from feas_select_ros.planning.haste import Progress, price_of_time
 from feas_select_ros.planning.movers import Movers
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREMBLE
 
@@ -32,8 +33,6 @@ _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
 _SPREAD, _FRINGE, _FADING = 0.24, 0.5, 0.27  # of a room: [m/s], [m] and [1/s]
 _MEANDERING = 0.02  # of its course: what a soft one falls short by, as it bends and slows
 _TOLL = 0.45  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
-_NEWCOMERS = 0.065, 0.5  # zone-seconds for each second among soft ones; and if they cover all
-_HARD_NEWCOMERS = 0.06  # among hard ones: more than waiting saves by the fading, or it would freeze
 _WALKING = 1.0  # [m/s]
 _ROOM = (_WALKING / 2, _WALKING), (0.15, 0.45)  # speeds of a hard one, and its room's prices
 _ROOM_FADING = 0.15  # [1/s]
@@ -73,29 +72,29 @@ class Predictor:
         if self.doubt.learn(zones, time):
             self._courses.learn(zones, time)
 
-    def predict(
-        self, zones: Zones, price: Array, dearest: float, robot: Array, goal: Array
-    ) -> Movers:
+    def predict(self, zones: Zones, price: Array, dearest: float, progress: Progress) -> Movers:
         if not len(zones):
             return _NO_MOVERS
         if len(zones) > _MOST_MOVERS:
-            distance = np.hypot(*(zones.center - robot).T) - zones.radius
+            distance = np.hypot(*(zones.center - progress.robot).T) - zones.radius
             chosen = np.argsort(np.argsort(distance, kind="stable")) < _MOST_MOVERS
             zones, price = zones.take(chosen), price[chosen]
         unsure, doubt, hard = self.doubt.unsure, self.doubt.of(zones.id), zones.hard
-        newcomers = unsure * _newcomers(zones, robot, goal)
         course, radius = self._course(zones, doubt), zones.radius + self._size + TREMBLE
-        zones = replace(zones, velocity=course, radius=radius, name=())
-        room, turn = self._room(zones, price, doubt), self._turn(zones.take(hard & (unsure > 0)))
-        lanes = self._lanes(room.zones, robot, goal)
+        grown = replace(zones, velocity=course, radius=radius, name=())
+        may_turn = hard & (unsure > 0)
+        room, turn = self._room(grown, price, doubt), self._turn(grown.take(may_turn))
+        lanes = self._lanes(room.zones, progress.robot, progress.goal)
         wasted = _LANE / TERMS["moving_zones"] + unsure * _HARD_LANE * lanes.hard
         parts = (
             room,
-            _contact(zones.take(hard), doubt[hard], dearest),
+            _contact(grown.take(hard), doubt[hard], dearest),
             turn,
             _Regions(lanes, wasted, fringe=4 * lanes.radius, toll=1.0),
         )
-        return _joined(parts, newcomers + _mean_price(turn, robot, goal))
+        turns = np.zeros(len(zones))
+        turns[may_turn] = turn.price * (turn.zones.radius + turn.fringe / 2) ** 2
+        return _joined(parts, price_of_time(zones, turns, unsure, progress))
 
     def _course(self, zones: Zones, doubt: Array) -> Array:
         course = self._courses.of(zones, self._time)
@@ -170,24 +169,3 @@ def _joined(parts: tuple[_Regions, ...], newcomers: float) -> Movers:
 
 
 _NO_MOVERS = _joined((_Regions(make_zones(), 0.0),), 0.0)
-
-
-def _about(zones: Zones, robot: Array, goal: Array) -> tuple[Array, float]:
-    """Which zones are in a disc round the way, and the square of its radius."""
-    radius = (math.dist(robot, goal) + DETOUR) / 2
-    return np.hypot(*(zones.center - (robot + goal) / 2).T) < radius, radius**2
-
-
-def _mean_price(regions: _Regions, robot: Array, goal: Array) -> float:
-    """Over the ground about. Later turns cost that, or the robot would wait for these to fade."""
-    near, area = _about(regions.zones, robot, goal)
-    paid = regions.price * (regions.zones.radius + regions.fringe / 2) ** 2
-    return float(paid[near].sum()) / area
-
-
-def _newcomers(zones: Zones, robot: Array, goal: Array) -> float:
-    """What a second costs where no prediction reaches. Soft ones count by how much they cover."""
-    near, area = _about(zones, robot, goal)
-    covered = min(float((zones.radius[near & ~zones.hard] ** 2).sum()) / area, 1.0)
-    soft = (_NEWCOMERS[0] + _NEWCOMERS[1] * covered**2) * (not zones.hard.all())
-    return soft + _HARD_NEWCOMERS * bool((near & zones.hard).any())

@@ -7,6 +7,7 @@ import pytest
 from true_base import REAL, Drive, zone
 
 from feas_select_ros.core.zones import make_zones
+from feas_select_ros.planning.haste import Progress
 from feas_select_ros.planning.prediction import Predictor
 
 CART = {**REAL, "max_speed": 0.5, "robot_radius": 0.25, "safety_margin": 0.05, "deadline": 0}
@@ -31,7 +32,8 @@ def test_doubt_is_learnt_for_each_mover():
         sway = rng.normal(0, 0.05)
         zones = make_zones([0.3 * k] * 2, [0, 5 + sway], [0.2] * 2, vx=[1, 1], vy=[0, 0])
         predictor.update(zones, 0.3 * k)
-    forklift, walker = predictor.predict(zones, np.ones(2), 1.0, np.zeros(2), np.ones(2)).spread
+    progress = Progress(np.zeros(2), np.ones(2))
+    forklift, walker = predictor.predict(zones, np.ones(2), 1.0, progress).spread
     assert forklift < 0.6 * walker and not predictor.doubt.is_steady
 
 
@@ -59,6 +61,16 @@ def test_in_haste_among_walkers_it_still_goes_the_long_way_round(hard):
 def test_among_walkers_it_turns_round_and_does_not_reverse_to_its_goal():
     drive = among_walkers([], start=(0, 0, math.pi))
     assert (drive.commands[:, 0] < -0.1).mean() < 0.15
+
+
+def test_with_no_deadline_it_waits_for_a_soft_zone_that_lingers_but_not_for_ever():
+    person, corridor = zone((4, 0), radius=0.6, hard=False), ((-1, -1), (9, -1), (9, 1), (-1, 1))
+    drive = Drive([person, *walls(*corridor)], goal=(8, 0), **{**CART, "max_speed": 1.0})
+    while drive.t < 60 and not (drive.t and drive.status.state == "arrived"):
+        angle = 3 * drive.t
+        place(person, drive, (4 + 0.15 * math.sin(angle), 0), (0.45 * math.cos(angle), 0))
+        drive.run(drive.dt)
+    assert 15 < drive.t < 60
 
 
 def test_a_plan_among_steady_movers_is_made_again_before_it_runs_out():

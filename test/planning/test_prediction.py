@@ -5,6 +5,7 @@ import pytest
 
 from feas_select_ros.core.zones import make_zones
 from feas_select_ros.planning.doubt import Doubt
+from feas_select_ros.planning.haste import Progress
 from feas_select_ros.planning.movers import exposure, risk_at
 from feas_select_ros.planning.prediction import Predictor
 
@@ -26,7 +27,7 @@ def predicted(sightings, robot=ROBOT):
     predictor = Predictor(0.3, 0.0)
     for zones, time in sightings:
         predictor.update(zones, time)
-    return zones, predictor.predict(zones, np.ones(len(zones)), 1.0, robot, GOAL)
+    return zones, predictor.predict(zones, np.ones(len(zones)), 1.0, Progress(robot, GOAL))
 
 
 @pytest.mark.parametrize("rate", [0.0, 0.1, 0.3])
