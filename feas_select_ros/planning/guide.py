@@ -20,6 +20,7 @@ from feas_select_ros.core.stamps import seconds
 from feas_select_ros.core.values import Scene
 from feas_select_ros.core.zones import Array, make_zones
 from feas_select_ros.models.robot import make_model
+from feas_select_ros.planning.bystanders import bystanders
 from feas_select_ros.planning.companions import shared_courses
 from feas_select_ros.planning.doubt import as_predicted, prediction_errors
 from feas_select_ros.planning.itinerary import Itinerary
@@ -70,6 +71,7 @@ class Guide:
             Guide(settings).plan(each)
         prediction_errors(zones, zones, dt)
         shared_courses(zones.center, zones.velocity)
+        bystanders(zones, zones.center[0])
 
     def advise(self, scene: Scene) -> Plan | None:
         """A new plan if one is due: every `plan_period`, for a new goal, or once it is spoilt."""

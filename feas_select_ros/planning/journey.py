@@ -123,11 +123,12 @@ class Journey:
         model, predictor = self._model, self._predictor
         terrain, moving, dearest = surroundings.terrain, surroundings.moving, surroundings.dearest
         robot, target, kinematics = start[:2], task.target, model.kinematics
+        price = surroundings.moving_price
         body, in_sight = model.guarded_body, self._limits_in_sight(motion)
         spare = task.allowed - task.way.timed_length / kinematics.speed
         held_up = self._headway.held_up(target, task.way.length, seconds(scene.stamp))
         progress = Progress(robot, target, spare, 0.0 if task.waits else held_up)
-        movers = predictor.predict(moving, surroundings.moving_price, dearest, progress)
+        movers = predictor.predict(moving, price, dearest, progress, surroundings.walls)
         late = TERMS["punctuality"] * dearest if task.allowed < math.inf else 0.0
         careful = motion._replace(margin=model.settings.safety_margin)  # leeway is for strokes
         walls, floor = self._work.do(

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from feas_select_ros.core.body import Pieces
 from feas_select_ros.core.compiled import inlined
-from feas_select_ros.core.zones import Array
+from feas_select_ros.core.zones import Array, Zones
 
 _FAR_AHEAD = 6.0  # [s] after which later plans can still dodge, so that nearness is free
 _FORESIGHT = 3.3  # [s] of straying, at most, that a plan allows for: later ones will see the rest
@@ -41,6 +43,13 @@ class Risk(NamedTuple):
 X, Y, FAR, INDEX, _RISK = range(5)
 NEAR_COLUMNS = _RISK + len(Risk._fields)
 Box = tuple[float, float, float, float]  # west, south, east and north
+
+
+def extents(zones: Zones) -> Array:
+    """From each centre to the farthest point of its rim."""
+    extent, owner = zones.radius.copy(), np.repeat(np.arange(len(zones)), zones.vertex_count)
+    np.maximum.at(extent, owner, zones.radius[owner] + np.hypot(*zones.vertices.T))
+    return extent
 
 
 @inlined

@@ -5,6 +5,7 @@
     turn      for a hard one, where it gets to by turning before the robot can react
     lane      for one that comes head-on, the way before it, which the robot leaves early
 
+In a crowd of hard ones, each bystander has a room too.
 Prices fade with the time ahead, since a later plan can still dodge. A price of 1 is that of the
 lightest soft zone. A hard mover's room costs less, so it is given up before any soft zone.
 """
@@ -19,12 +20,13 @@ import numpy as np
 
 from feas_select_ros.core.body import pieces_of
 from feas_select_ros.core.zones import Array, Zones, join, make_zones
+from feas_select_ros.planning.bystanders import bystanders
 from feas_select_ros.planning.companions import shared_courses
 from feas_select_ros.planning.costs import TERMS
 from feas_select_ros.planning.course import Courses
 from feas_select_ros.planning.doubt import Doubt
 from feas_select_ros.planning.haste import Progress, price_of_time
-from feas_select_ros.planning.movers import Movers
+from feas_select_ros.planning.movers import Movers, extents
 from feas_select_ros.planning.scales import CELL, DETOUR, ELBOW_ROOM, STEP, TREMBLE
 
 _MOST_MOVERS = 500  # the nearest, so that a plan's time is bounded
@@ -35,6 +37,7 @@ _MEANDERING = 0.02  # of its course: what a soft one falls short by, as it bends
 _TOLL = 0.45  # on the rim of a soft one's room, as a share of its price; on a hard one's, all of it
 _WALKING = 1.0  # [m/s]
 _ROOM = (_WALKING / 2, _WALKING), (0.15, 0.45)  # speeds of a hard one, and its room's prices
+_STANDING_ROOM, _CROWD = 0.15, 10  # a bystander's price among so many hard movers, or more
 _ROOM_FADING = 0.15  # [1/s]
 _BERTH = 0.22  # [m] round a hard one, so that its row seldom has to overrule the plan
 _LEAD = 1.2  # [s] how far ahead of a steady one its room lies, so that the robot passes behind
@@ -72,7 +75,9 @@ class Predictor:
         if self.doubt.learn(zones, time):
             self._courses.learn(zones, time)
 
-    def predict(self, zones: Zones, price: Array, dearest: float, progress: Progress) -> Movers:
+    def predict(
+        self, zones: Zones, price: Array, dearest: float, progress: Progress, walls: Zones
+    ) -> Movers:
         if not len(zones):
             return _NO_MOVERS
         if len(zones) > _MOST_MOVERS:
@@ -86,12 +91,15 @@ class Predictor:
         room, turn = self._room(grown, price, doubt), self._turn(grown.take(may_turn))
         lanes = self._lanes(room.zones, progress.robot, progress.goal)
         wasted = _LANE / TERMS["moving_zones"] + unsure * _HARD_LANE * lanes.hard
-        parts = (
+        parts = [
             room,
             _contact(grown.take(hard), doubt[hard], dearest),
             turn,
             _Regions(lanes, wasted, fringe=4 * lanes.radius, toll=1.0),
-        )
+        ]
+        if hard.any() and not self.doubt.is_steady:
+            crowded = unsure * min(np.count_nonzero(hard) / _CROWD, 1.0)
+            parts.append(self._standing_room(bystanders(walls, progress.robot), crowded))
         turns = np.zeros(len(zones))
         turns[may_turn] = turn.price * (turn.zones.radius + turn.fringe / 2) ** 2
         return _joined(parts, price_of_time(zones, turns, unsure, progress))
@@ -111,6 +119,15 @@ class Predictor:
         near = _SPREAD * doubt, _FRINGE * wary, np.where(hard, 1.0, _TOLL) * wary
         price = np.where(hard, np.interp(zones.speeds(), *_ROOM), price)
         return _Regions(room, price, fading, *near)
+
+    def _standing_room(self, zones: Zones, crowded: float) -> _Regions:
+        """Without it, the robot would brush those who stand to keep wide of those who walk.
+
+        It does not fade, since no wait would get the robot past it.
+        """
+        room = replace(zones, radius=zones.radius + self._size + _BERTH)
+        price = crowded * _STANDING_ROOM
+        return _Regions(room, price, spread=_SPREAD / 2, fringe=_FRINGE, toll=1.0)
 
     def _turn(self, zones: Zones) -> _Regions:
         """It lies behind the prediction, since the mover has left that some time before."""
@@ -157,15 +174,12 @@ def _contact(zones: Zones, doubt: Array, dearest: float) -> _Regions:
     )
 
 
-def _joined(parts: tuple[_Regions, ...], newcomers: float) -> Movers:
+def _joined(parts: list[_Regions], newcomers: float) -> Movers:
     table = [np.broadcast_arrays(part.zones.radius, *part[1:])[1:] for part in parts]
     price, fading, spread, fringe, toll, blame = map(np.concatenate, zip(*table))
+    rates = price, fading, spread, fringe, toll, blame
     zones = join([part.zones for part in parts])
-    extent, owner = zones.radius.copy(), np.repeat(np.arange(len(zones)), zones.vertex_count)
-    np.maximum.at(extent, owner, zones.radius[owner] + np.hypot(*zones.vertices.T))
-    return Movers(
-        pieces_of(zones), extent, price, fading, spread, fringe, toll, blame, CELL, newcomers
-    )
+    return Movers(pieces_of(zones), extents(zones), *rates, CELL, newcomers)
 
 
-_NO_MOVERS = _joined((_Regions(make_zones(), 0.0),), 0.0)
+_NO_MOVERS = _joined([_Regions(make_zones(), 0.0)], 0.0)

@@ -33,7 +33,7 @@ def test_doubt_is_learnt_for_each_mover():
         zones = make_zones([0.3 * k] * 2, [0, 5 + sway], [0.2] * 2, vx=[1, 1], vy=[0, 0])
         predictor.update(zones, 0.3 * k)
     progress = Progress(np.zeros(2), np.ones(2))
-    forklift, walker = predictor.predict(zones, np.ones(2), 1.0, progress).spread
+    forklift, walker = predictor.predict(zones, np.ones(2), 1.0, progress, make_zones()).spread
     assert forklift < 0.6 * walker and not predictor.doubt.is_steady
 
 

@@ -23,11 +23,14 @@ def wanderers(rate, speed, count=20, hard=True):
         yield make_zones(place.real, place.imag, np.full(count, 0.3), **given), 0.3 * k
 
 
-def predicted(sightings, robot=ROBOT):
+def predicted(sightings, robot=ROBOT, walls=None):
     predictor = Predictor(0.3, 0.0)
     for zones, time in sightings:
         predictor.update(zones, time)
-    return zones, predictor.predict(zones, np.ones(len(zones)), 1.0, Progress(robot, GOAL))
+    progress = Progress(robot, GOAL)
+    return zones, predictor.predict(
+        zones, np.ones(len(zones)), 1.0, progress, walls or make_zones()
+    )
 
 
 @pytest.mark.parametrize("rate", [0.0, 0.1, 0.3])
@@ -94,3 +97,13 @@ def test_the_risk_of_a_walker_reaches_farther_the_later_it_is_but_not_without_en
     now, soon, late, last = (risk_at(movers, walker, time) for time in (0.0, 2.0, 30.0, 60.0))
     assert exposure(0.6, now) == 0 < exposure(0.6, soon)
     assert last.range < 1.1 * late.range
+
+
+def test_a_post_gets_room_only_among_hard_movers_in_doubt_and_the_more_the_more_they_are():
+    def price(*kind, **more):
+        post = make_zones([-9], [3], [0.2], hard=[True])
+        movers = predicted(wanderers(*kind, **more), walls=post)[1]
+        return movers.price[(movers.pieces.center == (-9, 3)).all(axis=1)].sum()
+
+    assert price(0.0, 1.0) == price(2, 1.0, hard=False) == 0
+    assert 0 < 3 * price(2, 1.0, count=2) < price(2, 1.0, count=20) < 1
