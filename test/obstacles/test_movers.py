@@ -169,7 +169,7 @@ def test_a_track_outlives_a_pillar_and_grows_while_it_is_hidden():
 
 
 def test_a_mover_that_leaves_the_view_leaves_no_trail():
-    *_, (_, view) = watch(lambda t: ROOM + post(3 - t, 0.8, 0.2), 6, angles=FRONT)
+    *_, (_, view) = watch(lambda t: ROOM + post(3 - t, 0.8, 0.2), 7, angles=FRONT)
     assert gap(view.whole, 0.8j) > 3 and not len(view.movers) and not len(view.returns)
 
 
@@ -308,3 +308,11 @@ def test_someone_who_keeps_beside_the_robot_in_the_open_is_no_edge_of_a_mask(sid
         rig.see(post(x + side.real, side.imag, 0.2), (x, 0, 0), range_max=10)
     (history,) = rig.source._seen._histories.values()
     assert not (history.latest[-1].kind == UNSEEN).any()
+
+
+def test_a_mover_that_leaves_the_sensors_sector_goes_on_for_three_seconds():
+    gaps = {}
+    for t, view in watch(lambda t: ROOM + body(4 + 1j - t, -1, t), 8, angles=FRONT):
+        gaps[round(t, 1)] = gap(view.movers, 4 + 1j - t)
+    assert all(gap < 0 for t, gap in gaps.items() if 2 <= t <= 6.5)
+    assert gaps[7.9] == math.inf

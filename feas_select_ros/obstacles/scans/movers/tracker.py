@@ -37,6 +37,7 @@ _SETTING_OFF = 0.05  # [m/s] the least speed of a new mover, beyond the doubt ab
 _WAITING = 30.0  # [s] for which a mover that stands is still one
 _SHUFFLE = 0.4  # [m] from its last evidence: one that stands farther off has lost its thing
 _HIDDEN = 1.0  # [s] for which a mover outlives its last outline, if it has been one so long
+_OUT_OF_VIEW = 3.0  # [s] the same where no sensor faces it: it may be following the robot
 _MISSED = 0.25  # [s] the same for any other track, and for a mover that is not where it should be
 _STRAYING = 0.15  # [m/s] at which a hidden mover's zone grows
 _ON_THE_MOVE = 0.3  # [s] between a mover's last evidence and its last outline, at most
@@ -83,8 +84,10 @@ class Tracker:
         for then in compared if passing.any() else ():
             label_arrivals(now, returns, outlines, tracks, then, labels)
         mark(self._cells, returns, passing, time)
-        gone = np.empty(count)
-        kept, moved = _age(tracks, elapsed, time, gone)
+        gone, faced = np.empty(count), np.zeros(count, bool)
+        for sighting in self._latest.values():
+            _mark_faced(sighting.beams, tracks, faced)
+        kept, moved = _age(tracks, faced, elapsed, time, gone)
         self._tracks = tracks[:kept]
         return labels, np.sort(gone[:moved])
 
@@ -223,7 +226,16 @@ def _judge(
 
 
 @kernel
-def _age(tracks: Array, elapsed: float, time: float, gone: Array) -> tuple[int, int]:
+def _mark_faced(beams: Beams, tracks: Array, faced: Array) -> None:
+    """Mark the tracks whose bearings lie within the sweep's."""
+    half = beams.increment * len(beams.reach) / 2
+    for t in range(len(tracks)):
+        off = math.atan2(tracks[t]["y"] - beams.y, tracks[t]["x"] - beams.x) - beams.first - half
+        faced[t] |= abs((off + math.pi) % math.tau - math.pi) <= abs(half) + abs(beams.increment)
+
+
+@kernel
+def _age(tracks: Array, faced: Array, elapsed: float, time: float, gone: Array) -> tuple[int, int]:
     """End movers and tracks. Returns how many are kept, and how many bodies are put in `gone`."""
     kept = moved = 0
     for t in range(len(tracks)):
@@ -239,7 +251,8 @@ def _age(tracks: Array, elapsed: float, time: float, gone: Array) -> tuple[int, 
         if track["number"] and track["seen"] - track["proved"] < _ON_THE_MOVE:
             gone[moved], moved = track["body"], moved + 1
         hidden = track["number"] and not track["missed"]
-        lasts = min(_MISSED + track["seen"] - track["set_off"], _HIDDEN) if hidden else _MISSED
+        longest = _HIDDEN if faced[t] or track["lost"] else _OUT_OF_VIEW
+        lasts = min(_MISSED + track["seen"] - track["set_off"], longest) if hidden else _MISSED
         track["lost"] = time - track["seen"] > lasts
         if track["number"] and track["round"]:
             lasts = RECALLED
